@@ -1,0 +1,284 @@
+//! The macros that turn one declaration into a settings struct and its list of parameters.
+
+use super::{Param, Scale, Unit};
+
+/// Everything about a parameter but its default and its help, which the field carries.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spec {
+    pub(super) name: &'static str,
+    /// A group of its own, inside that of its struct.
+    group: &'static str,
+    pub(super) unit: Unit,
+    pub(super) min: f32,
+    pub(super) max: f32,
+    pub(super) scale: Scale,
+    pub(super) words: &'static [&'static str],
+    /// The end of the range that reads `Off`.
+    pub(super) off_at: Option<f32>,
+    pub(super) automatable: bool,
+}
+
+const fn number(name: &'static str, unit: Unit, min: f32, max: f32, scale: Scale) -> Spec {
+    Spec { name, group: "", unit, min, max, scale, words: &[], off_at: None, automatable: true }
+}
+
+/// A switch, a choice, or a nested struct, whose name is then its group.
+pub const fn named(name: &'static str) -> Spec {
+    number(name, Unit::Choice, 0.0, 0.0, Scale::Linear)
+}
+
+pub const fn db(name: &'static str, min: f32, max: f32) -> Spec {
+    number(name, Unit::Db, min, max, Scale::Linear)
+}
+
+pub const fn ms(name: &'static str, min: f32, max: f32) -> Spec {
+    number(name, Unit::Ms, min, max, if min > 0.0 { Scale::Log } else { Scale::Cubic })
+}
+
+pub const fn hz(name: &'static str, min: f32, max: f32) -> Spec {
+    number(name, Unit::Hz, min, max, Scale::Log)
+}
+
+pub const fn percent(name: &'static str) -> Spec {
+    number(name, Unit::Percent, 0.0, 100.0, Scale::Linear)
+}
+
+pub const fn ratio(name: &'static str, max: f32) -> Spec {
+    number(name, Unit::Ratio, 1.0, max, Scale::Ratio)
+}
+
+pub const fn octaves(name: &'static str, min: f32, max: f32) -> Spec {
+    number(name, Unit::Octaves, min, max, Scale::Log)
+}
+
+impl Spec {
+    pub const fn sets_latency(self) -> Self {
+        Self { automatable: false, ..self }
+    }
+
+    pub const fn under(self, group: &'static str) -> Self {
+        Self { group, ..self }
+    }
+
+    pub const fn linear(self) -> Self {
+        Self { scale: Scale::Linear, ..self }
+    }
+
+    pub const fn off_at(self, value: f32) -> Self {
+        Self { off_at: Some(value), ..self }
+    }
+
+    pub const fn with_words(self, unit: Unit, words: &'static [&'static str]) -> Self {
+        Self { unit, words, max: (words.len() - 1) as f32, ..self }
+    }
+}
+
+/// Where a field stands: the `Band 2` before its name, and the group that it falls in.
+#[derive(Clone, Default)]
+pub struct Place {
+    prefix: String,
+    group: String,
+    /// Its number, if it is one of an array.
+    number: Option<usize>,
+}
+
+fn joined(first: &str, between: &str, second: &str) -> String {
+    let between = if first.is_empty() || second.is_empty() { "" } else { between };
+    [first, between, second].concat()
+}
+
+impl Place {
+    fn numbered(&self, name: &str) -> String {
+        self.number.map_or_else(|| name.to_owned(), |number| format!("{name} {number}"))
+    }
+
+    /// The place of the fields of a nested struct. One of an array also lends them its name.
+    pub fn inside(&self, spec: Spec) -> Self {
+        let name = self.numbered(spec.name);
+        let prefix = if self.number.is_some() { name.clone() } else { self.prefix.clone() };
+        Self { prefix, group: joined(&self.group, "/", &name), number: None }
+    }
+
+    pub fn param(&self, spec: Spec, help: &'static str, default: f32) -> Param {
+        let name = joined(&self.prefix, " ", &self.numbered(spec.name));
+        Param { id: kebab(&name), name, group: joined(&self.group, "/", spec.group), help: help.trim(), default, spec }
+    }
+}
+
+pub(super) fn kebab(name: &str) -> String {
+    name.to_lowercase().replace([' ', '/'], "-")
+}
+
+/// A field, or a struct or array of fields, seen as a flat list of values.
+pub trait Fields {
+    const COUNT: usize;
+
+    #[doc(hidden)]
+    fn read(&self, index: usize) -> f32;
+
+    #[doc(hidden)]
+    fn write(&mut self, index: usize, value: f32);
+
+    /// Lists its parameters, with the present values as their defaults.
+    #[doc(hidden)]
+    fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>);
+}
+
+impl Fields for f32 {
+    const COUNT: usize = 1;
+
+    fn read(&self, _: usize) -> f32 {
+        *self
+    }
+
+    fn write(&mut self, _: usize, value: f32) {
+        *self = value;
+    }
+
+    fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>) {
+        params.push(place.param(spec, help, *self));
+    }
+}
+
+impl Fields for bool {
+    const COUNT: usize = 1;
+
+    fn read(&self, _: usize) -> f32 {
+        f32::from(*self)
+    }
+
+    fn write(&mut self, _: usize, value: f32) {
+        *self = value >= 0.5;
+    }
+
+    fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>) {
+        params.push(place.param(spec.with_words(Unit::Switch, &["Off", "On"]), help, self.read(0)));
+    }
+}
+
+impl<T: Fields, const N: usize> Fields for [T; N] {
+    const COUNT: usize = N * T::COUNT;
+
+    fn read(&self, index: usize) -> f32 {
+        self[index / T::COUNT].read(index % T::COUNT)
+    }
+
+    fn write(&mut self, index: usize, value: f32) {
+        self[index / T::COUNT].write(index % T::COUNT, value);
+    }
+
+    fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>) {
+        for (index, item) in self.iter().enumerate() {
+            item.declare(spec, help, &Place { number: Some(index + 1), ..place.clone() }, params);
+        }
+    }
+}
+
+pub(crate) fn params_of<S: Fields + Default>() -> Vec<Param> {
+    let mut params = Vec::with_capacity(S::COUNT);
+    S::default().declare(named(""), "", &Place::default(), &mut params);
+    params
+}
+
+/// Declares a settings struct. A field reads `name: Type = default => spec`, and its one line of
+/// documentation is also its tooltip. A field after `;` is a table and no parameter.
+macro_rules! settings {
+    (
+        $(#[$meta:meta])*
+        $name:ident {
+            $(#[doc = $help:literal] $field:ident: $type:ty = $default:expr => $spec:expr),* $(,)?
+            $(; #[doc = $table_help:literal] $table:ident: $table_type:ty)?
+        }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[non_exhaustive]
+        pub struct $name {
+            $(#[doc = $help] pub $field: $type,)*
+            $(#[doc = $table_help] pub(crate) $table: $table_type,)?
+        }
+
+        impl Default for $name {
+            fn default() -> Self {
+                Self { $($field: $default,)* $($table: Default::default(),)? }
+            }
+        }
+
+        const _: () = {
+            use $crate::param::declare::*;
+
+            impl Fields for $name {
+                const COUNT: usize = 0 $(+ <$type>::COUNT)*;
+
+                fn read(&self, index: usize) -> f32 {
+                    let end = 0;
+                    $(
+                        let (start, end) = (end, end + <$type>::COUNT);
+                        if index < end {
+                            return self.$field.read(index - start);
+                        }
+                    )*
+                    f32::NAN
+                }
+
+                fn write(&mut self, index: usize, value: f32) {
+                    let end = 0;
+                    $(
+                        let (start, end) = (end, end + <$type>::COUNT);
+                        if index < end {
+                            return self.$field.write(index - start, value);
+                        }
+                    )*
+                }
+
+                fn declare(&self, spec: Spec, _: &'static str, place: &Place, params: &mut Vec<$crate::Param>) {
+                    let place = place.inside(spec);
+                    $(self.$field.declare($spec, $help, &place, params);)*
+                }
+            }
+        };
+    };
+}
+
+/// Declares the values of a choice, each with the word that shows it.
+macro_rules! choice {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal),* $(,)? }) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* #[doc = concat!("\n\nShown as `", $word, "`.")] $variant,)*
+        }
+
+        const _: () = {
+            use $crate::param::declare::*;
+
+            impl Fields for $name {
+                const COUNT: usize = 1;
+
+                fn read(&self, _: usize) -> f32 {
+                    f32::from(*self as u8)
+                }
+
+                fn write(&mut self, _: usize, value: f32) {
+                    *self = [$(Self::$variant),*].get(value as usize).copied().unwrap_or(*self);
+                }
+
+                fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<$crate::Param>) {
+                    params.push(place.param(spec.with_words($crate::Unit::Choice, &[$($word),*]), help, self.read(0)));
+                }
+            }
+        };
+    };
+}
+
+/// The body of `Settings::params`.
+macro_rules! listed_once {
+    ($name:ident) => {{
+        static PARAMS: std::sync::LazyLock<Vec<$crate::Param>> =
+            std::sync::LazyLock::new($crate::param::declare::params_of::<$name>);
+        &PARAMS
+    }};
+}
+
+pub(crate) use {choice, listed_once, settings};

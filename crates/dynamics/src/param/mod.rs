@@ -1,0 +1,170 @@
+//! Parameters, each declared once. Hosts, editors, flags, presets and the reference page all read these.
+
+pub(crate) mod declare;
+mod scale;
+pub(crate) mod table;
+mod text;
+
+use std::fmt::Debug;
+
+pub(crate) use scale::Scale;
+pub use table::TableError;
+pub use text::ValueError;
+
+/// What a parameter's value counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// Decibels.
+    Db,
+    /// Milliseconds.
+    Ms,
+    /// Hertz.
+    Hz,
+    /// Percent, from 0 to 100.
+    Percent,
+    /// The `n` of `n:1`, which may be infinite.
+    Ratio,
+    /// Octaves.
+    Octaves,
+    /// 0 for `Off` and 1 for `On`.
+    Switch,
+    /// An index into [`Param::words`].
+    Choice,
+}
+
+/// One control: its names, range, default, and the forms in which it is shown and typed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Param {
+    id: String,
+    name: String,
+    group: String,
+    help: &'static str,
+    default: f32,
+    spec: declare::Spec,
+}
+
+impl Param {
+    /// The stable id, such as `band-1-ratio`. It is also the command's flag and the key in a preset.
+    pub fn id(&self) -> &str {
+        &self.id
+    }
+
+    /// The name that a host shows, such as `Band 1 Ratio`.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The section that it is listed under, with `/` between levels: `Band 1/Compressor`.
+    pub fn group(&self) -> &str {
+        &self.group
+    }
+
+    /// What it does, in one line.
+    pub fn help(&self) -> &'static str {
+        self.help
+    }
+
+    /// What its value counts.
+    pub fn unit(&self) -> Unit {
+        self.spec.unit
+    }
+
+    /// The lowest value.
+    pub fn min(&self) -> f32 {
+        self.spec.min
+    }
+
+    /// The highest value. A ratio's may be infinite.
+    pub fn max(&self) -> f32 {
+        self.spec.max
+    }
+
+    /// The value in a new instance.
+    pub fn default_value(&self) -> f32 {
+        self.default
+    }
+
+    /// The word for each value of a switch or a choice. Empty for a continuous parameter.
+    pub fn words(&self) -> &'static [&'static str] {
+        self.spec.words
+    }
+
+    /// The stable id of each of [`Self::words`], such as `wavelet-decimated`.
+    pub fn word_ids(&self) -> impl Iterator<Item = String> {
+        self.spec.words.iter().map(|word| declare::kebab(word))
+    }
+
+    /// False for the controls that exist to set latency.
+    pub fn is_automatable(&self) -> bool {
+        self.spec.automatable
+    }
+
+    /// The nearest value that the parameter can take. NaN gives the default.
+    pub fn clamp(&self, value: f32) -> f32 {
+        if value.is_nan() {
+            return self.default;
+        }
+        let value = value.clamp(self.spec.min, self.spec.max);
+        if self.spec.words.is_empty() { value } else { value.round() }
+    }
+
+    /// Where `value` lies on the control's travel, from 0 to 1. Hosts store automation in this form.
+    pub fn to_normal(&self, value: f32) -> f64 {
+        self.spec.scale.normal(self.clamp(value).into(), self.spec.min.into(), self.spec.max.into())
+    }
+
+    /// The value at a point of the control's travel, rounded to the digits that [`Self::format`] shows.
+    /// So a typed value comes back from a host exactly, and the text on the face is the value in use.
+    pub fn from_normal(&self, normal: f64) -> f32 {
+        let value = self.spec.scale.value(normal.clamp(0.0, 1.0), self.spec.min.into(), self.spec.max.into());
+        self.clamp(text::rounded(value, self.spec.unit))
+    }
+}
+
+/// The settings of one processor, as a list of parameters.
+///
+/// The fields of a settings struct can also be set directly. A processor clamps what it is given.
+pub trait Settings: Copy + Debug + Default + PartialEq + Send + Sync + declare::Fields + 'static {
+    /// The processor's name: `Dynamics`, `De-esser` or `Multiband`.
+    const NAME: &'static str;
+
+    /// The id of the list of numbers that these settings hold beside their parameters, if they hold one.
+    const TABLE_ID: Option<&'static str> = None;
+
+    /// Every parameter, in the order that [`Self::get`] and [`Self::set`] index them.
+    ///
+    /// Later releases may insert parameters: store ids, not indices.
+    fn params() -> &'static [Param];
+
+    /// The index of the parameter with this id.
+    fn index_of(id: &str) -> Option<usize> {
+        Self::params().iter().position(|param| param.id == id)
+    }
+
+    /// The value of a parameter.
+    ///
+    /// # Panics
+    /// If `index` is past the end of [`Self::params`].
+    fn get(&self, index: usize) -> f32 {
+        Self::params()[index].clamp(self.read(index))
+    }
+
+    /// Sets a parameter to the nearest value that it can take.
+    ///
+    /// # Panics
+    /// If `index` is past the end of [`Self::params`].
+    fn set(&mut self, index: usize, value: f32) {
+        self.write(index, Self::params()[index].clamp(value));
+    }
+
+    /// The numbers named by [`Self::TABLE_ID`]: the drawn gains, or the user's taps.
+    fn table(&self) -> &[f32] {
+        &[]
+    }
+
+    /// Replaces [`Self::table`]. An empty list restores the default, and an error changes nothing.
+    fn set_table(&mut self, values: &[f32]) -> Result<(), TableError> {
+        if values.is_empty() { Ok(()) } else { Err(TableError::Unused) }
+    }
+}

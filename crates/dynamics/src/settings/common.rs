@@ -1,0 +1,101 @@
+//! What more than one processor has.
+
+use crate::param::declare::{choice, settings};
+
+pub(crate) const LONGEST_LOOKAHEAD_MS: f32 = 20.0;
+pub(crate) const LONGEST_RMS_MS: f32 = 300.0;
+
+choice! {
+    /// What the detector listens to.
+    Sidechain {
+        /// The input, after the input gain.
+        Internal = "Internal",
+        /// The key. A missing key is silence.
+        External = "External",
+    }
+}
+
+choice! {
+    /// What the output carries.
+    Listen {
+        /// The processed sound.
+        Off = "Off",
+        /// What the detector hears.
+        Sidechain = "Sidechain",
+        /// The input minus the output.
+        Delta = "Delta",
+    }
+}
+
+choice! {
+    /// How the first two channels are treated. It has no effect on mono.
+    ChannelMode {
+        /// Every channel as it is.
+        LeftRight = "Left/Right",
+        /// The first two as mid and side, and any others as they are.
+        MidSide = "Mid/Side",
+        /// Only the mid of the first two.
+        Mid = "Mid",
+        /// Only the side of the first two.
+        Side = "Side",
+    }
+}
+
+choice! {
+    /// How a level is measured.
+    Detector {
+        /// The highest recent magnitude.
+        Peak = "Peak",
+        /// The mean square, through a one-pole filter.
+        Rms = "RMS",
+        /// The mean square over a sliding window.
+        Window = "Window",
+    }
+}
+
+choice! {
+    /// How many samples share one reading of the curve.
+    BlockSize { N1 = "1", N8 = "8", N16 = "16", N32 = "32", N64 = "64" }
+}
+
+impl BlockSize {
+    pub(crate) fn frames(self) -> usize {
+        [1, 8, 16, 32, 64][self as usize]
+    }
+}
+
+settings! {
+    /// The controls that every processor has.
+    Common {
+        /// Level into the detector and the processing.
+        input_gain_db: f32 = 0.0 => db("Input Gain", -36.0, 36.0),
+        /// Level of the result, after the mix.
+        output_gain_db: f32 = 0.0 => db("Output Gain", -36.0, 36.0),
+        /// Share of processed sound against dry sound.
+        mix_percent: f32 = 100.0 => percent("Mix"),
+        /// Gives the input back untouched, with the same latency.
+        bypass: bool = false => named("Bypass"),
+        /// Whether the detector hears the input or the key.
+        sidechain: Sidechain = Sidechain::Internal => named("Sidechain"),
+        /// Hear what the detector hears, or only what is changed.
+        listen: Listen = Listen::Off => named("Listen"),
+        /// Lets the gain move before the sound arrives. Adds latency.
+        lookahead_ms: f32 = 0.0 => ms("Lookahead", 0.0, LONGEST_LOOKAHEAD_MS).linear().sets_latency(),
+        /// How far every channel follows the loudest one.
+        link_percent: f32 = 100.0 => percent("Stereo Link"),
+        /// Work on left and right, on mid and side, or on one of those alone.
+        channel_mode: ChannelMode = ChannelMode::LeftRight => named("Channel Mode"),
+    }
+}
+
+settings! {
+    /// How the block controller measures.
+    Sensing {
+        /// Follow the peaks, or the average power.
+        detector: Detector = Detector::Rms => named("Detector"),
+        /// How long the RMS and Window detectors average.
+        rms_time_ms: f32 = 10.0 => ms("RMS Time", 0.1, LONGEST_RMS_MS),
+        /// Samples for each gain update. Smaller is quicker to react, larger is cheaper.
+        block_size: BlockSize = BlockSize::N32 => named("Block Size").sets_latency(),
+    }
+}

@@ -1,0 +1,156 @@
+use std::fmt;
+
+use super::Common;
+use crate::param::declare::{choice, listed_once, settings};
+use crate::param::table::check_range;
+use crate::{Param, Settings, TableError};
+
+choice! {
+    /// What is turned down during an ess.
+    DeesserMode {
+        /// The whole signal.
+        Wideband = "Wideband",
+        /// The band between the edges.
+        Split = "Split",
+        /// A bell around one frequency.
+        Notch = "Notch",
+    }
+}
+
+choice! {
+    /// What makes a sound an ess.
+    Detection {
+        /// The band stands out from the rest of the voice, at any level.
+        Relative = "Relative",
+        /// The band passes a fixed threshold.
+        Absolute = "Absolute",
+    }
+}
+
+choice! {
+    /// The filter that picks out the band.
+    FilterKind {
+        /// Linear phase, from a Parks-McClellan design.
+        Fir = "FIR",
+        /// An elliptic cascade, with no latency.
+        Biquad = "Biquad",
+        /// The user's taps for the detector, and the FIR for the cut. With no taps it is the FIR.
+        Custom = "Custom",
+    }
+}
+
+choice! {
+    /// How fast the FIR goes from stop to pass.
+    Slope {
+        /// Over 2 kHz.
+        Normal = "Normal",
+        /// Over 1 kHz, with twice the taps.
+        Steep = "Steep",
+    }
+}
+
+/// A user's FIR taps, held inline so that settings can be copied on the audio thread.
+#[derive(Clone, Copy)]
+pub(crate) struct Taps {
+    values: [f32; DeesserSettings::MOST_TAPS],
+    count: usize,
+}
+
+impl Taps {
+    pub fn as_slice(&self) -> &[f32] {
+        &self.values[..self.count]
+    }
+}
+
+impl Default for Taps {
+    fn default() -> Self {
+        Self { values: [0.0; DeesserSettings::MOST_TAPS], count: 0 }
+    }
+}
+
+impl PartialEq for Taps {
+    fn eq(&self, other: &Self) -> bool {
+        self.as_slice() == other.as_slice()
+    }
+}
+
+impl fmt::Debug for Taps {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_slice().fmt(formatter)
+    }
+}
+
+settings! {
+    /// The settings of [`Deesser`](crate::Deesser). Its [table](Settings::table) is the user's FIR taps.
+    DeesserSettings {
+        /// How readily a sound counts as an ess, in relative detection.
+        sensitivity_percent: f32 = 50.0 => percent("Sensitivity").under("Reduction"),
+        /// The most that an ess is turned down.
+        range_db: f32 = 9.0 => db("Range", 0.0, 24.0).under("Reduction"),
+        /// Turn down everything, only the band, or a narrow bell.
+        mode: DeesserMode = DeesserMode::Split => named("Mode").under("Reduction"),
+        /// Judge the band against the voice, or against a fixed threshold.
+        detection: Detection = Detection::Relative => named("Detection").under("Reduction"),
+        /// The band's level above which it is turned down, in absolute detection.
+        threshold_db: f32 = -36.0 => db("Threshold", -80.0, 0.0).under("Reduction"),
+        /// How hard the band is held to the threshold, in absolute detection.
+        ratio: f32 = 4.0 => ratio("Ratio", f32::INFINITY).under("Reduction"),
+        /// How fast the cut comes in.
+        attack_ms: f32 = 1.5 => ms("Attack", 0.1, 50.0).under("Reduction"),
+        /// How fast the cut goes away.
+        release_ms: f32 = 20.0 => ms("Release", 5.0, 500.0).under("Reduction"),
+        /// The bottom of the band where esses are looked for.
+        low_edge_hz: f32 = 4e3 => hz("Low Edge", 1.5e3, 12e3).under("Band"),
+        /// The top of the band where esses are looked for.
+        high_edge_hz: f32 = 14e3
+            => hz("High Edge", 4e3, DeesserSettings::OPEN_EDGE_HZ).off_at(DeesserSettings::OPEN_EDGE_HZ).under("Band"),
+        /// Linear phase, no latency, or your own taps.
+        filter: FilterKind = FilterKind::Fir => named("Filter").sets_latency().under("Band"),
+        /// How sharp the FIR's edges are. Steep adds latency.
+        slope: Slope = Slope::Normal => named("Slope").sets_latency().under("Band"),
+        /// The detector and the cut follow the frequency of this voice's esses.
+        adaptive: bool = false => named("Adaptive").under("Band"),
+        /// The centre of the bell in Notch mode, when Adaptive is off.
+        notch_hz: f32 = 7e3 => hz("Notch Frequency", 2e3, 16e3).under("Band"),
+        /// The width of the bell in Notch mode.
+        notch_octaves: f32 = 1.2 => octaves("Notch Width", 0.25, 3.0).under("Band"),
+        /// Gains, mix and routing.
+        common: Common = Common { lookahead_ms: 2.0, ..Common::default() } => named("Main");
+        /// The taps of the `Custom` filter.
+        taps: Taps
+    }
+}
+
+impl DeesserSettings {
+    /// The longest filter that a user can load.
+    pub const MOST_TAPS: usize = 1024;
+    /// A high edge here is no edge: the band is a high-pass.
+    pub(crate) const OPEN_EDGE_HZ: f32 = 22e3;
+    const LARGEST_TAP: f32 = 100.0;
+}
+
+impl Settings for DeesserSettings {
+    const NAME: &'static str = "De-esser";
+    const TABLE_ID: Option<&'static str> = Some("taps");
+
+    fn params() -> &'static [Param] {
+        listed_once!(DeesserSettings)
+    }
+
+    fn table(&self) -> &[f32] {
+        self.taps.as_slice()
+    }
+
+    fn set_table(&mut self, values: &[f32]) -> Result<(), TableError> {
+        if values.len() > Self::MOST_TAPS {
+            return Err(TableError::TooMany { found: values.len(), limit: Self::MOST_TAPS });
+        }
+        check_range(values, -Self::LARGEST_TAP, Self::LARGEST_TAP)?;
+        if !values.is_empty() && values.iter().all(|&tap| tap == 0.0) {
+            return Err(TableError::AllZero);
+        }
+        self.taps.values[..values.len()].copy_from_slice(values);
+        self.taps.count = values.len();
+        Ok(())
+    }
+}

@@ -1,0 +1,107 @@
+use super::{Common, Compressor, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter, Sensing};
+use crate::param::declare::{choice, listed_once, settings};
+use crate::param::table::check_range;
+use crate::{Param, Settings, TableError};
+
+choice! {
+    /// The multiple of the sample rate at which the gate, expander and compressor run.
+    Oversampling { Off = "Off", X2 = "2x", X4 = "4x", X8 = "8x" }
+}
+
+impl Oversampling {
+    pub(crate) fn factor(self) -> usize {
+        1 << self as usize
+    }
+}
+
+settings! {
+    /// Filters, of 12 dB an octave, on what the detector hears.
+    KeyFilter {
+        /// Keeps bass out of the detector.
+        high_pass_hz: f32 = Self::LOWEST_HZ
+            => hz("Sidechain High-Pass", KeyFilter::LOWEST_HZ, 10e3).off_at(KeyFilter::LOWEST_HZ),
+        /// Keeps treble out of the detector.
+        low_pass_hz: f32 = Self::HIGHEST_HZ
+            => hz("Sidechain Low-Pass", 50.0, KeyFilter::HIGHEST_HZ).off_at(KeyFilter::HIGHEST_HZ),
+    }
+}
+
+impl KeyFilter {
+    pub(crate) const LOWEST_HZ: f32 = 10.0;
+    pub(crate) const HIGHEST_HZ: f32 = 22e3;
+}
+
+/// The drawn gain in dB at each level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct DrawnGains(pub [f32; DynamicsSettings::DRAWN_POINTS]);
+
+impl Default for DrawnGains {
+    fn default() -> Self {
+        Self([0.0; DynamicsSettings::DRAWN_POINTS])
+    }
+}
+
+settings! {
+    /// The settings of [`Dynamics`](crate::Dynamics). Its [table](Settings::table) is the drawn curve.
+    DynamicsSettings {
+        /// The compressor, and the makeup gain.
+        compressor: Compressor = Compressor::default() => named("Compressor"),
+        /// The expander.
+        expander: Expander = Expander::default() => named("Expander"),
+        /// The gate.
+        gate: Gate = Gate::default() => named("Gate"),
+        /// The limiter, which comes after the mix and the output gain.
+        limiter: Limiter = Limiter::default() => named("Limiter"),
+        /// How long the limiter takes to turn down ahead of a peak. Adds latency.
+        limiter_lookahead_ms: f32 = 2.0
+            => ms("Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Limiter"),
+        /// Also holds the peaks between samples under the ceiling. Adds latency.
+        true_peak: bool = false => named("True Peak").sets_latency().under("Limiter"),
+        /// Uses the drawn gains in place of the gate, expander and compressor.
+        drawn_curve: bool = false => named("Drawn Curve").under("Compressor"),
+        /// The detector.
+        sensing: Sensing = Sensing::default() => named("Detector"),
+        /// The sidechain filters.
+        key_filter: KeyFilter = KeyFilter::default() => named("Detector"),
+        /// Runs faster inside, so that very short times do not alias. Adds latency.
+        oversampling: Oversampling = Oversampling::Off => named("Oversampling").sets_latency().under("Detector"),
+        /// Gains, mix and routing.
+        common: Common = Common::default() => named("Main");
+        /// The drawn curve.
+        drawn_gains: DrawnGains
+    }
+}
+
+impl DynamicsSettings {
+    /// How many gains the drawn curve has.
+    pub const DRAWN_POINTS: usize = 37;
+    /// The level that the first drawn gain belongs to. Lower levels use it too.
+    pub const DRAWN_LOWEST_DB: f32 = -96.0;
+    /// The step in level from one drawn gain to the next.
+    pub const DRAWN_STEP_DB: f32 = 3.0;
+    /// The deepest cut and the highest boost that can be drawn.
+    pub const DRAWN_GAIN_RANGE_DB: (f32, f32) = (-90.0, 24.0);
+}
+
+impl Settings for DynamicsSettings {
+    const NAME: &'static str = "Dynamics";
+    const TABLE_ID: Option<&'static str> = Some("drawn-gains");
+
+    fn params() -> &'static [Param] {
+        listed_once!(DynamicsSettings)
+    }
+
+    fn table(&self) -> &[f32] {
+        &self.drawn_gains.0
+    }
+
+    fn set_table(&mut self, values: &[f32]) -> Result<(), TableError> {
+        check_range(values, Self::DRAWN_GAIN_RANGE_DB.0, Self::DRAWN_GAIN_RANGE_DB.1)?;
+        self.drawn_gains = match values.try_into() {
+            Ok(gains) => DrawnGains(gains),
+            Err(_) if values.is_empty() => DrawnGains::default(),
+            Err(_) => return Err(TableError::WrongCount { found: values.len(), wanted: Self::DRAWN_POINTS }),
+        };
+        Ok(())
+    }
+}

@@ -1,0 +1,18 @@
+//! The settings of the three processors: plain structs, and the one declaration of every parameter.
+
+mod common;
+mod deesser;
+mod dynamics;
+mod multiband;
+mod regions;
+
+pub use common::{BlockSize, ChannelMode, Common, Detector, Listen, Sensing, Sidechain};
+pub use deesser::{DeesserMode, DeesserSettings, Detection, FilterKind, Slope};
+pub use dynamics::{DynamicsSettings, KeyFilter, Oversampling};
+pub use multiband::{Band, BandCount, MultibandSettings, Split, Wavelet};
+pub use regions::{Compressor, Expander, Gate, Limiter};
+
+pub(crate) use common::{LONGEST_LOOKAHEAD_MS, LONGEST_RMS_MS};
+pub(crate) use deesser::Taps;
+pub(crate) use dynamics::DrawnGains;
+pub(crate) use regions::LONGEST_LIMITER_LOOKAHEAD_MS;

@@ -1,0 +1,99 @@
+use super::{Common, Compressor, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter, Sensing};
+use crate::param::declare::{choice, listed_once, settings};
+use crate::{Param, Settings};
+
+choice! {
+    /// How the signal is parted into bands.
+    Split {
+        /// Undecimated wavelet filters: linear phase, with no aliasing.
+        Wavelet = "Wavelet",
+        /// The decimated wavelet bank, which aliases when the bands' gains differ.
+        WaveletDecimated = "Wavelet Decimated",
+        /// Fourth-order Linkwitz-Riley filters: any frequency, and no latency.
+        Crossover = "Crossover",
+    }
+}
+
+choice! {
+    /// The filter of the two wavelet splits.
+    Wavelet {
+        /// 2 taps.
+        Haar = "Haar",
+        /// 8 taps.
+        Daubechies4 = "Daubechies 4",
+        /// 20 taps.
+        Daubechies10 = "Daubechies 10",
+        /// 62 taps.
+        Meyer = "Meyer",
+    }
+}
+
+choice! {
+    /// How many bands there are.
+    BandCount { Two = "2", Three = "3", Four = "4", Five = "5", Six = "6" }
+}
+
+impl BandCount {
+    /// The count as a number.
+    pub fn get(self) -> usize {
+        self as usize + 2
+    }
+}
+
+settings! {
+    /// One band of the multiband.
+    Band {
+        /// The band's compressor, and its makeup gain.
+        compressor: Compressor = Compressor { threshold_db: -24.0, ratio: 2.0, ..Compressor::default() }
+            => named("Compressor"),
+        /// The band's expander.
+        expander: Expander = Expander::default() => named("Expander"),
+        /// The band's gate.
+        gate: Gate = Gate::default() => named("Gate"),
+        /// The band's limiter. Its ceiling bounds the band, not the sum of the bands.
+        limiter: Limiter = Limiter::default() => named("Limiter"),
+        /// Hear only the bands that are soloed.
+        solo: bool = false => named("Solo"),
+        /// Silences this band.
+        mute: bool = false => named("Mute"),
+        /// Passes this band untreated.
+        bypass: bool = false => named("Bypass"),
+    }
+}
+
+settings! {
+    /// The settings of [`Multiband`](crate::Multiband).
+    MultibandSettings {
+        /// How many bands there are.
+        band_count: BandCount = BandCount::Four => named("Bands").under("Split"),
+        /// Linear-phase wavelets, the decimated bank, or a crossover with no latency.
+        split: Split = Split::Wavelet => named("Split").sets_latency().under("Split"),
+        /// Longer wavelets part the bands more sharply, and add latency.
+        wavelet: Wavelet = Wavelet::Daubechies10 => named("Wavelet").sets_latency().under("Split"),
+        /// Where two bands meet. The wavelet splits snap it to the nearest octave edge.
+        crossovers_hz: [f32; MultibandSettings::MOST_BANDS - 1] = [187.5, 750.0, 3e3, 6e3, 12e3]
+            => hz("Crossover", 20.0, 20e3).under("Split"),
+        /// The detector of every band.
+        sensing: Sensing = Sensing { rms_time_ms: 20.0, ..Sensing::default() } => named("Detector"),
+        /// How long the bands' limiters take to turn down ahead of a peak. Adds latency.
+        limiter_lookahead_ms: f32 = 2.0
+            => ms("Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Detector"),
+        /// Gains, mix and routing.
+        common: Common = Common::default() => named("Main"),
+        /// The bands, lowest first.
+        bands: [Band; MultibandSettings::MOST_BANDS] = Default::default() => named("Band"),
+    }
+}
+
+impl MultibandSettings {
+    /// The most bands that there can be.
+    pub const MOST_BANDS: usize = 6;
+}
+
+impl Settings for MultibandSettings {
+    const NAME: &'static str = "Multiband";
+
+    fn params() -> &'static [Param] {
+        listed_once!(MultibandSettings)
+    }
+}
