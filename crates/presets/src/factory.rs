@@ -1,0 +1,86 @@
+//! The presets that are built into every plugin and the command.
+
+use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
+
+use crate::id_of;
+use crate::read::parse_described;
+
+/// A factory preset.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Preset<S> {
+    /// The name in a menu: `Drum Bus`.
+    pub name: String,
+    /// What it is for, in a sentence or two.
+    pub about: String,
+    /// What it sets.
+    pub settings: S,
+}
+
+impl<S> Preset<S> {
+    /// The name on a command line: `drum-bus`.
+    pub fn id(&self) -> String {
+        id_of(&self.name)
+    }
+}
+
+macro_rules! embedded {
+    ($folder:literal: $($name:literal in $file:literal,)*) => {
+        &[$(($name, include_str!(concat!("../factory/", $folder, "/", $file, ".toml")))),*]
+    };
+}
+
+const DYNAMICS: &[(&str, &str)] = embedded!("dynamics":
+    "Vocal" in "vocal",
+    "Podcast" in "podcast",
+    "Drum Bus" in "drum-bus",
+    "Parallel Drums" in "parallel-drums",
+    "Snare Gate" in "snare-gate",
+    "Bass" in "bass",
+    "Mix Glue" in "mix-glue",
+    "Master Limiter" in "master-limiter",
+    "Ducking" in "ducking",
+    "Room Expander" in "room-expander",
+    "Quiet Lift" in "quiet-lift",
+);
+
+const DEESSER: &[(&str, &str)] = embedded!("deesser":
+    "Vocal" in "vocal",
+    "Podcast" in "podcast",
+    "Gentle" in "gentle",
+    "Harsh Voice" in "harsh-voice",
+    "Backing Vocals" in "backing-vocals",
+    "Whistle" in "whistle",
+    "Live" in "live",
+    "Cymbals" in "cymbals",
+    "Classic High-Pass" in "classic-high-pass",
+    "Classic Band-Pass" in "classic-band-pass",
+);
+
+const MULTIBAND: &[(&str, &str)] = embedded!("multiband":
+    "Vocal" in "vocal",
+    "Podcast" in "podcast",
+    "Master Glue" in "master-glue",
+    "Drum Bus" in "drum-bus",
+    "Bass Control" in "bass-control",
+    "Tame Harshness" in "tame-harshness",
+    "Hiss Reduction" in "hiss-reduction",
+    "Ducking" in "ducking",
+    "Broadcast" in "broadcast",
+    "Published Example" in "published-example",
+);
+
+/// The factory presets of a processor, in the order of its menu.
+pub fn factory<S: Settings>() -> Vec<Preset<S>> {
+    let files = match S::NAME {
+        DynamicsSettings::NAME => DYNAMICS,
+        DeesserSettings::NAME => DEESSER,
+        MultibandSettings::NAME => MULTIBAND,
+        _ => &[],
+    };
+    // A plugin must not panic, so a file that does not read is left out. The tests count them.
+    let presets = files.iter().filter_map(|(name, text)| {
+        let (settings, about) = parse_described(text.as_bytes()).ok()?;
+        Some(Preset { name: name.to_string(), about, settings })
+    });
+    presets.collect()
+}
