@@ -1,0 +1,117 @@
+//! Turns a host's channel pointers into slices, whatever is missing from them or shared between them.
+
+use std::ops::Range;
+use std::{array, ptr, slice};
+
+use plimsoll_dynamics::Processor;
+
+use crate::audio::Audio;
+
+/// How many frames at a time go through the stack when the host's buffers cannot be used where they lie.
+const STAGED_FRAMES: usize = 128;
+
+/// A host's list as a slice. A null list is empty.
+///
+/// # Safety
+/// Unless it is null, `first` points to `count` items that outlive the slice.
+#[inline]
+pub unsafe fn listed<'a, T>(first: *const T, count: impl TryInto<usize>) -> &'a [T] {
+    // SAFETY: The caller's promise.
+    if first.is_null() { &[] } else { unsafe { slice::from_raw_parts(first, count.try_into().unwrap_or(0)) } }
+}
+
+/// The channels of one call. A bus may have any number of them, and any may be null.
+pub struct Buses<'a> {
+    pub input: &'a [*mut f32],
+    pub key: &'a [*mut f32],
+    pub output: &'a [*mut f32],
+}
+
+/// The first `N` channels, with null for those that are missing.
+#[inline]
+fn padded<const N: usize>(bus: &[*mut f32]) -> [*mut f32; N] {
+    array::from_fn(|channel| bus.get(channel).copied().unwrap_or(ptr::null_mut()))
+}
+
+impl Buses<'_> {
+    /// Takes up any changed controls, and renders `frames` of the call.
+    ///
+    /// # Safety
+    /// Every channel that is not null holds at least `frames.end` samples, which nothing else uses
+    /// meanwhile. Two channels are the same or do not overlap.
+    #[inline]
+    pub unsafe fn render<E: Processor>(&self, audio: &mut Audio<E>, frames: Range<usize>) {
+        audio.follow_controls();
+        if frames.is_empty() || self.output.is_empty() {
+            return;
+        }
+        // SAFETY: The caller's promise.
+        unsafe {
+            match audio.channels {
+                2 => self.render_width::<2, E>(audio, frames),
+                1 => self.render_width::<1, E>(audio, frames),
+                6 => self.render_width::<6, E>(audio, frames),
+                _ => self.render_width::<8, E>(audio, frames),
+            }
+        }
+    }
+
+    unsafe fn render_width<const N: usize, E: Processor>(&self, audio: &mut Audio<E>, frames: Range<usize>) {
+        let (input, key, output) = (padded::<N>(self.input), padded::<N>(self.key), padded::<N>(self.output));
+        let key_width = key.iter().take_while(|channel| !channel.is_null()).count();
+        // An output may be written where it lies only if it is nothing else but its own input.
+        let is_free = |channel: usize| {
+            let is_other =
+                |other| other != channel && [input[other], output[other]].contains(&output[channel]);
+            let is_whole = !input[channel].is_null() && !output[channel].is_null();
+            is_whole && !(0..N).any(|other| is_other(other) || key[other] == output[channel])
+        };
+        if !(0..N).all(is_free) {
+            // SAFETY: The caller's promise.
+            return unsafe { render_staged(audio, [input, key, output], key_width, frames) };
+        }
+        let (start, length) = (frames.start, frames.len());
+        // SAFETY: These channels are not null and are long enough, and no output is used twice.
+        let (mut main, key): ([&mut [f32]; N], [&[f32]; N]) = unsafe {
+            let main = array::from_fn(|channel| {
+                let (from, to) = (input[channel].add(start), output[channel].add(start));
+                if from != to {
+                    ptr::copy_nonoverlapping(from, to, length);
+                }
+                slice::from_raw_parts_mut(to, length)
+            });
+            let key_at = |channel: usize| slice::from_raw_parts(key[channel].add(start), length);
+            (main, array::from_fn(|channel| if channel < key_width { key_at(channel) } else { &[] }))
+        };
+        audio.process(&mut main, &key[..key_width]);
+    }
+}
+
+/// Reads all of a stretch before it writes any. A missing input is silence.
+#[cold]
+#[inline(never)]
+unsafe fn render_staged<const N: usize, E: Processor>(
+    audio: &mut Audio<E>,
+    [input, key, output]: [[*mut f32; N]; 3],
+    key_width: usize,
+    frames: Range<usize>,
+) {
+    for start in frames.clone().step_by(STAGED_FRAMES) {
+        let length = STAGED_FRAMES.min(frames.end - start);
+        let staged = |channel: *mut f32| {
+            let mut samples = [0.0; STAGED_FRAMES];
+            if !channel.is_null() {
+                // SAFETY: The channel holds `frames`, and `samples` holds `length`.
+                unsafe { ptr::copy_nonoverlapping(channel.add(start), samples.as_mut_ptr(), length) };
+            }
+            samples
+        };
+        let (mut main, key) = (input.map(staged), key.map(staged));
+        let key = key.each_ref().map(|samples| &samples[..length]);
+        audio.process(&mut main.each_mut().map(|samples| &mut samples[..length]), &key[..key_width]);
+        for (samples, channel) in main.iter().zip(output).filter(|(_, channel)| !channel.is_null()) {
+            // SAFETY: As above.
+            unsafe { ptr::copy_nonoverlapping(samples.as_ptr(), channel.add(start), length) };
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! The project's commands. Each is one file, and one row of [`COMMANDS`].
+
+mod bundle;
+mod project;
+
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+/// Its name, its arguments, what it does, and the function that takes those arguments.
+type Command = (&'static str, &'static str, &'static str, fn(&[String]) -> Result<()>);
+
+#[rustfmt::skip]
+const COMMANDS: &[Command] = &[
+    ("bundle", "[PLUGIN].. [--dev]", "Build the CLAP and VST3 bundles in target/bundled", bundle::run),
+];
+
+fn usage() -> String {
+    let line =
+        |(name, arguments, help, _): &Command| format!("  {:32}{help}\n", format!("{name} {arguments}"));
+    format!("Usage: cargo xtask COMMAND\n\n{}", COMMANDS.iter().map(line).collect::<String>())
+}
+
+fn run(arguments: &[String]) -> Result<()> {
+    if arguments.is_empty()
+        || arguments.iter().any(|argument| ["help", "-h", "--help"].contains(&&**argument))
+    {
+        print!("{}", usage());
+        return Ok(());
+    }
+    match COMMANDS.iter().find(|(name, ..)| *name == arguments[0]) {
+        Some((name, "", ..)) if arguments.len() > 1 => bail!("`{name}` takes no arguments"),
+        Some((.., command)) => command(&arguments[1..]),
+        None => bail!("there is no command `{}`\n\n{}", arguments[0], usage()),
+    }
+}
+
+fn main() -> ExitCode {
+    match run(&std::env::args().skip(1).collect::<Vec<_>>()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
