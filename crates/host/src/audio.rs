@@ -1,0 +1,129 @@
+//! Audio through the plugin.
+
+use std::ops::Range;
+use std::ptr;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use clack_host::prelude::*;
+use clap_sys::audio_buffer::clap_audio_buffer;
+
+use crate::{Host, Plugin};
+
+const STOPPED: &str = "the plugin has not been started";
+
+/// A bus of these channels, for [`Plugin::process_raw`].
+pub fn bus(channels: &mut [*mut f32]) -> clap_audio_buffer {
+    let channel_count = channels.len() as u32;
+    clap_audio_buffer {
+        data32: channels.as_mut_ptr(),
+        data64: ptr::null_mut(),
+        channel_count,
+        latency: 0,
+        constant_mask: 0,
+    }
+}
+
+pub(crate) struct Running {
+    pub processor: StartedPluginAudioProcessor<Host>,
+    /// The input, the key and the output. They stay in place between calls, as a DAW's do.
+    buses: [Vec<Vec<f32>>; 3],
+    pointers: [Vec<*mut f32>; 3],
+    buffer_frames: usize,
+}
+
+impl Running {
+    pub fn new(processor: StartedPluginAudioProcessor<Host>, channels: usize, buffer_frames: usize) -> Self {
+        let buses = [(); 3].map(|()| vec![vec![0.0; buffer_frames]; channels]);
+        Self { processor, buses, pointers: [(); 3].map(|()| vec![ptr::null_mut(); channels]), buffer_frames }
+    }
+}
+
+impl Plugin {
+    /// Makes the plugin forget past audio.
+    pub fn reset(&mut self) -> Result<()> {
+        self.running.as_mut().context(STOPPED)?.processor.reset();
+        Ok(())
+    }
+
+    /// Processes a whole clip in buffers of the size given to [`Self::start`]. The output is as long as the
+    /// input and late by the latency. `key` may be `&[]`; its channels are repeated across the bus.
+    pub fn render(&mut self, input: &[Vec<f32>], key: &[Vec<f32>]) -> Result<Vec<Vec<f32>>> {
+        let mut audio = input.to_vec();
+        self.render_in_place(&mut audio, key)?;
+        Ok(audio)
+    }
+
+    /// The cost of the plugin's own calls in nanoseconds a frame, in the quickest of `passes` over a clip.
+    pub fn ns_per_frame(&mut self, input: &[Vec<f32>], key: &[Vec<f32>], passes: usize) -> Result<f64> {
+        let mut quickest = Duration::MAX;
+        for _ in 0..passes {
+            quickest = quickest.min(self.render_in_place(&mut input.to_vec(), key)?);
+        }
+        Ok(quickest.as_nanos() as f64 / input[0].len() as f64)
+    }
+
+    fn render_in_place(&mut self, audio: &mut [Vec<f32>], key: &[Vec<f32>]) -> Result<Duration> {
+        let (length, step) = (audio[0].len(), self.running.as_ref().context(STOPPED)?.buffer_frames);
+        // Reading the clock costs about as much as a small buffer, so that is taken off.
+        let clock = (0..1000).map(|_| Instant::now().elapsed()).min().unwrap_or_default();
+        let time =
+            |start| Ok(self.process(audio, key, start..length.min(start + step))?.saturating_sub(clock));
+        (0..length).step_by(step).map(time).sum()
+    }
+
+    /// Replaces `frames` of the audio, in one call with the queued events, and says how long the call took.
+    /// It allocates nothing.
+    pub fn process(
+        &mut self,
+        audio: &mut [Vec<f32>],
+        key: &[Vec<f32>],
+        frames: Range<usize>,
+    ) -> Result<Duration> {
+        let Running { buses, pointers, .. } = self.running.as_mut().context(STOPPED)?;
+        for (bus, source) in buses.iter_mut().zip([&*audio, key]) {
+            for (channel, buffer) in bus.iter_mut().enumerate() {
+                match channel.checked_rem(source.len()) {
+                    Some(from) => buffer[..frames.len()].copy_from_slice(&source[from][frames.clone()]),
+                    None => buffer[..frames.len()].fill(0.0),
+                }
+            }
+        }
+        let channels = pointers.iter_mut().flatten().zip(buses.iter_mut().flatten());
+        channels.for_each(|(pointer, buffer)| *pointer = buffer.as_mut_ptr());
+        let [input, key, output] = pointers.each_mut().map(|channels| bus(channels));
+        // SAFETY: The copies above have shown that each buffer holds this many frames.
+        let spent = unsafe { self.process_raw(&[input, key], &mut [output], frames.len()) }?;
+        for (samples, buffer) in audio.iter_mut().zip(&self.running.as_ref().context(STOPPED)?.buses[2]) {
+            samples[frames.clone()].copy_from_slice(&buffer[..frames.len()]);
+        }
+        Ok(spent)
+    }
+
+    /// One call with these buses, whether or not they fit the layout.
+    ///
+    /// # Safety
+    /// Each channel is null or holds `frames` samples.
+    pub unsafe fn process_raw(
+        &mut self,
+        inputs: &[clap_audio_buffer],
+        outputs: &mut [clap_audio_buffer],
+        frames: usize,
+    ) -> Result<Duration> {
+        let processor = &mut self.running.as_mut().context(STOPPED)?.processor;
+        // SAFETY: The caller's promise.
+        let (inputs, mut outputs) = unsafe {
+            (
+                InputAudioBuffers::from_raw_buffers(inputs, frames as u32),
+                OutputAudioBuffers::from_raw_buffers(outputs, frames as u32),
+            )
+        };
+        let (events, mut replies) = (self.events.as_input(), OutputEvents::void());
+        let started = Instant::now();
+        let status = processor.process(&inputs, &mut outputs, &events, &mut replies, None, None);
+        let spent = started.elapsed();
+        self.events.clear();
+        status?;
+        Ok(spent)
+    }
+}

@@ -1,0 +1,127 @@
+//! A small CLAP host: load a plugin, set it, render through it, and time it.
+//!
+//! ```ignore
+//! let mut plugin = Plugin::load(Path::new("target/bundled/Plimsoll Dynamics.clap"))?;
+//! plugin.set("threshold", "-30 dB")?;
+//! plugin.start(48e3, 2, 512)?;
+//! let output = plugin.render(&input, &[])?;
+//! ```
+
+#![allow(unsafe_code, reason = "loading a library and lending it raw buffers")]
+
+mod audio;
+mod params;
+mod requests;
+mod state;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+use audio::Running;
+pub use audio::bus;
+pub use params::Param;
+use requests::Host;
+pub use requests::Requests;
+pub use state::{state_from_json, state_to_json};
+
+/// One instance of the first plugin in a bundle. The caller's thread is both its main and its audio thread.
+pub struct Plugin {
+    running: Option<Running>,
+    instance: PluginInstance<Host>,
+    params: Vec<Param>,
+    /// For the next buffer.
+    events: EventBuffer,
+}
+
+impl Plugin {
+    pub fn load(path: &Path) -> Result<Self> {
+        // SAFETY: Loading runs the library's code, which the caller trusts by naming it.
+        let entry =
+            unsafe { PluginEntry::load(path) }.with_context(|| format!("cannot load {}", path.display()))?;
+        let factory = entry.get_plugin_factory().context("the bundle has no plugin factory")?;
+        let id =
+            factory.plugin_descriptor(0).and_then(|found| found.id()).context("the bundle has no plugin")?;
+        let info = HostInfo::new("Plimsoll host", "Plimsoll", "", env!("CARGO_PKG_VERSION"))?;
+        let instance =
+            PluginInstance::<Host>::new(|_| Requests::default(), |shared| shared, &entry, id, &info)?;
+        let events = EventBuffer::with_capacity(1024);
+        let mut plugin = Self { running: None, instance, params: Vec::new(), events };
+        plugin.params = plugin.list_params()?;
+        Ok(plugin)
+    }
+
+    /// The plugin's id and its name.
+    pub fn identity(&self) -> Option<(String, String)> {
+        let descriptor = self.instance.plugin_shared_handle().descriptor()?;
+        Some((descriptor.id()?.to_string_lossy().into(), descriptor.name()?.to_string_lossy().into()))
+    }
+
+    fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&self) -> Result<E> {
+        let extension = self.instance.plugin_shared_handle().get_extension();
+        extension.with_context(|| format!("the plugin lacks {:?}", E::IDENTIFIERS[0]))
+    }
+
+    /// The width of each layout that the plugin offers, in the order of their ids.
+    pub fn layouts(&mut self) -> Result<Vec<(ClapId, usize)>> {
+        let (layouts, mut buffer) =
+            (self.extension::<PluginAudioPortsConfig>()?, AudioPortsConfigBuffer::new());
+        let handle = self.instance.plugin_handle();
+        let width = |index| {
+            let layout = layouts.get(&handle, index, &mut buffer)?;
+            Some((layout.id, layout.main_output?.channel_count as usize))
+        };
+        Ok((0..layouts.count(&handle)).filter_map(width).collect())
+    }
+
+    /// Activates the plugin at this format, or does so anew, and starts it processing.
+    pub fn start(&mut self, rate_hz: f64, channels: usize, buffer_frames: usize) -> Result<()> {
+        ensure!(buffer_frames > 0, "a buffer must hold at least one frame");
+        self.stop();
+        let layout = self.layouts()?.into_iter().find(|&(_, width)| width == channels);
+        let (id, _) = layout.with_context(|| format!("the plugin has no layout of {channels} channels"))?;
+        self.extension::<PluginAudioPortsConfig>()?.select(&self.instance.plugin_handle(), id)?;
+        let format = PluginAudioConfiguration {
+            sample_rate: rate_hz,
+            min_frames_count: 1,
+            max_frames_count: buffer_frames as u32,
+        };
+        self.requests().set_activating(true);
+        let activated = self.instance.activate(|_, _| (), format);
+        self.requests().set_activating(false);
+        let activated = activated.with_context(|| format!("the plugin does not run at {rate_hz} Hz"))?;
+        let processor = activated.start_processing().ok().context("the plugin refused to start")?;
+        self.running = Some(Running::new(processor, channels, buffer_frames));
+        Ok(())
+    }
+
+    pub fn stop(&mut self) {
+        if let Some(running) = self.running.take() {
+            self.instance.deactivate(running.processor.stop_processing());
+        }
+    }
+
+    pub fn latency_frames(&mut self) -> Result<usize> {
+        Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
+    }
+
+    /// What the plugin has asked of its host. This host only keeps count.
+    pub fn requests(&self) -> &Requests {
+        self.instance.access_shared_handler(|requests| requests)
+    }
+
+    /// Makes the call that a plugin can ask for on the main thread.
+    pub fn serve_main_thread(&mut self) {
+        self.instance.call_on_main_thread_callback();
+    }
+}
+
+impl Drop for Plugin {
+    fn drop(&mut self) {
+        self.stop();
+    }
+}

@@ -1,0 +1,99 @@
+//! Parameters, by the names and the text that a user sees.
+
+use std::ffi::CString;
+
+use anyhow::{Context, Result};
+use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
+use clack_host::events::event_types::{ParamModEvent, ParamValueEvent};
+use clack_host::prelude::*;
+
+use crate::Plugin;
+
+/// A parameter as the plugin describes it. Its values run from zero to `max`.
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub id: ClapId,
+    pub name: String,
+    pub group: String,
+    pub max: f64,
+    pub default: f64,
+    pub is_automatable: bool,
+    pub is_bypass: bool,
+}
+
+impl Plugin {
+    pub(crate) fn list_params(&mut self) -> Result<Vec<Param>> {
+        let count = self.extension::<PluginParams>()?.count(&self.instance.plugin_handle());
+        (0..count).map(|index| self.describe(index)).collect()
+    }
+
+    /// Asks the plugin about the parameter at `index`.
+    pub fn describe(&mut self, index: u32) -> Result<Param> {
+        let mut buffer = ParamInfoBuffer::new();
+        let info =
+            self.extension::<PluginParams>()?.get_info(&self.instance.plugin_handle(), index, &mut buffer);
+        let info = info.with_context(|| format!("there is no parameter {index}"))?;
+        Ok(Param {
+            id: info.id,
+            name: String::from_utf8_lossy(info.name).into(),
+            group: String::from_utf8_lossy(info.module).into(),
+            max: info.max_value,
+            default: info.default_value,
+            is_automatable: info.flags.contains(ParamInfoFlags::IS_AUTOMATABLE),
+            is_bypass: info.flags.contains(ParamInfoFlags::IS_BYPASS),
+        })
+    }
+
+    pub fn params(&self) -> &[Param] {
+        &self.params
+    }
+
+    /// Finds a parameter by its name or its id: `Band 1 Ratio`, or `band-1-ratio`.
+    pub fn find(&self, name: &str) -> Result<ClapId> {
+        let letters = |name: &str| name.to_lowercase().replace([' ', '-'], "");
+        let found = self.params.iter().find(|param| letters(&param.name) == letters(name));
+        Ok(found.with_context(|| format!("the plugin has no parameter `{name}`"))?.id)
+    }
+
+    /// Sets a parameter as if it were typed: at once if the plugin is stopped, else with the next buffer.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        let id = self.find(name)?;
+        let value = self.text_to_value(id, text)?;
+        self.automate(0, id, value);
+        let params = self.extension::<PluginParams>()?;
+        if let Some(mut inactive) = self.instance.inactive_plugin_handle() {
+            params.flush(&mut inactive, &self.events.as_input(), &mut OutputEvents::void());
+            self.events.clear();
+        }
+        Ok(())
+    }
+
+    /// Sets a parameter at a frame of the next buffer. Call it in order of time.
+    pub fn automate(&mut self, frame: u32, id: ClapId, value: f64) {
+        self.events.push(&ParamValueEvent::new(frame, id, Pckn::match_all(), value));
+    }
+
+    /// As [`Self::automate`], for an offset that is heard and not saved.
+    pub fn modulate(&mut self, frame: u32, id: ClapId, offset: f64) {
+        self.events.push(&ParamModEvent::new(frame, id, Pckn::match_all(), offset));
+    }
+
+    /// The text that a parameter shows now.
+    pub fn shown(&mut self, name: &str) -> Result<String> {
+        let id = self.find(name)?;
+        let value = self.extension::<PluginParams>()?.get_value(&self.instance.plugin_handle(), id);
+        self.value_to_text(id, value.with_context(|| format!("`{name}` has no value"))?)
+    }
+
+    pub fn value_to_text(&mut self, id: ClapId, value: f64) -> Result<String> {
+        let (params, mut buffer) = (self.extension::<PluginParams>()?, [0; 256]);
+        let text = params.value_to_text(&self.instance.plugin_handle(), id, value, &mut buffer)?;
+        Ok(String::from_utf8_lossy(text).into())
+    }
+
+    pub fn text_to_value(&mut self, id: ClapId, text: &str) -> Result<f64> {
+        let params = self.extension::<PluginParams>()?;
+        let value = params.text_to_value(&self.instance.plugin_handle(), id, &CString::new(text)?);
+        value.with_context(|| format!("the parameter does not take `{text}`"))
+    }
+}
