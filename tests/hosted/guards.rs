@@ -1,0 +1,223 @@
+//! What hosts do that the framework alone does not survive. The guards are the same in every plugin.
+
+#![allow(unsafe_code)]
+
+use std::ptr;
+
+use anyhow::Result;
+use plimsoll_dynamics::{Dynamics, DynamicsSettings, Processor};
+use plimsoll_host::bus;
+use vst3::Steinberg::Vst::SpeakerArr;
+
+use crate::heap;
+use crate::support::*;
+use crate::vst3_host::Vst3;
+
+for_each_plugin!(a_fading_sound_leaves_no_denormals);
+
+const FRAMES: usize = 500;
+const NULL: *mut f32 = ptr::null_mut();
+
+/// Makes one stereo call to the CLAP and one to the VST3. `wire` gets the channels of the input, the key
+/// and a spare bus, and returns the input buses that the host lists and its output. Returns those three
+/// buses afterwards, which must be the same for both formats.
+fn wired(
+    settings: &DynamicsSettings,
+    frames: usize,
+    wire: impl Fn([Vec<*mut f32>; 3]) -> Wiring,
+) -> Result<[Audio; 3]> {
+    let fresh = || [signal(1, 2, frames), signal(2, 2, frames), vec![vec![9.0; frames]; 2]];
+    let (mut for_clap, mut for_vst3) = (fresh(), fresh());
+
+    let (mut plugin, mut wiring) =
+        (started::<Dynamics>(settings, 2)?, wire(for_clap.each_mut().map(pointers)));
+    let inputs: Vec<_> = wiring.inputs.iter_mut().map(|channels| bus(channels)).collect();
+    // SAFETY: Every channel is null or holds `frames`.
+    heap::untouched(|| unsafe {
+        plugin.process_raw(&inputs[..wiring.listed], &mut [bus(&mut wiring.output)], frames)
+    })?;
+
+    let (plugin, mut wiring) =
+        (Vst3::started::<Dynamics>(settings, 2, 2)?, wire(for_vst3.each_mut().map(pointers)));
+    // SAFETY: As above.
+    unsafe { plugin.process_raw(&mut wiring.inputs, wiring.listed, &mut wiring.output, frames, &[]) };
+    assert!(for_clap == for_vst3, "the formats differ");
+    Ok(for_clap)
+}
+
+struct Wiring {
+    inputs: [Vec<*mut f32>; 2],
+    /// How many of the inputs the host owns up to. The other lies just past the end of its list.
+    listed: usize,
+    output: Vec<*mut f32>,
+}
+
+fn wiring(input: Vec<*mut f32>, key: Vec<*mut f32>, output: Vec<*mut f32>) -> Wiring {
+    Wiring { inputs: [input, key], listed: 2, output }
+}
+
+fn wanted(settings: DynamicsSettings, frames: usize, key: &[Vec<f32>]) -> Result<Audio> {
+    engine_output::<Dynamics>(&[(0, settings)], &signal(1, 2, frames), key)
+}
+
+/// The key decides the gain, and the input is heard.
+fn ducking() -> DynamicsSettings {
+    with(Default::default(), &[("sidechain", "External"), ("threshold", "-50"), ("attack", "0.1")])
+}
+
+#[test]
+fn a_key_bus_that_is_switched_off_is_silence() -> Result<()> {
+    for key in [vec![NULL; 2], vec![]] {
+        let [.., output] =
+            wired(&ducking(), FRAMES, |[input, _, output]| wiring(input, key.clone(), output))?;
+        assert_same(&output, &wanted(ducking(), FRAMES, &[])?);
+    }
+    Ok(())
+}
+
+#[test]
+fn nothing_past_the_hosts_list_of_buses_is_read() -> Result<()> {
+    let [.., output] =
+        wired(&ducking(), FRAMES, |[input, key, output]| Wiring { listed: 1, ..wiring(input, key, output) })?;
+    assert_same(&output, &wanted(ducking(), FRAMES, &[])?);
+    assert!(output != wanted(ducking(), FRAMES, &signal(2, 2, FRAMES))?, "the key would have been heard");
+    Ok(())
+}
+
+#[test]
+fn a_mono_key_drives_both_sides() -> Result<()> {
+    let [.., output] = wired(&keyed(), FRAMES, |[input, key, output]| wiring(input, vec![key[0]], output))?;
+    assert_same(&output, &wanted(keyed(), FRAMES, &signal(2, 1, FRAMES))?);
+    assert!(output[0] == output[1], "the sides differ");
+    Ok(())
+}
+
+#[test]
+fn a_buffer_over_the_declared_length_is_processed_with_no_allocation() -> Result<()> {
+    let [.., output] = wired(&ducking(), 20_000, |[input, key, output]| wiring(input, key, output))?;
+    assert_same(&output, &wanted(ducking(), 20_000, &signal(2, 2, 20_000))?);
+    Ok(())
+}
+
+#[test]
+fn an_output_may_share_its_memory_with_any_input() -> Result<()> {
+    let wanted = wanted(ducking(), FRAMES, &signal(2, 2, FRAMES))?;
+    let [in_place, key, _] = wired(&ducking(), FRAMES, |[input, key, _]| wiring(input.clone(), key, input))?;
+    assert_same(&in_place, &wanted);
+    assert_same(&key, &signal(2, 2, FRAMES));
+
+    let [input, over_key, _] = wired(&ducking(), FRAMES, |[input, key, _]| wiring(input, key.clone(), key))?;
+    assert_same(&over_key, &wanted);
+    assert_same(&input, &signal(1, 2, FRAMES));
+
+    let [mut crossed, ..] =
+        wired(&ducking(), FRAMES, |[input, key, _]| wiring(input.clone(), key, vec![input[1], input[0]]))?;
+    crossed.reverse();
+    assert_same(&crossed, &wanted);
+    Ok(())
+}
+
+#[test]
+fn missing_main_channels_are_silent_or_skipped() -> Result<()> {
+    let settings = with(DynamicsSettings::default(), &[("bypass", "on")]);
+    let left = signal(1, 1, FRAMES).remove(0);
+    let [.., output] =
+        wired(&settings, FRAMES, |[input, key, output]| wiring(vec![input[0], NULL], key, output))?;
+    assert_same(&output, &vec![left.clone(), vec![0.0; FRAMES]]);
+    let [.., output] = wired(&settings, FRAMES, |[input, key, output]| wiring(input, key, vec![output[0]]))?;
+    assert_same(&output, &vec![left, vec![9.0; FRAMES]]);
+    let [input, ..] = wired(&settings, FRAMES, |[input, key, _]| wiring(input, key, vec![]))?;
+    assert_same(&input, &signal(1, 2, FRAMES));
+    Ok(())
+}
+
+#[test]
+fn late_and_senseless_events_write_nothing_past_the_buffer() -> Result<()> {
+    let (mut plugin, mut audio) = (started::<Dynamics>(&Default::default(), 2)?, signal(1, 2, FRAMES));
+    let gain = plugin.find("output-gain")?;
+    plugin.automate(400, gain, 0.25);
+    plugin.automate(3, gain, f64::NAN);
+    let mut channels = pointers(&mut audio);
+    let both = bus(&mut channels);
+    // SAFETY: Both channels hold more than 100 frames.
+    unsafe { plugin.process_raw(&[both], &mut [both], 100) }?;
+    assert!(audio[0][100..] == signal(1, 2, FRAMES)[0][100..], "it wrote past the end");
+    assert_eq!(plugin.shown("output-gain")?, "-18 dB");
+    Ok(())
+}
+
+#[test]
+fn a_flood_of_vst3_automation_allocates_nothing() -> Result<()> {
+    let (settings, input) = (DynamicsSettings::default(), signal(1, 2, 8000));
+    let plugin = Vst3::started::<Dynamics>(&settings, 2, 2)?;
+    let gain = plugin.id_of::<Dynamics>("output-gain");
+    let points: Vec<_> = (0..3000).map(|frame| (gain, frame, 0.5 - f64::from(frame) / 6000.0)).collect();
+    let output = plugin.render(&input, &[], &points);
+    assert!(peak(&vec![output[0][6000..].to_vec()]) < 0.02, "the gain ends at -36 dB");
+    Ok(())
+}
+
+#[test]
+fn a_clap_announces_latency_only_while_it_activates() -> Result<()> {
+    let mut plugin = started::<Dynamics>(&with(Default::default(), &[("lookahead", "1")]), 2)?;
+    assert_eq!((plugin.requests().latency_announcements(), plugin.requests().restarts()), ((1, 0), 0));
+    plugin.set("lookahead", "5")?;
+    plugin.render(&signal(1, 2, 2048), &[])?;
+    assert_eq!(plugin.requests().restarts(), 1);
+    // The host deactivates before it gets round to the main thread.
+    plugin.stop();
+    plugin.serve_main_thread();
+    plugin.start(RATE_HZ, 2, 512)?;
+    plugin.render(&signal(1, 2, 2048), &[])?;
+    assert_eq!((plugin.requests().latency_announcements(), plugin.requests().restarts()), ((2, 0), 1));
+    assert_eq!(plugin.latency_frames()?, 240);
+    Ok(())
+}
+
+#[test]
+fn a_vst3_announces_a_latency_that_changes_in_play() -> Result<()> {
+    let plugin = Vst3::started::<Dynamics>(&Default::default(), 2, 2)?;
+    plugin.render(&signal(1, 2, 64), &[], &[(plugin.id_of::<Dynamics>("lookahead"), 10, 0.25)]);
+    plugin.render(&signal(1, 2, 64), &[], &[]);
+    assert_eq!((plugin.latency_frames(), plugin.latency_announcements()), (240, 1));
+    Ok(())
+}
+
+#[test]
+fn a_vst3_keeps_the_speakers_that_the_host_asks_for() -> Result<()> {
+    use SpeakerArr::{k50, k71Music, kEmpty, kMono, kStereo};
+    let plugin = Vst3::load::<Dynamics>()?;
+    for (asked, got) in [
+        (&[kStereo, kMono][..], Some([kStereo, kMono])),
+        (&[k71Music, kStereo], Some([k71Music, kStereo])),
+        (&[kMono, kStereo], Some([kMono, kMono])),
+        (&[kStereo, kEmpty], Some([kStereo, kStereo])),
+        (&[kMono], Some([kMono, kMono])),
+        (&[k50, k50], None),
+    ] {
+        assert_eq!(plugin.arrange(asked), got);
+    }
+    Ok(())
+}
+
+#[test]
+fn the_parameter_after_the_last_is_refused() -> Result<()> {
+    let (mut clap, vst3) = (load::<Dynamics>()?, Vst3::load::<Dynamics>()?);
+    let count = clap.params().len();
+    assert!(clap.describe(count as u32 - 1).is_ok() && vst3.id_at(count - 1).is_some());
+    assert!(clap.describe(count as u32).is_err() && vst3.id_at(count).is_none());
+    Ok(())
+}
+
+fn a_fading_sound_leaves_no_denormals<E: Processor>() -> Result<()> {
+    let mut input = signal(1, 2, 96_000);
+    for channel in &mut input {
+        channel.iter_mut().enumerate().for_each(|(frame, sample)| *sample *= (frame as f32 * -0.002).exp());
+    }
+    let has_denormals = |audio: &Audio| audio.iter().flatten().any(|sample| sample.is_subnormal());
+    assert!(has_denormals(&input));
+    for settings in [E::Settings::default(), keyed()] {
+        assert!(!has_denormals(&started::<E>(&settings, 2)?.render(&input, &input)?));
+    }
+    Ok(())
+}

@@ -1,0 +1,28 @@
+//! The built plugins, loaded and driven as hosts do it.
+
+/// Makes a test for each plugin out of each function that is generic over an engine.
+macro_rules! for_each_plugin {
+    ($($test:ident),* $(,)?) => {
+        for_each_plugin!(@in dynamics, Dynamics: $($test)*);
+        for_each_plugin!(@in deesser, Deesser: $($test)*);
+        for_each_plugin!(@in multiband, Multiband: $($test)*);
+    };
+    (@in $module:ident, $engine:ident: $($test:ident)*) => {
+        mod $module {$(
+            #[test]
+            fn $test() -> anyhow::Result<()> {
+                super::$test::<plimsoll_dynamics::$engine>()
+            }
+        )*}
+    };
+}
+
+mod guards;
+mod heap;
+mod parameters;
+mod released;
+mod soak;
+mod sound;
+mod state;
+mod support;
+mod vst3_host;

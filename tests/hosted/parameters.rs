@@ -1,0 +1,62 @@
+//! Parameters as a host shows them and a user types them.
+
+use std::collections::HashSet;
+
+use anyhow::Result;
+use fastrand::Rng;
+use plimsoll_dynamics::{Dynamics, Processor, Settings};
+
+use crate::support::*;
+
+for_each_plugin!(hosts_see_what_is_declared, whatever_is_shown_can_be_typed_back);
+
+fn hosts_see_what_is_declared<E: Processor>() -> Result<()> {
+    let mut plugin = load::<E>()?;
+    let (seen, declared) = (plugin.params().to_vec(), E::Settings::params());
+    assert_eq!(
+        seen.iter().map(|param| param.id).collect::<HashSet<_>>().len(),
+        declared.len(),
+        "ids collide"
+    );
+    for (seen, declared) in seen.iter().zip(declared) {
+        assert_eq!((&*seen.name, &*seen.group), (declared.name(), declared.group()));
+        assert_eq!(
+            (seen.is_automatable, seen.is_bypass),
+            (declared.is_automatable(), declared.id() == "bypass")
+        );
+        assert_eq!(plugin.value_to_text(seen.id, seen.default)?, declared.format(declared.default_value()));
+    }
+    assert_shows(&mut plugin, &E::Settings::default());
+    Ok(())
+}
+
+fn whatever_is_shown_can_be_typed_back<E: Processor>() -> Result<()> {
+    let mut plugin = load::<E>()?;
+    for seed in 0..10 {
+        let settings: E::Settings = any_settings(&mut Rng::with_seed(seed));
+        plugin.apply(&settings)?;
+        assert_shows(&mut plugin, &settings);
+    }
+    Ok(())
+}
+
+#[test]
+fn values_are_taken_as_people_type_them() -> Result<()> {
+    let mut plugin = load::<Dynamics>()?;
+    for (name, typed, shown) in [
+        ("threshold", "-30dB", "-30 dB"),
+        ("threshold", "-500", "-80 dB"),
+        ("ratio", "INF", "inf:1"),
+        ("attack", "0,01", "0.01 ms"),
+        ("release", "1 s", "1 s"),
+        ("sidechain-high-pass", "187.5 hz", "187.5 Hz"),
+        ("sidechain-low-pass", "6k", "6 kHz"),
+        ("limiter", "on", "On"),
+        ("channel-mode", "mid-side", "Mid/Side"),
+    ] {
+        plugin.set(name, typed)?;
+        assert_eq!(plugin.shown(name)?, shown);
+    }
+    assert!(plugin.set("threshold", "nan").is_err());
+    Ok(())
+}

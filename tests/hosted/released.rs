@@ -1,0 +1,161 @@
+//! What a release has promised for good: its ids, its parameters, and the sound of what people saved.
+//!
+//! `cargo xtask fixtures` runs these tests with `PLIMSOLL_WRITE_FIXTURES` set. That rewrites the lists and
+//! the sounds. A state or a preset is written only if it is missing, because it stands for an old session.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::{env, fs};
+
+use anyhow::Result;
+use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
+use plimsoll_dynamics::{Processor, Settings};
+use plimsoll_host::{Plugin, state_from_json, state_to_json};
+use serde_json::Value;
+
+use crate::support::*;
+use crate::vst3_host::Vst3;
+
+for_each_plugin!(ids_names_and_ranges_stay_as_released, an_old_state_and_preset_give_the_sound_they_gave);
+
+/// Vector units and maths libraries differ in the last bits. This is about a hundredth of a decibel of gain.
+const TOLERANCE_DB: f32 = -60.0;
+const TAKE_FRAMES: usize = 9600;
+
+fn is_writing() -> bool {
+    env::var_os("PLIMSOLL_WRITE_FIXTURES").is_some()
+}
+
+fn fixture<E: Processor>(ending: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(format!("{}-{ending}", id::<E>()))
+}
+
+fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
+    let (mut clap, vst3) = (load::<E>()?, Vst3::load::<E>()?);
+    let (clap_id, name) = clap.identity().expect("an id and a name");
+    let mut list =
+        format!("{name} | CLAP {clap_id} | VST3 {} | table {:?}\n", vst3.class_id, E::Settings::TABLE_ID);
+    list +=
+        "id | host's id | name | automatable | default | values from one end of the travel to the other\n";
+    for (index, (seen, declared)) in clap.params().to_vec().iter().zip(E::Settings::params()).enumerate() {
+        assert_eq!(vst3.id_at(index), Some(seen.id.get()));
+        let mut text = |value| clap.value_to_text(seen.id, value);
+        let values: Result<Vec<_>> = if declared.words().is_empty() {
+            [0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0].into_iter().map(&mut text).collect()
+        } else {
+            (0..)
+                .zip(declared.word_ids())
+                .map(|(at, id)| Ok(format!("{id}={}", text(f64::from(at))?)))
+                .collect()
+        };
+        let (id, default, values) = (declared.id(), text(seen.default)?, values?.join(", "));
+        writeln!(
+            list,
+            "{id} | {} | {} | {} | {default} | {values}",
+            seen.id, seen.name, seen.is_automatable
+        )?;
+    }
+    let path = fixture::<E>("parameters.txt");
+    if is_writing() {
+        fs::write(&path, &list)?;
+    }
+    let released = fs::read_to_string(&path)?;
+    for line in released.lines() {
+        assert!(list.lines().any(|now| now == line), "sessions depend on this, and it has changed:\n{line}");
+    }
+    assert_eq!(list.lines().count(), released.lines().count(), "record new parameters: cargo xtask fixtures");
+    Ok(())
+}
+
+/// Every parameter off its default, but near enough to it that the sound is an ordinary one.
+fn off_default<S: Settings>() -> S {
+    let mut settings: S = any_settings(&mut fastrand::Rng::with_seed(1));
+    for (index, param) in S::params().iter().enumerate() {
+        let (default, travel) = (param.default_value(), param.to_normal(param.default_value()));
+        let step = 0.03 + 0.01 * (index % 7) as f64;
+        let value = match param.words().len() {
+            0 => param.from_normal(if travel + step > 1.0 { travel - step } else { travel + step }),
+            count => ((default as usize + 1) % count) as f32,
+        };
+        settings.set(index, value);
+    }
+    settings
+}
+
+/// With everything off its default a plugin is bypassed, and much of the rest is switched out. So the sound
+/// is two takes: one with only bypass, mute and listen off, and one with every switch and choice at its default.
+fn takes<S: Settings>(plugin: &mut Plugin, settings: S) -> Result<Vec<f32>> {
+    let mut plain = settings;
+    for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.words().is_empty()) {
+        plain.set(index, param.default_value());
+    }
+    let mut samples = Vec::new();
+    for take in [audible(settings), plain] {
+        // Only what differs is set, so the rest is what was loaded.
+        for (index, param) in
+            S::params().iter().enumerate().filter(|&(at, _)| take.get(at) != settings.get(at))
+        {
+            plugin.set(param.name(), &param.format(take.get(index)))?;
+        }
+        plugin.start(RATE_HZ, 2, 512)?;
+        let frames = plugin.latency_frames()? + TAKE_FRAMES;
+        let [input, key] = [1, 2].map(|seed| {
+            let padded = |channel: Vec<f32>| {
+                channel.into_iter().chain([0.0].into_iter().cycle()).take(frames).collect()
+            };
+            signal(seed, 2, TAKE_FRAMES).into_iter().map(padded).collect::<Audio>()
+        });
+        let output = plugin.render(&input, &key)?;
+        samples.extend((frames - TAKE_FRAMES..frames).flat_map(|frame| [output[0][frame], output[1][frame]]));
+        plugin.stop();
+    }
+    Ok(samples)
+}
+
+fn an_old_state_and_preset_give_the_sound_they_gave<E: Processor>() -> Result<()> {
+    let [state_path, preset_path, sound_path] = ["state.json", "preset.toml", "sound.wav"].map(fixture::<E>);
+    if is_writing() && !(state_path.exists() && preset_path.exists()) {
+        let (settings, mut plugin) = (off_default::<E::Settings>(), load::<E>()?);
+        plugin.apply(&settings)?;
+        fs::write(&state_path, format!("{}\n", state_to_json(&plugin.save_state()?)?))?;
+        plimsoll_presets::save(&preset_path, &settings)?;
+    }
+    let state: Value = serde_json::from_slice(&fs::read(state_path)?)?;
+    let preset: E::Settings = plimsoll_presets::load(&preset_path)?;
+    for (index, param) in E::Settings::params().iter().enumerate() {
+        let was_saved = state["params"].get(param.id()).is_some();
+        assert_eq!(preset.get(index) != param.default_value(), was_saved, "{}", param.id());
+    }
+
+    let (mut from_state, mut from_preset) = (load::<E>()?, load::<E>()?);
+    from_state.load_state(&state_from_json(&state))?;
+    from_preset.apply(&preset)?;
+    assert_shows(&mut from_state, &preset);
+    let sound = takes(&mut from_state, preset)?;
+    assert!(sound == takes(&mut from_preset, preset)?, "the state and the preset sound different");
+
+    if is_writing() {
+        let spec = WavSpec {
+            channels: 2,
+            sample_rate: RATE_HZ as u32,
+            bits_per_sample: 32,
+            sample_format: SampleFormat::Float,
+        };
+        let mut writer = WavWriter::create(&sound_path, spec)?;
+        sound.iter().try_for_each(|&sample| writer.write_sample(sample))?;
+        writer.finalize()?;
+    }
+    let released = WavReader::open(sound_path)?.into_samples().collect::<Result<Vec<f32>, _>>()?;
+    assert_eq!(sound.len(), released.len());
+    for (now, then) in sound.chunks(2 * TAKE_FRAMES).zip(released.chunks(2 * TAKE_FRAMES)) {
+        let difference: f32 = now.iter().zip(then).map(|(now, then)| (now - then).powi(2)).sum();
+        let energy: f32 = then.iter().map(|then| then * then).sum();
+        assert!(energy > 0.1, "a take is all but silent");
+        let difference_db = 10.0 * (difference / energy).log10();
+        assert!(
+            difference_db < TOLERANCE_DB,
+            "the sound has changed: the difference is {difference_db:.1} dB"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,155 @@
+//! A session comes back as it was saved, and a damaged one does no harm.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
+
+use anyhow::Result;
+use fastrand::Rng;
+use plimsoll_dynamics::{Processor, Settings};
+use plimsoll_host::{state_from_json, state_to_json};
+use serde_json::{Value, json};
+
+use crate::heap;
+use crate::support::*;
+use crate::vst3_host::Vst3;
+
+for_each_plugin!(
+    a_saved_state_gives_the_same_sound_and_saves_the_same,
+    a_state_that_cannot_be_read_is_refused_and_changes_nothing,
+    impossible_or_missing_values_load_as_defaults,
+    a_later_releases_additions_are_passed_over,
+    a_state_loads_during_play_with_no_allocation,
+    states_load_while_another_thread_plays,
+);
+
+/// Random settings, and the state that they are saved as.
+fn saved<E: Processor>(seed: u64) -> Result<(E::Settings, Value)> {
+    let (settings, mut plugin) = (audible(any_settings(&mut Rng::with_seed(seed))), load::<E>()?);
+    plugin.apply(&settings)?;
+    Ok((settings, state_to_json(&plugin.save_state()?)?))
+}
+
+fn a_saved_state_gives_the_same_sound_and_saves_the_same<E: Processor>() -> Result<()> {
+    let (input, key) = (signal(1, 2, 30_000), signal(2, 2, 30_000));
+    for seed in 0..6 {
+        let (settings, mut json) = saved::<E>(seed)?;
+        json["fields"]["editor"] = "whatever the editor keeps".into();
+        let mut plugin = load::<E>()?;
+        plugin.load_state(&state_from_json(&json))?;
+        assert_eq!(state_to_json(&plugin.save_state()?)?, json);
+        plugin.start(RATE_HZ, 2, 512)?;
+        assert_same(&plugin.render(&input, &key)?, &engine_output::<E>(&[(0, settings)], &input, &key)?);
+
+        let vst3 = Vst3::load::<E>()?;
+        assert!(vst3.load_state(json.to_string().as_bytes()));
+        assert_eq!(serde_json::from_slice::<Value>(&vst3.save_state())?, json);
+    }
+    Ok(())
+}
+
+fn a_state_that_cannot_be_read_is_refused_and_changes_nothing<E: Processor>() -> Result<()> {
+    let ((_, kept), (_, other)) = (saved::<E>(1)?, saved::<E>(2)?);
+    let with_field = |key: &str, value: &str| {
+        let mut json = other.clone();
+        json["fields"][key] = value.into();
+        state_from_json(&json)
+    };
+    let whole = state_from_json(&other);
+    let mut states = vec![
+        with_field("format", "2"),
+        with_field("format", "one"),
+        with_field("processor", "Reverb"),
+        state_from_json(&json!({ "params": other["params"], "fields": {} })),
+        state_from_json(&json!([])),
+        vec![0xff; 4096],
+    ];
+    states.extend(
+        (0..whole.len()).step_by(97).chain([7, 8, whole.len() - 1]).map(|length| whole[..length].to_vec()),
+    );
+
+    let (mut clap, vst3) = (load::<E>()?, Vst3::load::<E>()?);
+    clap.load_state(&state_from_json(&kept))?;
+    assert!(vst3.load_state(kept.to_string().as_bytes()));
+    for state in states {
+        assert!(clap.load_state(&state).is_err(), "{}", String::from_utf8_lossy(&state));
+        assert!(!vst3.load_state(state.get(size_of::<u64>()..).unwrap_or_default()));
+    }
+    assert_eq!(state_to_json(&clap.save_state()?)?, kept);
+    assert_eq!(serde_json::from_slice::<Value>(&vst3.save_state())?, kept);
+    Ok(())
+}
+
+fn impossible_or_missing_values_load_as_defaults<E: Processor>() -> Result<()> {
+    let (fresh, (_, good)) = (load::<E>()?.save_state()?, saved::<E>(1)?);
+    let values = [
+        json!({"f32": 1e30}),
+        json!({"f32": -0.5}),
+        json!({"i32": 99}),
+        json!({"i32": -1}),
+        json!({"string": "x"}),
+    ];
+    let tables = ["[1e30]", "[null]", "not a list", &format!("{:?}", [0.5; 5000])];
+    for (value, table) in values.into_iter().map(Some).chain([None]).zip(tables.into_iter().cycle()) {
+        let mut json = good.clone();
+        let ids =
+            E::Settings::params().iter().filter_map(|param| Some((param.id().to_owned(), value.clone()?)));
+        json["params"] = ids.collect();
+        if let Some(id) = E::Settings::TABLE_ID {
+            json["fields"][id] = table.into();
+        }
+        let mut plugin = load::<E>()?;
+        plugin.load_state(&state_from_json(&good))?;
+        plugin.load_state(&state_from_json(&json))?;
+        assert_eq!(state_to_json(&plugin.save_state()?)?, state_to_json(&fresh)?, "{value:?}");
+    }
+    Ok(())
+}
+
+fn a_later_releases_additions_are_passed_over<E: Processor>() -> Result<()> {
+    let (settings, mut json) = saved::<E>(1)?;
+    json["version"] = "9.0.0".into();
+    json["params"]["a-new-control"] = json!({"f32": 0.5});
+    json["fields"]["a-new-field"] = "text".into();
+    let mut plugin = load::<E>()?;
+    plugin.load_state(&state_from_json(&json))?;
+    assert_shows(&mut plugin, &settings);
+    Ok(())
+}
+
+fn a_state_loads_during_play_with_no_allocation<E: Processor>() -> Result<()> {
+    let (input, key) = (signal(1, 2, 40_960), signal(2, 2, 40_960));
+    let mut changes = vec![(0, E::Settings::default())];
+    let (mut plugin, mut audio) = (started::<E>(&changes[0].1, 2)?, input.clone());
+    for start in (0..input[0].len()).step_by(512) {
+        if start % 8192 == 1024 {
+            let (settings, json) = saved::<E>(start as u64)?;
+            plugin.load_state(&state_from_json(&json))?;
+            changes.push((start, settings));
+        }
+        heap::untouched(|| plugin.process(&mut audio, &key, start..start + 512))?;
+    }
+    assert_same(&audio, &engine_output::<E>(&changes, &input, &key)?);
+    Ok(())
+}
+
+fn states_load_while_another_thread_plays<E: Processor>() -> Result<()> {
+    let states = [saved::<E>(1)?, saved::<E>(2)?];
+    let (plugin, input) = (Vst3::started::<E>(&states[0].0, 2, 2)?, signal(1, 2, 30_000));
+    let loading = AtomicBool::new(true);
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            let short = signal(2, 2, 64);
+            while loading.load(Relaxed) {
+                assert!(plugin.render(&short, &[], &[]).iter().flatten().all(|sample| sample.is_finite()));
+            }
+        });
+        let texts = states.each_ref().map(|(_, json)| json.to_string());
+        let all_loaded = texts.iter().cycle().take(100).all(|text| plugin.load_state(text.as_bytes()));
+        loading.store(false, Relaxed);
+        assert!(all_loaded);
+    });
+    plugin.reset();
+    assert_same(&plugin.render(&input, &[], &[]), &engine_output::<E>(&[(0, states[1].0)], &input, &[])?);
+    Ok(())
+}
