@@ -15,6 +15,8 @@ pub struct Plugin {
     pub name: &'static str,
 }
 
+pub const FORMATS: [&str; 2] = ["clap", "vst3"];
+
 pub const PLUGINS: [Plugin; 3] = [
     Plugin { id: "dynamics", name: "Plimsoll Dynamics" },
     Plugin { id: "deesser", name: "Plimsoll De-esser" },
@@ -27,13 +29,18 @@ impl Plugin {
         found.with_context(|| format!("`{id}` is not one of {}", PLUGINS.map(|plugin| plugin.id).join(", ")))
     }
 
-    fn package(self) -> String {
+    pub fn package(self) -> String {
         format!("plimsoll-{}-plugin", self.id)
     }
 
-    /// Where its bundle is built. `format` is `clap` or `vst3`.
+    /// `format` is one of [`FORMATS`].
+    pub fn file_name(self, format: &str) -> String {
+        format!("{}.{format}", self.name)
+    }
+
+    /// Where its bundle is built.
     pub fn bundle(self, format: &str) -> PathBuf {
-        project::target().join("bundled").join(format!("{}.{format}", self.name))
+        project::target().join("bundled").join(self.file_name(format))
     }
 }
 

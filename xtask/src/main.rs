@@ -1,7 +1,13 @@
 //! The project's commands. Each is one file, and one row of [`COMMANDS`].
 
 mod bundle;
+mod dist;
+mod hosts;
+mod install;
+mod licences;
+mod parameters;
 mod project;
+mod test;
 
 use std::process::ExitCode;
 
@@ -13,6 +19,14 @@ type Command = (&'static str, &'static str, &'static str, fn(&[String]) -> Resul
 #[rustfmt::skip]
 const COMMANDS: &[Command] = &[
     ("bundle", "[PLUGIN].. [--dev]", "Build the CLAP and VST3 bundles in target/bundled", bundle::run),
+    ("install", "", "Build the bundles and copy them to your plugin folders", install::run),
+    ("uninstall", "", "Remove them from there", install::uninstall),
+    ("dist", "", "Make the archive for this platform in target/archives", dist::run),
+    ("test", "", "Check format, lints and the reference, and run every test", test::run),
+    ("hosts", "[HOST]..", "Run the bundles in pedalboard, dawdreamer, ardour and clap-validator", hosts::run),
+    ("soak", "[MINUTES [SEED]]", "Put an hour of audio and random handling through each plugin", test::soak),
+    ("parameters", "", "Write docs/parameters.md from the declarations", parameters::run),
+    ("fixtures", "", "Record the present parameters and sound in tests/fixtures", test::fixtures),
 ];
 
 fn usage() -> String {

@@ -1,8 +1,8 @@
 //! Where things are, and how other programs are run. The current folder stays the user's.
 
-use std::env;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
+use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
@@ -34,11 +34,42 @@ pub fn cargo(words: &str) -> Command {
     command
 }
 
+fn shown(command: &Command) -> String {
+    let words = std::iter::once(command.get_program()).chain(command.get_args());
+    words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ")
+}
+
 /// Runs a program to its end, and fails if it does.
 pub fn run(command: &mut Command) -> Result<()> {
-    let words = std::iter::once(command.get_program()).chain(command.get_args());
-    let shown = words.map(|word| word.to_string_lossy()).collect::<Vec<_>>().join(" ");
-    let status = command.status().with_context(|| format!("cannot start `{shown}`"))?;
-    ensure!(status.success(), "`{shown}` ended with {status}");
-    Ok(())
+    output(command.stdin(Stdio::inherit()).stdout(Stdio::inherit())).map(drop)
+}
+
+/// As [`run`], and returns what the program printed.
+pub fn output(command: &mut Command) -> Result<String> {
+    let shown = shown(command);
+    let done =
+        command.stderr(Stdio::inherit()).output().with_context(|| format!("cannot start `{shown}`"))?;
+    ensure!(done.status.success(), "`{shown}` ended with {}", done.status);
+    Ok(String::from_utf8_lossy(&done.stdout).into())
+}
+
+/// Copies a file or a whole folder, and makes the folders that lead to it.
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    if from.is_dir() {
+        return fs::read_dir(from)?.try_for_each(|entry| {
+            let name = entry?.file_name();
+            copy(&from.join(&name), &to.join(name))
+        });
+    }
+    to.parent().map(fs::create_dir_all).transpose()?;
+    fs::copy(from, to)
+        .map(drop)
+        .with_context(|| format!("cannot copy {} to {}", from.display(), to.display()))
+}
+
+/// Removes a file, a link or a whole folder, and says whether it was there.
+pub fn remove(path: &Path) -> Result<bool> {
+    let Ok(found) = path.symlink_metadata() else { return Ok(false) };
+    let removed = if found.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) };
+    removed.map(|()| true).with_context(|| format!("cannot remove {}", path.display()))
 }

@@ -1,0 +1,102 @@
+"""Each VST3 in Ardour, on a mono and a stereo track: set, saved, closed, reopened and exported.
+
+The tracks take turns in one session, and an untreated track plays under all of them. Taking that away from
+the export must leave what the command renders, which it cannot if any track is a sample out of line.
+"""
+
+import itertools
+import os
+import shutil
+import subprocess
+import time
+import xml.etree.ElementTree as xml
+from pathlib import Path
+
+import numpy as np
+from job import JOB, PLUGINS, RATE, command, difference_db, expect, read, signal, write
+
+HOME = Path.cwd()
+SESSION = HOME / "session"
+ARDOUR = JOB["ardour"]
+LIBRARIES = f"/usr/lib/{ARDOUR}"
+TURN_FRAMES = 3 * RATE
+BLOCK_FRAMES = 32
+CASES = list(itertools.product(PLUGINS, (1, 2)))
+FRAMES = len(CASES) * TURN_FRAMES
+
+
+def run(*words):
+    """Ardour gets a home of its own, so that the user's settings and plugins are left alone."""
+    environment = {"HOME": str(HOME), "PATH": os.environ["PATH"], "LD_LIBRARY_PATH": LIBRARIES}
+    done = subprocess.run(words, env=environment, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, f"{words[0]} ended with {done.returncode}:\n{done.stdout}{done.stderr}"
+    return done.stdout
+
+
+def scan():
+    bundles = [shutil.copytree(p["bundle"], HOME / ".vst3" / Path(p["bundle"]).name) for p in PLUGINS]
+    # Ardour ignores a scan that is no newer than the bundle, to the second.
+    time.sleep(1.5)
+    for bundle in bundles:
+        run(f"{LIBRARIES}/ardour-vst3-scanner", "-f", bundle)
+
+
+def lua(step):
+    def track(plugin, channels):
+        settings = ", ".join(f'["{s["name"]}"] = {s["travel"]}' for s in plugin["settings"])
+        return f'{{ name = "{plugin["id"]}{channels}", channels = {channels}, plugin = "{plugin["name"]}", settings = {{ {settings} }} }}'
+
+    tracks = ", ".join(itertools.starmap(track, CASES))
+    script = Path(__file__).with_name("session.lua").read_text()
+    Path("step.lua").write_text(f'{script}\n{step}("{SESSION}", {RATE}, {{ {tracks} }})\nprint("finished")\n')
+    printed = run(f"{ARDOUR}-lua", "step.lua")
+    assert "finished" in printed, printed
+
+
+def add_audio(clips):
+    """With no display Ardour cannot import, so the clips are written into the closed session."""
+    tree = xml.parse(SESSION / "session.ardour")
+    root = tree.getroot()
+    ids = map(str, itertools.count(int(root.get("id-counter"))))
+    length = f"a{FRAMES * int(root.find('TempoMap').get('superclocks-per-second')) // RATE}"
+    for name, audio in clips.items():
+        region = {"id": next(ids), "name": name, "type": "audio", "channels": str(len(audio))}
+        for channel, samples in enumerate(audio):
+            source = {"id": next(ids), "name": f"{name}-{channel}.wav", "type": "audio", "channel": "0"}
+            write(SESSION / "interchange/session/audiofiles" / source["name"], samples)
+            xml.SubElement(root.find("Sources"), "Source", source, flags="", origin="")
+            region |= {f"source-{channel}": source["id"], f"master-source-{channel}": source["id"]}
+        playlist = root.find(f"Playlists/Playlist[@name='{name}']")
+        xml.SubElement(playlist, "Region", region, start="a0", length=f"{length}@a0")
+    location = {"id": next(ids), "name": "session", "start": "a0", "end": length, "flags": "IsSessionRange"}
+    xml.SubElement(root.find("Locations"), "Location", location, locked="0")
+    for fades in ("use-region-fades", "use-transport-fades", "use-monitor-fades"):
+        root.find(f"Config/Option[@name='{fades}']").set("value", "0")
+    root.set("id-counter", next(ids))
+    tree.write(SESSION / "session.ardour")
+
+
+def renders(plugin, audio):
+    """The command's render for each place that the grid of blocks can fall. Ardour runs a plugin before
+    the session starts, so its grid need not start with the clip."""
+    for lead in range(BLOCK_FRAMES):
+        yield command(plugin, np.pad(audio, ((0, 0), (lead, 0))))[:, lead:]
+
+
+turns = [np.pad(signal(1, channels), ((0, 0), (RATE // 2, RATE // 2))) for _, channels in CASES]
+clips = {"untreated": signal(2, 2, FRAMES // RATE)}
+for number, ((plugin, channels), turn) in enumerate(zip(CASES, turns, strict=True)):
+    start = number * TURN_FRAMES
+    clips[f"{plugin['id']}{channels}"] = np.pad(turn, ((0, 0), (start, FRAMES - TURN_FRAMES - start)))
+
+scan()
+lua("create")
+add_audio(clips)
+lua("reopen")
+run(f"{ARDOUR}-export", "--bitdepth", "float", "--output", HOME / "export.wav", SESSION, "session")
+
+treated = np.split(read("export.wav") - clips["untreated"], len(CASES), axis=1)
+for (plugin, channels), turn, got in zip(CASES, turns, treated, strict=True):
+    got = got[:channels]
+    wanted = min(renders(plugin, turn), key=lambda render: difference_db(got, render))
+    expect(f"{plugin['name']}, {'mono' if channels == 1 else 'stereo'} track", got, wanted, turn)

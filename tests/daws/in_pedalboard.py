@@ -1,0 +1,34 @@
+"""Each VST3 in pedalboard, against the command: mono and stereo, whole and in chunks, and from its state."""
+
+import numpy as np
+from job import PLUGINS, RATE, command, expect, signal
+from pedalboard import load_plugin
+
+CHUNK_FRAMES = 100
+
+
+def loaded(plugin):
+    hosted = load_plugin(plugin["bundle"])
+    by_name = {parameter.name: parameter for parameter in hosted.parameters.values()}
+    for setting in plugin["settings"]:
+        by_name[setting["name"]].raw_value = setting["travel"]
+    return hosted
+
+
+def in_chunks(hosted, audio):
+    """pedalboard holds back the latency, so silence follows to push the end out."""
+    padded = np.pad(audio, ((0, 0), (0, RATE)))
+    starts = range(0, padded.shape[1], CHUNK_FRAMES)
+    chunks = [hosted(padded[:, start : start + CHUNK_FRAMES], RATE, reset=False) for start in starts]
+    return np.hstack(chunks)[:, : audio.shape[1]]
+
+
+for plugin in PLUGINS:
+    for channels, layout in ((1, "mono"), (2, "stereo")):
+        label, audio = f"{plugin['name']}, {layout}", signal(1, channels)
+        wanted, first, restored = command(plugin, audio), loaded(plugin), load_plugin(plugin["bundle"])
+        expect(f"{label}, whole", first(audio, RATE), wanted, audio)
+        restored.raw_state = first.raw_state
+        expect(f"{label}, from its state", restored(audio, RATE), wanted, audio)
+        first.reset()
+        expect(f"{label}, in chunks", in_chunks(first, audio), wanted, audio)

@@ -1,0 +1,158 @@
+//! Runs the release bundles in hosts that others wrote. The scripts are in `tests/daws`.
+
+use std::env::consts::EXE_SUFFIX;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result, bail, ensure};
+use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
+use serde_json::{Value, json};
+
+use crate::bundle::{self, PLUGINS, Plugin};
+use crate::project;
+
+const HOSTS: [&str; 4] = ["pedalboard", "dawdreamer", "ardour", "clap-validator"];
+
+pub fn run(arguments: &[String]) -> Result<()> {
+    if let Some(unknown) = arguments.iter().find(|name| !HOSTS.contains(&name.as_str())) {
+        bail!("`{unknown}` is not one of {}", HOSTS.join(", "));
+    }
+    bundle::build(&PLUGINS, "release")?;
+    project::run(&mut project::cargo("build --release --package plimsoll"))?;
+    let (mut summary, mut failed) = (String::new(), false);
+    for host in
+        HOSTS.into_iter().filter(|host| arguments.is_empty() || arguments.iter().any(|name| name == host))
+    {
+        println!("\n{host}");
+        let outcome = match host {
+            "clap-validator" if on_path(host).is_none() => Ok("NOT RUN: it is not on PATH"),
+            "clap-validator" => validate().map(|()| "passed"),
+            "ardour" if !cfg!(target_os = "linux") => Ok("NOT RUN: it is driven only on Linux"),
+            "ardour" if ardour().is_none() && on_path("apt-get").is_none() => {
+                Ok("NOT RUN: it is not installed")
+            }
+            "ardour" => install_ardour().and_then(|()| script(host)).map(|()| "passed"),
+            _ => script(host).map(|()| "passed"),
+        };
+        failed |= outcome.is_err();
+        summary += &format!(
+            "{host:16}{}\n",
+            outcome.map_or_else(|error| format!("FAILED: {error:#}"), str::to_owned)
+        );
+    }
+    print!("\n{summary}");
+    ensure!(!failed, "a host failed");
+    Ok(())
+}
+
+fn on_path(program: &str) -> Option<PathBuf> {
+    let folders = env::var_os("PATH")?;
+    env::split_paths(&folders)
+        .map(|folder| folder.join(format!("{program}{EXE_SUFFIX}")))
+        .find(|path| path.is_file())
+}
+
+/// The name that Ardour's programs and folders start with, such as `ardour7`.
+fn ardour() -> Option<String> {
+    (7..=9).map(|version| format!("ardour{version}")).find(|name| on_path(&format!("{name}-lua")).is_some())
+}
+
+fn install_ardour() -> Result<()> {
+    if ardour().is_some() {
+        return Ok(());
+    }
+    println!("Installing Ardour with apt-get. To leave it out, name the other hosts.");
+    let is_root = project::output(Command::new("id").arg("-u"))?.trim() == "0";
+    for words in ["update -qq", "install -qq --yes --no-install-recommends ardour"] {
+        let mut command = Command::new(if is_root { "env" } else { "sudo" });
+        project::run(command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get"]).args(words.split(' ')))?;
+    }
+    Ok(())
+}
+
+/// The validator ends with success after a warning, so its report is read too.
+fn validate() -> Result<()> {
+    for plugin in PLUGINS {
+        let report = Command::new("clap-validator")
+            .args(["validate", "--json"])
+            .arg(plugin.bundle("clap"))
+            .output()?;
+        let text = String::from_utf8_lossy(&report.stdout);
+        let json: Value = serde_json::from_str(&text).context("cannot read the validator's report")?;
+        let results = json["results"].as_array().context("the validator's report has no results")?;
+        let with = |code: &str| results.iter().filter(|result| result["status"]["code"] == code).count();
+        let (passed, skipped) = (with("success"), with("skipped"));
+        println!("  {}: {passed} passed and {skipped} skipped, of {}", plugin.name, results.len());
+        let is_clean = report.status.success() && passed > 0 && passed + skipped == results.len();
+        ensure!(
+            is_clean,
+            "for the details, run: clap-validator validate --only-failed {:?}",
+            plugin.bundle("clap")
+        );
+    }
+    Ok(())
+}
+
+/// A Python that has the packages of `requirements.txt`, kept under the target folder.
+fn python(scripts: &Path) -> Result<PathBuf> {
+    let environment = project::target().join("hosts/python");
+    let python = environment.join(if cfg!(windows) { r"Scripts\python.exe" } else { "bin/python" });
+    let (wanted, installed) = (scripts.join("requirements.txt"), environment.join("requirements.txt"));
+    if fs::read(&installed).ok() != Some(fs::read(&wanted)?) {
+        let system =
+            on_path("python3").or_else(|| on_path("python")).context("Python 3.11 or later is needed")?;
+        project::run(Command::new(system).args(["-m", "venv"]).arg(&environment))?;
+        project::run(
+            Command::new(&python).args(["-m", "pip", "install", "--quiet", "--requirement"]).arg(&wanted),
+        )?;
+        fs::copy(wanted, installed)?;
+    }
+    Ok(python)
+}
+
+/// Each host runs in a process of its own, which a fault in a plugin would end.
+fn script(host: &str) -> Result<()> {
+    let (scripts, scratch) = (project::root().join("tests/daws"), tempfile::tempdir()?);
+    let python = python(&scripts)?;
+    for lint in [&["check"][..], &["format", "--check"]] {
+        project::run(
+            Command::new(&python)
+                .args(["-m", "ruff"])
+                .args(lint)
+                .args(["--quiet", "--no-cache"])
+                .arg(&scripts),
+        )?;
+    }
+    let job = json!({
+        "command": project::target().join("release/plimsoll"),
+        "ardour": ardour(),
+        "plugins": [
+            case::<DynamicsSettings>(PLUGINS[0], &[("threshold", "-30 dB"), ("ratio", "4"), ("limiter", "On"), ("lookahead", "3 ms")])?,
+            case::<DeesserSettings>(PLUGINS[1], &[("sensitivity", "70 %"), ("range", "12 dB"), ("lookahead", "3 ms")])?,
+            case::<MultibandSettings>(PLUGINS[2], &[("band-2-ratio", "6"), ("band-4-threshold", "-40 dB"), ("lookahead", "3 ms")])?,
+        ],
+    });
+    fs::write(scratch.path().join("job.json"), job.to_string())?;
+    project::run(
+        Command::new(python).arg("-B").arg(scripts.join(format!("in_{host}.py"))).current_dir(&scratch),
+    )
+}
+
+/// A plugin and the values to try it with: as text for the command, and as travel for a host.
+fn case<S: Settings>(plugin: Plugin, values: &[(&str, &str)]) -> Result<Value> {
+    let setting = |&(id, text): &(&str, &str)| {
+        let param = &S::params()[S::index_of(id).with_context(|| format!("there is no parameter `{id}`"))?];
+        Ok(
+            json!({ "id": id, "text": text, "name": param.name(), "travel": param.to_normal(param.parse(text)?) }),
+        )
+    };
+    Ok(json!({
+        "id": plugin.id,
+        "name": plugin.name,
+        "bundle": plugin.bundle("vst3"),
+        "settings": values.iter().map(setting).collect::<Result<Vec<_>>>()?,
+        "keyed": setting(&("sidechain", "External"))?,
+        "quieter": setting(&("output-gain", "-12 dB"))?,
+    }))
+}
