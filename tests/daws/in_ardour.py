@@ -13,6 +13,7 @@ import xml.etree.ElementTree as xml
 from pathlib import Path
 
 import numpy as np
+
 from job import JOB, PLUGINS, RATE, command, difference_db, expect, read, signal, write
 
 HOME = Path.cwd()

@@ -2,6 +2,7 @@
 
 import numpy as np
 from dawdreamer import RenderEngine
+
 from job import PLUGINS, RATE, command, expect, signal
 
 BUFFER_FRAMES = 512
@@ -19,7 +20,9 @@ def render(plugin, audio, key, more=(), stepped=None):
         lane = np.full(STEP_FRAME + 1, hosted.get_parameter(index[stepped["name"]]), np.float32)
         lane[STEP_FRAME] = stepped["travel"]
         hosted.set_automation(index[stepped["name"]], lane)
-    tracks = [(engine.make_playback_processor(name, clip), []) for name, clip in (("main", audio), ("key", key))]
+    tracks = [
+        (engine.make_playback_processor(name, clip), []) for name, clip in (("main", audio), ("key", key))
+    ]
     engine.load_graph([*tracks, (hosted, ["main", "key"])])
     engine.render(audio.shape[1] / RATE + 1)
     latency = hosted.get_latency_samples()

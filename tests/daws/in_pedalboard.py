@@ -1,8 +1,9 @@
 """Each VST3 in pedalboard, against the command: mono and stereo, whole and in chunks, and from its state."""
 
 import numpy as np
-from job import PLUGINS, RATE, command, expect, signal
 from pedalboard import load_plugin
+
+from job import PLUGINS, RATE, command, expect, signal
 
 CHUNK_FRAMES = 100
 

@@ -52,6 +52,8 @@ def expect(label, got, wanted, unlike, limit_db=-120):
     """`got` must be `wanted`, which must be far from `unlike`: what a host that did nothing would give."""
     assert got.shape == wanted.shape, f"{label}: the shape is {got.shape}, and should be {wanted.shape}"
     found_db = difference_db(got, wanted)
-    print(f"  {label}: {'the same samples' if found_db == -np.inf else f'{found_db:.0f} dB apart'}", flush=True)
+    print(
+        f"  {label}: {'the same samples' if found_db == -np.inf else f'{found_db:.0f} dB apart'}", flush=True
+    )
     assert found_db < limit_db, f"{label}: the limit is {limit_db} dB"
     assert difference_db(unlike, wanted) > -40, f"{label}: the settings do too little to prove anything"
