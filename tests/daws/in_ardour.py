@@ -11,6 +11,7 @@ import subprocess
 import time
 import xml.etree.ElementTree as xml
 from pathlib import Path
+from signal import SIGABRT
 
 import numpy as np
 
@@ -26,10 +27,13 @@ CASES = list(itertools.product(PLUGINS, (1, 2)))
 FRAMES = len(CASES) * TURN_FRAMES
 
 
-def run(*words):
+def run(*words, tries=1):
     """Ardour gets a home of its own, so that the user's settings and plugins are left alone."""
     environment = {"HOME": str(HOME), "PATH": os.environ["PATH"], "LD_LIBRARY_PATH": LIBRARIES}
     done = subprocess.run(words, env=environment, capture_output=True, text=True, timeout=300)
+    if done.returncode == -SIGABRT and tries > 1:
+        print(f"  {words[0]} aborted, so it runs again")
+        return run(*words, tries=tries - 1)
     assert done.returncode == 0, f"{words[0]} ended with {done.returncode}:\n{done.stdout}{done.stderr}"
     return done.stdout
 
@@ -94,7 +98,8 @@ scan()
 lua("create")
 add_audio(clips)
 lua("reopen")
-run(f"{ARDOUR}-export", "--bitdepth", "float", "--output", HOME / "export.wav", SESSION, "session")
+# Ardour 7.3's exporter now and then aborts as it closes, in a session with no plugins too.
+run(f"{ARDOUR}-export", "--bitdepth", "float", "--output", HOME / "export.wav", SESSION, "session", tries=5)
 
 treated = np.split(read("export.wav") - clips["untreated"], len(CASES), axis=1)
 for (plugin, channels), turn, got in zip(CASES, turns, treated, strict=True):

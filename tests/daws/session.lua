@@ -6,6 +6,7 @@ local function add_track(session, name, channels)
   local order, mode = ARDOUR.PresentationInfo.max_order, ARDOUR.TrackMode.Normal
   local track = session:new_audio_track(channels, channels, nil, 1, name, order, mode, false):front()
   track:set_strict_io(true)
+  track:panner_shell():set_bypassed(true)
   return track
 end
 

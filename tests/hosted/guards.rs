@@ -2,7 +2,9 @@
 
 #![allow(unsafe_code)]
 
-use std::ptr;
+use std::sync::mpsc;
+use std::time::Duration;
+use std::{ptr, thread};
 
 use anyhow::Result;
 use plimsoll_dynamics::{Dynamics, DynamicsSettings, Processor};
@@ -180,6 +182,31 @@ fn a_vst3_announces_a_latency_that_changes_in_play() -> Result<()> {
     plugin.render(&signal(1, 2, 64), &[], &[(plugin.id_of::<Dynamics>("lookahead"), 10, 0.25)]);
     plugin.render(&signal(1, 2, 64), &[], &[]);
     assert_eq!((plugin.latency_frames(), plugin.latency_announcements()), (240, 1));
+    Ok(())
+}
+
+#[test]
+fn a_vst3_may_be_released_while_its_new_latency_waits_to_be_announced() -> Result<()> {
+    let start = || Vst3::started::<Dynamics>(&Default::default(), 2, 2);
+    let (kept, released) = (start()?, start()?);
+    let change = [(kept.id_of::<Dynamics>("lookahead"), 0, 0.25)];
+    let (announced, has_announced) = mpsc::channel();
+    thread::scope(|scope| {
+        scope.spawn(|| {
+            let _busy = kept.handler.busy.lock();
+            for plugin in [&kept, &released] {
+                plugin.render(&signal(1, 2, 64), &[], &change);
+            }
+            announced.send(released).expect("a receiver");
+            thread::sleep(Duration::from_millis(200));
+        });
+        drop(has_announced.recv());
+    });
+    // The worker must still be there for the other instance.
+    thread::scope(|scope| _ = scope.spawn(|| kept.render(&signal(1, 2, 64), &[], &[(change[0].0, 0, 0.5)])));
+    let waits = (0..5000).take_while(|_| kept.latency_announcements() < 2);
+    waits.for_each(|_| thread::sleep(Duration::from_millis(1)));
+    assert_eq!(kept.latency_announcements(), 2);
     Ok(())
 }
 

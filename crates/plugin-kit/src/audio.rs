@@ -1,8 +1,8 @@
 //! What one instance shares between the host's threads, and the part that only the audio thread uses.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 
 use crossbeam_queue::ArrayQueue;
 use plimsoll_dynamics::{Processor, Reading};
@@ -26,12 +26,19 @@ pub struct Shared<E: Processor> {
     /// Present while the plugin is active. Nothing ever waits for it: it is contended only when a host
     /// overlaps calls that it must not, and then the later call fails.
     pub audio: TryLock<Option<Audio<E>>>,
+    /// Announcements of latency that the framework's worker thread has yet to get past.
+    pub announcing: AtomicUsize,
 }
 
 impl<E: Processor> Shared<E> {
     pub fn new() -> Self {
         let meters = Meters { watched: AtomicBool::new(false), readings: ArrayQueue::new(QUEUED_READINGS) };
-        Self { controls: Arc::new(Controls::new()), meters: Arc::new(meters), audio: TryLock::new(None) }
+        Self {
+            controls: Arc::new(Controls::new()),
+            meters: Arc::new(meters),
+            audio: TryLock::new(None),
+            announcing: AtomicUsize::new(0),
+        }
     }
 
     /// Builds the engine for a format. False if it cannot run at it.

@@ -4,6 +4,7 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use nice_plug::prelude::*;
 
@@ -105,7 +106,15 @@ impl<P: Product> Plugin for Plimsoll<P> {
         if let Some(frames) = self.shared.latency_frames() {
             context.set_latency_samples(frames);
         }
+        // The worker takes its tasks in order, so this one comes after the announcement.
+        self.shared.announcing.fetch_add(1, Relaxed);
+        context.execute_background(());
         ProcessStatus::Normal
+    }
+
+    fn task_executor(&mut self) -> TaskExecutor<Self> {
+        let shared = self.shared.clone();
+        Box::new(move |()| _ = shared.announcing.fetch_sub(1, Relaxed))
     }
 
     fn deactivate(&mut self) {

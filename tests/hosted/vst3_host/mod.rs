@@ -29,7 +29,7 @@ pub struct Vst3 {
     component: ComPtr<IComponent>,
     processor: ComPtr<IAudioProcessor>,
     controller: ComPtr<IEditController>,
-    handler: ComWrapper<Handler>,
+    pub handler: ComWrapper<Handler>,
     /// Last, so that it is unloaded after the plugin has gone.
     _library: Library,
 }

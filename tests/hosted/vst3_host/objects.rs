@@ -5,6 +5,7 @@
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 use std::{ptr, slice};
@@ -73,6 +74,8 @@ impl IBStreamTrait for Stream {
 #[derive(Default)]
 pub struct Handler {
     pub latency_announcements: AtomicUsize,
+    /// While this is locked, the host is too busy to answer.
+    pub busy: Mutex<()>,
 }
 
 impl Class for Handler {
@@ -93,6 +96,7 @@ impl IComponentHandlerTrait for Handler {
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {
+        drop(self.busy.lock());
         self.latency_announcements
             .fetch_add(usize::from(flags & RestartFlags_::kLatencyChanged != 0), Relaxed);
         kResultOk

@@ -10,6 +10,7 @@
 //! | Allocates for a buffer over the declared length, or over 1024 VST3 events | Stores neither |
 //! | Writes past the buffer for a late CLAP event | Applies it at the buffer's end |
 //! | Announces a CLAP latency outside `activate` | Asks for a restart, and announces it there |
+//! | Aborts the host if a VST3 is released just after its latency changes | Waits for the announcement |
 //! | Answers a VST3 host's mono key with a stereo one | Reports the arrangement that was asked for |
 //! | Panics when asked for the parameter after the last | Refuses |
 //! | Lets the audio thread see half of a state, and loads any number from it | See `state` |

@@ -3,10 +3,11 @@
 //! A host's pointers are null or valid for the call, as VST3 requires. Every `unsafe` block below rests
 //! on that.
 
-use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+use std::{mem, ptr, thread};
 
 use nice_plug::wrapper::vst3::Wrapper;
 use nice_plug::wrapper::vst3::vst3::Class;
@@ -18,7 +19,7 @@ use try_lock::TryLock;
 use super::buses::listed;
 use super::params::Automation;
 pub use super::vst3_factory::factory;
-use super::vst3_process::{Renderer, announce_latency};
+use super::vst3_process::Renderer;
 use crate::audio::Shared;
 use crate::plugin::Plimsoll;
 use crate::{Product, SettingsOf, state};
@@ -52,6 +53,39 @@ impl<P: Product> Guard<P> {
         };
         Some(self.arrangements[place].load(Relaxed))
     }
+
+    /// Only the framework can reach the host's main thread, and it does so only from its own audio call.
+    /// So give it one, of a single frame that goes nowhere.
+    #[cold]
+    fn announce_latency(&self) {
+        let mut samples = [0.0f32; 8];
+        let mut pointers = samples.each_mut().map(ptr::from_mut);
+        let channels = self.arrangements[2].load(Relaxed).count_ones();
+        // SAFETY: Both structs are numbers and pointers, for which zero means none. The one bus is no wider
+        // than `pointers`, and outlives the call.
+        unsafe {
+            let mut bus: AudioBusBuffers = mem::zeroed();
+            bus.numChannels = channels.min(pointers.len() as u32) as int32;
+            bus.__field0.channelBuffers32 = pointers.as_mut_ptr();
+            self.wrapper.process(&mut ProcessData {
+                numSamples: 1,
+                numOutputs: 1,
+                outputs: &mut bus,
+                ..mem::zeroed()
+            });
+        }
+    }
+}
+
+impl<P: Product> Drop for Guard<P> {
+    /// The worker, which all instances share, quits on meeting a task for one that has gone. The last
+    /// instance then panics as it is released. The limit is for a host that waits on this thread meanwhile.
+    fn drop(&mut self) {
+        let limit = Instant::now() + Duration::from_secs(2);
+        while self.shared.announcing.load(Relaxed) > 0 && Instant::now() < limit {
+            thread::sleep(Duration::from_millis(2));
+        }
+    }
 }
 
 impl<P: Product> Class for Guard<P> {
@@ -82,7 +116,6 @@ impl<P: Product> IComponentTrait for Guard<P> {
         getBusCount(media: MediaType, direction: BusDirection) -> int32;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, direction: BusDirection, index: int32, on: TBool) -> tresult;
-        setActive(on: TBool) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
     }
 
@@ -99,6 +132,19 @@ impl<P: Product> IComponentTrait for Guard<P> {
             let result = self.wrapper.getBusInfo(media, direction, index, info);
             if result == kResultOk {
                 (*info).channelCount = speakers.count_ones() as int32;
+            }
+            result
+        }
+    }
+
+    unsafe fn setActive(&self, on: TBool) -> tresult {
+        // SAFETY: The host's call, passed on.
+        unsafe {
+            let latency_frames = self.wrapper.getLatencySamples();
+            let result = self.wrapper.setActive(on);
+            if result == kResultOk && latency_frames != self.wrapper.getLatencySamples() {
+                // The framework has announced it, perhaps through its worker. This lets `drop` wait for that.
+                self.announce_latency();
             }
             result
         }
@@ -173,7 +219,7 @@ impl<P: Product> IAudioProcessorTrait for Guard<P> {
             };
             drop(renderer);
             if frames != self.wrapper.getLatencySamples() {
-                announce_latency(&self.wrapper, self.arrangements[2].load(Relaxed).count_ones());
+                self.announce_latency();
             }
         }
         kResultOk

@@ -1,7 +1,5 @@
 //! One VST3 audio call: the host's queues of automation, merged in time with the audio.
 
-use std::{mem, ptr};
-
 use nice_plug::wrapper::vst3::vst3::ComRef;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::{int32, kResultOk};
@@ -91,26 +89,5 @@ impl<S: Settings> Renderer<S> {
             }
         };
         self.next_points[..queues].iter_mut().enumerate().filter_map(first_later).min()
-    }
-}
-
-/// Only the framework can reach the host's main thread, and it does so only from its own audio call.
-/// So give it one, of a single frame that goes nowhere.
-#[cold]
-pub fn announce_latency(wrapper: &impl IAudioProcessorTrait, channels: u32) {
-    let mut samples = [0.0f32; 8];
-    let mut pointers = samples.each_mut().map(ptr::from_mut);
-    // SAFETY: Both structs are numbers and pointers, for which zero means none. The one bus is no wider
-    // than `pointers`, and outlives the call.
-    unsafe {
-        let mut bus: AudioBusBuffers = mem::zeroed();
-        bus.numChannels = channels.min(pointers.len() as u32) as int32;
-        bus.__field0.channelBuffers32 = pointers.as_mut_ptr();
-        wrapper.process(&mut ProcessData {
-            numSamples: 1,
-            numOutputs: 1,
-            outputs: &mut bus,
-            ..mem::zeroed()
-        });
     }
 }
