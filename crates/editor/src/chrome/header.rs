@@ -1,0 +1,66 @@
+//! The name, the presets, undo, A/B and bypass.
+
+use egui::{Align2, Rect, Role, pos2, vec2};
+use plimsoll_dynamics::Settings;
+
+use super::Presets;
+use crate::face::{CLICK, Face, index};
+use crate::plots::paint::rule_across;
+use crate::theme;
+use crate::widgets::buttons::plate;
+use crate::widgets::icons::Icon;
+
+const BUTTON_HEIGHT: f32 = 26.0;
+
+pub fn header<S: Settings>(face: &mut Face<S>, rect: Rect, name: &str, presets: &mut Presets<S>) {
+    let (painter, y) = (face.painter(), rect.center().y);
+    rule_across(&painter, rect.x_range(), rect.bottom() - 0.5, theme::RULE);
+    Icon::Mark.paint(&painter, pos2(rect.left() + theme::MARGIN + 11.0, y), theme::AMBER);
+    let at = pos2(rect.left() + theme::MARGIN + 31.0, y);
+    let maker = painter.text(at, Align2::LEFT_CENTER, "Plimsoll", theme::strong(15.0), theme::TEXT);
+    painter.text(
+        pos2(maker.right() + 6.0, y),
+        Align2::LEFT_CENTER,
+        name,
+        egui::FontId::proportional(15.0),
+        theme::MUTED,
+    );
+
+    presets.show(face, Rect::from_center_size(rect.center(), vec2(290.0, BUTTON_HEIGHT)));
+
+    let mut right = rect.right() - theme::MARGIN;
+    let mut next = |width: f32, gap: f32| {
+        right -= width + gap;
+        Rect::from_min_size(pos2(right, y - BUTTON_HEIGHT / 2.0), vec2(width, BUTTON_HEIGHT))
+    };
+
+    let bypass = index::<S>("bypass");
+    let response = face.switch_area(next(66.0, 0.0), bypass);
+    let ink = plate(&painter, &response, face.is_on(bypass).then_some(theme::AMBER));
+    painter.text(response.rect.center(), Align2::CENTER_CENTER, "Bypass", theme::BODY, ink);
+
+    let on_b = face.session.saved.on_b;
+    let help = if on_b { "Copies B over A." } else { "Copies A over B." };
+    if face.button(next(50.0, 14.0), "Copy", help, None) {
+        face.session.copy_to_other_side();
+    }
+    let sides = next(56.0, 4.0);
+    painter.rect_filled(sides, theme::CORNER, theme::RAISED);
+    let (a, b) = sides.split_left_right_at_fraction(0.5);
+    for (place, side, is_heard) in [(a, "A", !on_b), (b, "B", on_b)] {
+        let response = face.area(place, side, Role::Button, CLICK);
+        let ink = plate(&painter, &response, is_heard.then_some(theme::MUTED));
+        painter.text(place.center(), Align2::CENTER_CENTER, side, theme::strong(12.5), ink);
+        if response.on_hover_text("Compares two settings. The project keeps both.").clicked() && !is_heard {
+            face.session.swap_sides();
+        }
+    }
+
+    let (can_undo, can_redo) = (face.session.can_undo(), face.session.can_redo());
+    if face.icon_button(next(28.0, 12.0), Icon::Redo, "Redo", can_redo) {
+        face.session.redo();
+    }
+    if face.icon_button(next(28.0, 0.0), Icon::Undo, "Undo", can_undo) {
+        face.session.undo();
+    }
+}

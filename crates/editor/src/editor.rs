@@ -1,0 +1,111 @@
+//! One editor: the frame around a page, and the order in which a frame is made.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{Rect, Ui};
+use plimsoll_dynamics::Settings;
+
+use crate::chrome::{self, Presets};
+use crate::face::{Face, Grip};
+use crate::live::Live;
+use crate::pages::{Areas, Page};
+use crate::plots::paint::shade;
+use crate::session::Session;
+use crate::{Feed, Host, Paged, Window, theme, widgets};
+
+const HEADER_HEIGHT: f32 = 44.0;
+const FOOTER_HEIGHT: f32 = 28.0;
+const TABS_HEIGHT: f32 = 34.0;
+
+/// The editor of a processor. Keep it while its window is closed, and undo is kept too.
+pub struct Editor<P: Paged> {
+    session: Session<P::Settings>,
+    feed: Arc<Feed>,
+    /// There only while the window is open.
+    live: Option<Live>,
+    grip: Option<Grip>,
+    presets: Presets<P::Settings>,
+    page: Box<dyn Page<P::Settings>>,
+}
+
+impl<P: Paged> Editor<P> {
+    /// The feed starts with the first [`Self::show`].
+    pub fn new(host: impl Host<P::Settings> + 'static, feed: Arc<Feed>) -> Self {
+        Self {
+            session: Session::new(Box::new(host)),
+            feed,
+            live: None,
+            grip: None,
+            presets: Presets::new(plimsoll_presets::user_folder::<P::Settings>()),
+            page: P::page(),
+        }
+    }
+
+    /// Keeps the user's presets here, and not in the platform's folder.
+    pub fn with_preset_folder(mut self, folder: PathBuf) -> Self {
+        self.presets = Presets::new(Some(folder));
+        self
+    }
+
+    /// Draws a frame over the whole of `ui`, whose context has had [`install_theme`](crate::install_theme).
+    pub fn show(&mut self, ui: &mut Ui) {
+        let (now_seconds, pressed, down) =
+            ui.input(|input| (input.time, input.pointer.any_pressed(), input.pointer.any_down()));
+        if pressed {
+            self.let_go();
+        }
+        if let Some(seconds) = self.session.read(now_seconds) {
+            ui.ctx().request_repaint_after(Duration::from_secs_f64(seconds));
+        }
+        let window = Window::new(ui.max_rect().size(), ui.ctx().zoom_factor());
+        self.session.saved.window = window;
+        let before = (*self.session.settings(), self.session.saved.clone());
+
+        let live = self.live.get_or_insert_with(|| Live::new(self.feed.clone()));
+        live.advance(now_seconds, self.page.wants(&before.0));
+        let latency_frames = P::latency_frames_for(live.rate_hz, &before.0);
+
+        let whole = Rect::from_min_size(
+            ui.max_rect().min,
+            ui.max_rect().size().clamp(Window::SMALLEST, 3.0 * Window::LARGEST),
+        );
+        let (header, rest) = whole.split_top_bottom_at_y(whole.top() + HEADER_HEIGHT);
+        let (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);
+        let knobs_height = egui::remap_clamp(whole.height(), 680.0..=1000.0, 132.0..=164.0).round();
+        let (display, deck) = rest.split_top_bottom_at_y(rest.bottom() - knobs_height - TABS_HEIGHT);
+        ui.painter().rect_filled(whole, 0.0, theme::BAR);
+        shade(ui.painter(), display, theme::SCREEN);
+
+        let face = &mut Face { ui, session: &mut self.session, live, grip: &mut self.grip };
+        let (tabs, knobs) = widgets::deck::frame(face, deck, TABS_HEIGHT);
+        let status = chrome::footer(face, footer, latency_frames);
+        self.page.show(face, &Areas { display, tabs, knobs, status });
+        chrome::header(face, header, P::Settings::NAME, &mut self.presets);
+        chrome::notices(face, display);
+
+        let changed = before.0 != *face.session.settings() || before.1 != face.session.saved;
+        if changed || face.live.is_moving() {
+            ui.ctx().request_repaint();
+        }
+        let waiting_seconds = self.grip.as_ref().map_or(0.0, |grip| grip.until_seconds - now_seconds);
+        if waiting_seconds > 0.0 {
+            ui.ctx().request_repaint_after(Duration::from_secs_f64(waiting_seconds));
+        } else if !down {
+            self.let_go();
+        }
+        self.session.store();
+    }
+
+    fn let_go(&mut self) {
+        self.grip = None;
+        self.session.finish();
+    }
+
+    /// Ends any gesture and stops the feed, for a window that has closed.
+    pub fn close(&mut self) {
+        self.let_go();
+        self.live = None;
+    }
+}

@@ -1,0 +1,57 @@
+//! What every widget, plot and page is handed to draw one frame.
+
+use egui::{Id, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
+use plimsoll_dynamics::Settings;
+
+use crate::live::Live;
+use crate::session::Session;
+
+/// A drag or a run of wheel steps. It keeps its own unrounded value, so that small moves add up.
+pub struct Grip {
+    pub id: Id,
+    pub pointer: Pos2,
+    pub value: f32,
+    /// The wheel has no release, so its gesture ends after a pause.
+    pub until_seconds: f64,
+}
+
+pub struct Face<'a, S> {
+    pub ui: &'a mut Ui,
+    pub session: &'a mut Session<S>,
+    pub live: &'a mut Live,
+    pub grip: &'a mut Option<Grip>,
+}
+
+/// The index of a parameter that a page names. The tests open every tab, so a wrong id cannot ship.
+pub fn index<S: Settings>(id: &str) -> usize {
+    S::index_of(id).unwrap_or_else(|| panic!("{} has no parameter {id}", S::NAME))
+}
+
+/// No control takes the keyboard's focus, so the keys stay the host's.
+pub const CLICK: Sense = Sense::CLICK;
+pub const DRAG: Sense = Sense::CLICK.union(Sense::DRAG);
+
+impl<S: Settings> Face<'_, S> {
+    pub fn painter(&self) -> Painter {
+        self.ui.painter().clone()
+    }
+
+    /// An area that answers to the pointer. Its name must be unique on the page.
+    pub fn area(&self, rect: Rect, name: &str, role: Role, sense: Sense) -> Response {
+        let response = self.ui.interact(rect, Id::unique((name, role)), sense);
+        response.widget_info(|| WidgetInfo::labeled(role, true, name));
+        response
+    }
+
+    pub fn is_on(&self, index: usize) -> bool {
+        self.session.get(index) != 0.0
+    }
+
+    pub fn toggle(&mut self, index: usize) {
+        self.session.set(index, f32::from(!self.is_on(index)));
+    }
+
+    pub fn open_tab(&mut self, name: &str) {
+        name.clone_into(&mut self.session.saved.tab);
+    }
+}

@@ -1,0 +1,25 @@
+//! The editors of the three plugins, on plain egui.
+//!
+//! An [`Editor`] knows its surroundings only as a [`Host`], which holds the parameters, and a [`Feed`],
+//! which the audio thread fills through a [`Tap`].
+
+mod chrome;
+mod editor;
+mod face;
+mod feed;
+mod host;
+mod live;
+mod pages;
+mod plots;
+mod saved;
+mod session;
+mod theme;
+mod widgets;
+
+pub use editor::Editor;
+pub use egui;
+pub use feed::{Feed, Tap};
+pub use host::Host;
+pub use pages::Paged;
+pub use saved::Window;
+pub use theme::install as install_theme;

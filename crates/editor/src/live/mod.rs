@@ -1,0 +1,178 @@
+//! What the displays know of the sound. All of it is worked out here, on the editor's thread.
+
+mod history;
+mod loudness;
+mod needle;
+mod spectrum;
+
+use std::sync::Arc;
+
+pub use history::{Column, HISTORY_SECONDS, History};
+pub use loudness::Loudness;
+pub use needle::Needle;
+use plimsoll_dynamics::{Control, Reading};
+use rtrb::Consumer;
+pub use spectrum::Spectrum;
+
+use crate::Feed;
+use crate::feed::fold;
+
+/// Stands for no sound at all.
+pub const SILENT_DB: f32 = -140.0;
+/// With no reading for this long, the host has stopped calling.
+const STALLED_SECONDS: f32 = 0.25;
+
+pub fn to_db(magnitude: f32) -> f32 {
+    (20.0 * magnitude.log10()).max(SILENT_DB)
+}
+
+fn merge_control(first: Control, mut second: Control) -> Control {
+    second.level_db = second.level_db.max(first.level_db);
+    second.limiting_db = second.limiting_db.max(first.limiting_db);
+    if first.reduction_db.abs() > second.reduction_db.abs() {
+        second.reduction_db = first.reduction_db;
+    }
+    second
+}
+
+/// One reading for two that follow each other, with the extremes of both.
+pub fn merge(first: Reading, second: &Reading) -> Reading {
+    let mut both = *second;
+    both.frames = both.frames.saturating_add(first.frames);
+    both.input_peak = both.input_peak.max(first.input_peak);
+    both.output_peak = both.output_peak.max(first.output_peak);
+    both.control = merge_control(first.control, both.control);
+    both.bands = std::array::from_fn(|band| merge_control(first.bands[band], second.bands[band]));
+    both
+}
+
+/// What a page asks of the feed.
+pub struct Wants {
+    /// The source spectrum shows the key, and not the input.
+    pub key: bool,
+    pub loudness: bool,
+    pub input_gain_db: f32,
+}
+
+pub struct Live {
+    feed: Arc<Feed>,
+    pub rate_hz: f64,
+    now_seconds: Option<f64>,
+    /// Since the last frame.
+    pub elapsed_seconds: f32,
+    stalled_seconds: f32,
+    /// The extremes since the last frame that had any.
+    pub latest: Reading,
+    pub history: History,
+    pub input: Needle,
+    pub output: Needle,
+    pub reduction: Needle,
+    pub source_spectrum: Spectrum,
+    pub output_spectrum: Spectrum,
+    pub loudness: Loudness,
+}
+
+/// Hands over all that is in a ring.
+fn drain<T: Copy>(ring: &mut Consumer<T>, mut take: impl FnMut(&[T])) {
+    if let Ok(chunk) = ring.read_chunk(ring.slots()) {
+        let (first, second) = chunk.as_slices();
+        take(first);
+        take(second);
+        chunk.commit_all();
+    }
+}
+
+impl Live {
+    /// Opens the feed, until this is dropped.
+    pub fn new(feed: Arc<Feed>) -> Self {
+        if let Some(outlet) = feed.outlet().as_mut() {
+            drain(&mut outlet.readings, |_| ());
+            drain(&mut outlet.source, |_| ());
+            drain(&mut outlet.output, |_| ());
+        }
+        feed.take_missed();
+        feed.set_open(true);
+        let rate_hz = feed.rate_hz();
+        Self {
+            feed,
+            rate_hz,
+            now_seconds: None,
+            elapsed_seconds: 0.0,
+            stalled_seconds: STALLED_SECONDS,
+            latest: Reading::default(),
+            history: History::default(),
+            input: Needle::level(),
+            output: Needle::level(),
+            reduction: Needle::reduction(),
+            source_spectrum: Spectrum::new(rate_hz),
+            output_spectrum: Spectrum::new(rate_hz),
+            loudness: Loudness::default(),
+        }
+    }
+
+    /// Takes in what the audio thread has sent since the last frame.
+    pub fn advance(&mut self, now_seconds: f64, wants: Wants) {
+        let last_seconds = self.now_seconds.replace(now_seconds).unwrap_or(now_seconds);
+        self.elapsed_seconds = (now_seconds - last_seconds).clamp(0.0, 0.25) as f32;
+        self.feed.want_key(wants.key);
+
+        let fresh = self.receive(&wants);
+        self.stalled_seconds =
+            if fresh.is_some() { 0.0 } else { self.stalled_seconds + self.elapsed_seconds };
+        if let Some(fresh) = fresh {
+            self.latest = fresh;
+        } else if self.stalled_seconds >= STALLED_SECONDS {
+            let sibilance_hz = self.latest.sibilance_hz;
+            self.latest = Reading::default();
+            self.latest.sibilance_hz = sibilance_hz;
+            self.source_spectrum.silence();
+            self.output_spectrum.silence();
+        }
+        self.input.follow(to_db(self.latest.input_peak), self.elapsed_seconds);
+        self.output.follow(to_db(self.latest.output_peak), self.elapsed_seconds);
+        self.reduction.follow(self.latest.control.reduction_db, self.elapsed_seconds);
+        self.history.scroll(self.elapsed_seconds);
+    }
+
+    fn receive(&mut self, wants: &Wants) -> Option<Reading> {
+        let mut outlet = self.feed.outlet();
+        let outlet = outlet.as_mut()?;
+        if self.rate_hz != self.feed.rate_hz() {
+            self.rate_hz = self.feed.rate_hz();
+            self.source_spectrum = Spectrum::new(self.rate_hz);
+            self.output_spectrum = Spectrum::new(self.rate_hz);
+        }
+        drain(&mut outlet.source, |frames| self.source_spectrum.extend(frames.iter().copied()));
+        // The ring's length is a whole number of frames, so each part is too.
+        let channels = outlet.channels.max(1);
+        drain(&mut outlet.output, |samples| {
+            self.output_spectrum
+                .extend(samples.chunks_exact(channels).map(|frame| fold(frame.iter().copied())));
+            if wants.loudness {
+                self.loudness.add(samples, self.rate_hz, channels);
+            }
+        });
+        self.loudness.has_gap |= self.feed.take_missed();
+
+        let mut fresh = None;
+        drain(&mut outlet.readings, |readings| {
+            for reading in readings {
+                self.history.add(reading, self.rate_hz, wants.input_gain_db);
+                fresh = Some(fresh.map_or(*reading, |earlier| merge(earlier, reading)));
+            }
+        });
+        fresh
+    }
+
+    /// Whether the next frame would differ even if no more sound came.
+    pub fn is_moving(&self) -> bool {
+        self.stalled_seconds < STALLED_SECONDS
+            || [&self.input, &self.output, &self.reduction].iter().any(|x| x.is_moving())
+    }
+}
+
+impl Drop for Live {
+    fn drop(&mut self) {
+        self.feed.set_open(false);
+    }
+}

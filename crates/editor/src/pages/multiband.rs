@@ -1,0 +1,313 @@
+//! The page of Plimsoll Multiband.
+
+use egui::{Align2, Pos2, Rect, Role, Stroke, pos2, vec2};
+use plimsoll_dynamics::settings::Split;
+use plimsoll_dynamics::{BandResponse, MultibandSettings};
+
+use super::regions::Regions;
+use super::{Areas, Page, Screen, detector_cells, routing_cells};
+use crate::face::{CLICK, Face, index};
+use crate::live::{Wants, to_db};
+use crate::plots::history::HistoryPlot;
+use crate::plots::paint::{fade, fill, readout, rule_across, rule_down};
+use crate::plots::spectrum::SpectrumPlot;
+use crate::theme;
+use crate::widgets::deck::{self, Cell, Control, Tab};
+use crate::widgets::handle::{Handle, Look};
+use crate::widgets::icons::Icon;
+use crate::widgets::text;
+
+type S = MultibandSettings;
+
+const STRIP_HEIGHT: f32 = 40.0;
+const LOWEST_HZ: f32 = 18.0;
+const ALIASING: &str = "The decimated split aliases whenever the bands' gains differ. Wavelet does not.";
+
+/// The bands' responses, kept until what they depend on changes.
+struct Shares {
+    made_for: (S, f64, Rect),
+    response: BandResponse,
+    frequencies: Vec<f32>,
+    /// For each band, its share at each frequency.
+    bands: Vec<Vec<f32>>,
+}
+
+impl Shares {
+    fn new(plot: &SpectrumPlot, made_for: (S, f64, Rect)) -> Self {
+        let (settings, rate_hz, _) = &made_for;
+        let (response, frequencies) = (BandResponse::new(*rate_hz, settings), plot.frequencies(*rate_hz));
+        let shares = |band| frequencies.iter().map(|&hz| response.share(band, hz)).collect();
+        Self { bands: (0..settings.band_count.get()).map(shares).collect(), made_for, response, frequencies }
+    }
+
+    /// The edges of a band, where it has them.
+    fn edges_hz(&self, band: usize) -> (Option<f32>, Option<f32>) {
+        let edges = self.response.edges_hz();
+        (band.checked_sub(1).and_then(|below| edges.get(below)).copied(), edges.get(band).copied())
+    }
+}
+
+#[derive(Default)]
+pub struct MultibandPage {
+    shares: Option<Shares>,
+}
+
+/// These settings with only what shapes the bands.
+fn split_of(settings: &S) -> S {
+    let mut split = S::default();
+    (split.band_count, split.split, split.wavelet) = (settings.band_count, settings.split, settings.wavelet);
+    split.crossovers_hz = settings.crossovers_hz;
+    split
+}
+
+fn band_index(band: usize, id: &str) -> usize {
+    index::<S>(&format!("band-{}-{id}", band + 1))
+}
+
+fn is_heard(settings: &S, band: usize) -> bool {
+    let any_solo = settings.bands[..settings.band_count.get()].iter().any(|band| band.solo);
+    !settings.bands[band].mute && (settings.bands[band].solo || !any_solo)
+}
+
+/// A tab for each band, with its range, its reduction, and solo, mute and bypass.
+fn band_strip(face: &mut Face<S>, rect: Rect, shares: &Shares, selected: usize) {
+    let (painter, count) = (face.painter(), shares.bands.len());
+    let (tabs, ends) = rect.split_left_right_at_x(rect.right() - 28.0);
+    rule_across(&painter, rect.x_range(), rect.bottom() - 0.5, theme::RULE);
+    for (band, &colour) in theme::BANDS.iter().enumerate().take(count) {
+        let x = |band: usize| egui::lerp(tabs.x_range(), band as f32 / count as f32).round();
+        let place = Rect::from_x_y_ranges(x(band)..=x(band + 1), rect.y_range());
+        let response = face.area(place, &format!("Band {} tab", band + 1), Role::Tab, CLICK);
+        if response.clicked() {
+            face.session.saved.band = band;
+        }
+        if band == selected || response.hovered() {
+            painter.rect_filled(place, 0.0, colour.gamma_multiply(if band == selected { 0.1 } else { 0.04 }));
+        }
+        if band == selected {
+            painter.rect_filled(place.with_min_y(place.bottom() - 2.0), 0.0, colour);
+        }
+        rule_down(&painter, place.right() - 0.5, place.y_range(), theme::RULE);
+
+        let is_wide = place.width() > 176.0;
+        let left = place.left() + if is_wide { theme::MARGIN } else { 9.0 };
+        let name = painter.text(
+            pos2(left, place.top() + 13.0),
+            Align2::LEFT_CENTER,
+            format!("Band {}", band + 1),
+            theme::strong(11.5),
+            colour,
+        );
+        let range = match shares.edges_hz(band) {
+            (Some(low), Some(high)) if low == high => "Empty".to_owned(),
+            (Some(low), Some(high)) => format!("{} – {}", text::frequency(low), text::frequency(high)),
+            (None, high) => format!("Below {}", text::frequency(high.unwrap_or_default())),
+            (Some(low), None) => format!("Above {}", text::frequency(low)),
+        };
+        painter.text(pos2(left, place.top() + 28.0), Align2::LEFT_CENTER, range, theme::SMALL, theme::MUTED);
+
+        let switches =
+            [("bypass", "B", theme::MUTED), ("mute", "M", theme::ALARM), ("solo", "S", theme::AMBER)];
+        let (size, y) =
+            if is_wide { (vec2(20.0, 20.0), place.center().y) } else { (vec2(17.0, 15.0), name.center().y) };
+        for (step, (id, letter, colour)) in switches.into_iter().enumerate() {
+            let centre = pos2(place.right() - size.x * 0.95 - step as f32 * (size.x + 3.0), y);
+            face.pill(&painter, Rect::from_center_size(centre, size), band_index(band, id), letter, colour);
+        }
+    }
+
+    let bands = index::<S>("bands");
+    let (more, fewer) = ends.shrink(2.0).split_top_bottom_at_fraction(0.5);
+    let steps = [(more, Icon::Plus, "One band more", 1.0), (fewer, Icon::Minus, "One band fewer", -1.0)];
+    for (place, icon, name, step) in steps {
+        let wanted = face.session.get(bands) + step;
+        if face.icon_button(place, icon, name, face.session.param(bands).clamp(wanted) == wanted) {
+            face.session.set(bands, wanted);
+        }
+    }
+}
+
+/// The bands' responses at their present gains, and their sum.
+fn responses(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares, selected: usize) {
+    let (painter, settings, rect) = (plot.paint(face, false), *face.session.settings(), plot.rect);
+    let mut sum = vec![0.0; shares.frequencies.len()];
+    let mut handles = Vec::new();
+    for (band, band_shares) in shares.bands.iter().enumerate() {
+        let (control, colour, heard) =
+            (face.live.latest.bands[band], theme::BANDS[band], is_heard(&settings, band));
+        let makeup_db = settings.bands[band].compressor.makeup_db;
+        let gain_db = if settings.bands[band].bypass {
+            0.0
+        } else {
+            makeup_db + control.auto_makeup_db - control.reduction_db
+        };
+        let points = shares.frequencies.iter().zip(band_shares);
+        let trace: Vec<Pos2> =
+            points.map(|(&hz, share)| plot.point(hz, to_db(share.abs()) + gain_db)).collect();
+        let strength = match (heard, band == selected) {
+            (false, _) => 0.2,
+            (true, false) => 0.55,
+            (true, true) => 1.0,
+        };
+        plot.paint_response(&painter, trace, colour, strength);
+        let gain = if heard { 10f32.powf(gain_db / 20.0) } else { 0.0 };
+        sum.iter_mut().zip(band_shares).for_each(|(sum, share)| *sum += share * gain);
+
+        let (low, high) = shares.edges_hz(band);
+        let span = low.map_or(rect.left(), |hz| plot.pitch.at(hz))
+            ..=high.map_or(rect.right(), |hz| plot.pitch.at(hz));
+        let area = Rect::from_x_y_ranges(span, rect.y_range()).intersect(rect);
+        if area.width() > 1.0 {
+            if face.area(area, &format!("Band {} area", band + 1), Role::Button, CLICK).clicked() {
+                face.session.saved.band = band;
+            }
+            // The reduction hangs from the band's handle.
+            let (top, y) = (plot.gain.at(makeup_db), plot.gain.at(makeup_db - control.reduction_db));
+            if heard && y > top + 0.5 {
+                let edge = [pos2(area.left(), y), pos2(area.right(), y)];
+                fill(&painter, &edge, top, fade(colour, top, y, [0.06, 0.3]));
+            }
+            handles.push((band, pos2(area.center().x, top), area.width(), control.reduction_db));
+        }
+    }
+    let sum = shares.frequencies.iter().zip(sum).map(|(&hz, gain)| plot.point(hz, to_db(gain.abs())));
+    painter.line(sum.collect(), Stroke::new(2.0, theme::TEXT));
+    plot.paint_scales(&painter);
+
+    for (band, at, width, reduction_db) in handles {
+        let (makeup, colour) = (band_index(band, "makeup"), theme::BANDS[band]);
+        if width > 44.0 {
+            let above = pos2(at.x, (at.y - 17.0).max(rect.top() + 10.0));
+            painter.text(
+                above,
+                Align2::CENTER_CENTER,
+                text::signed(-reduction_db, 1),
+                theme::strong(11.0),
+                colour,
+            );
+        }
+        let held = face.handle(rect, Handle::upright(makeup, at, Look::Ring, colour));
+        if let Some(y) = held.to {
+            face.set_by_hand(makeup, plot.gain.db(y));
+        }
+        if held.response.is_pointer_button_down_on() {
+            face.session.saved.band = band;
+        }
+    }
+}
+
+/// Each crossover stands at its true edge. In the wavelet splits it jumps from one octave edge to the next.
+fn crossovers(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares) {
+    let (painter, rect) = (face.painter().with_clip_rect(plot.rect), plot.rect);
+    for edge in 1..shares.bands.len() {
+        let crossover = index::<S>(&format!("crossover-{edge}"));
+        let x = plot.pitch.at(shares.response.snapped_hz(face.session.get(crossover)));
+        let line = Rect::from_x_y_ranges(x - 4.0..=x + 4.0, rect.top()..=rect.bottom() - 20.0);
+        rule_down(&painter, x, line.y_range(), theme::TEXT.gamma_multiply(0.25));
+        let handle = Handle {
+            line: Some(line),
+            ..Handle::across(crossover, pos2(x, line.bottom() - 8.0), Look::Solid, theme::MUTED)
+        };
+        if let Some(x) = face.handle(rect, handle).to {
+            let param = face.session.param(crossover);
+            let hz = param.clamp(plot.pitch.hz(x));
+            if face.session.settings().split == Split::Crossover {
+                face.set_by_hand(crossover, hz);
+            } else {
+                face.session
+                    .set(crossover, param.from_normal(param.to_normal(shares.response.snapped_hz(hz))));
+            }
+        }
+    }
+}
+
+fn split_cells(settings: &S) -> Vec<Cell> {
+    let control = Control::of::<S>;
+    let wavelet = control("wavelet").only_if(settings.split != Split::Crossover);
+    let mut cells =
+        vec![Cell::Fields(control("split").large(), Some(wavelet)), Cell::Fields(control("bands"), None)];
+    let crossover =
+        |edge| Control::of::<S>(&format!("crossover-{edge}")).only_if(edge < settings.band_count.get());
+    cells.extend((1..S::MOST_BANDS).map(crossover).map(Cell::Knob));
+    cells
+}
+
+impl Page<S> for MultibandPage {
+    fn wants(&self, settings: &S) -> Wants {
+        Wants { key: false, loudness: false, input_gain_db: settings.common.input_gain_db }
+    }
+
+    fn show(&mut self, face: &mut Face<S>, areas: &Areas) {
+        let settings = *face.session.settings();
+        let band = face.session.saved.band.min(settings.band_count.get() - 1);
+        let (control, colour, name) =
+            (face.live.latest.bands[band], theme::BANDS[band], format!("Band {}", band + 1));
+        let curve_of = |settings: &S| {
+            let mut band = settings.bands[band];
+            band.compressor.makeup_db += control.auto_makeup_db;
+            band.curve()
+        };
+        let prefix = format!("band-{}-", band + 1);
+        let regions = Regions { prefix, curve: &curve_of, drawn: false, idle: settings.bands[band].bypass };
+
+        let badge = Rect::from_center_size(
+            areas.tabs.left_center() + vec2(theme::MARGIN + 28.0, 1.0),
+            vec2(56.0, 20.0),
+        );
+        face.ui.painter().rect_filled(badge, theme::CORNER, colour.gamma_multiply(0.16));
+        face.ui.painter().text(badge.center(), Align2::CENTER_CENTER, &name, theme::strong(11.5), colour);
+        let mut tabs = regions.tabs();
+        tabs.extend([Tab::plain("Split"), Tab::plain("Sidechain")]);
+        let tab = deck::tabs(face, areas.tabs.with_min_x(badge.right() + 8.0), &tabs, "Compressor");
+        let cells = match tab.name {
+            "Split" => split_cells(&settings),
+            "Sidechain" => {
+                let block_size = Cell::Fields(Control::of::<S>("block-size"), None);
+                let routing = routing_cells::<S>(&settings.common).into_iter();
+                routing.chain(detector_cells::<S>(&settings.sensing)).chain([block_size]).collect()
+            }
+            name => regions.cells(face, name),
+        };
+        deck::row(face, areas.knobs, tab.colour, &cells);
+
+        let lowest_db = regions.lowest_db(face);
+        let screen = Screen::new(face, areas, 0.62, 48.0, lowest_db);
+        let (strip, rect) = screen.above.split_top_bottom_at_y(screen.above.top() + STRIP_HEIGHT);
+        let plot = SpectrumPlot::new(rect, LOWEST_HZ, [13.0, -23.0]);
+        let made_for = (split_of(&settings), face.live.rate_hz, rect);
+        self.shares.take_if(|shares| shares.made_for != made_for);
+        let shares = self.shares.get_or_insert_with(|| Shares::new(&plot, made_for));
+        responses(face, &plot, shares, band);
+        crossovers(face, &plot, shares);
+        band_strip(face, strip, shares, band);
+
+        let reduction = (&*format!("{name} reduction"), colour);
+        let history = HistoryPlot {
+            rect: screen.history,
+            levels: screen.curve.output,
+            reduction,
+            band: Some(band),
+            lit: false,
+        };
+        history.paint(face.ui.painter(), &face.live.history);
+        screen.curve.paint(face.ui.painter(), &curve_of(face.session.settings()), control.level_db, &name);
+        regions.handles(face, &screen.curve, None);
+
+        let at = areas.status.left_center();
+        if settings.split == Split::WaveletDecimated {
+            let place = face.ui.painter().text(at, Align2::LEFT_CENTER, ALIASING, theme::LABEL, theme::AMBER);
+            face.area(place, ALIASING, Role::Status, egui::Sense::HOVER);
+        } else {
+            let words = |id| {
+                let index = index::<S>(id);
+                face.session.param(index).format(face.session.get(index))
+            };
+            let split = if settings.split == Split::Crossover {
+                "Linkwitz-Riley".to_owned()
+            } else {
+                words("wavelet")
+            };
+            readout(face.ui.painter(), at, &words("split"), &split, theme::TEXT);
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! The gate, expander, compressor and limiter: their tabs, their knobs and their handles on the curve.
+
+use egui::{Color32, Rect, Stroke, pos2, vec2};
+use plimsoll_dynamics::{Curve, Region, Settings};
+
+use crate::face::Face;
+use crate::plots::curve::{CurvePlot, region_colour};
+use crate::plots::paint::dashes;
+use crate::widgets::deck::{Cell, Control, Tab};
+use crate::widgets::handle::{Handle, Held, Look};
+
+/// How far from its threshold's handle a knee's bracket stands.
+const KNEE_RISE: f32 = 20.0;
+
+/// Each region's tab, the id of its switch, and the id of its threshold.
+const REGIONS: [(Region, &str, &str, &str); 4] = [
+    (Region::Gate, "Gate", "gate", "gate-threshold"),
+    (Region::Expander, "Expander", "expander", "expander-threshold"),
+    (Region::Compressor, "Compressor", "compressor", "threshold"),
+    (Region::Limiter, "Limiter", "limiter", "ceiling"),
+];
+
+/// One set of the four regions.
+pub struct Regions<'a, S> {
+    /// What their ids start with: nothing, or `band-2-`.
+    pub prefix: String,
+    pub curve: &'a dyn Fn(&S) -> Curve,
+    /// The drawn curve stands in for all but the limiter.
+    pub drawn: bool,
+    /// The band is bypassed.
+    pub idle: bool,
+}
+
+/// Drags a ratio so that the curve at `level_db` follows the pointer. The engine's curve is searched for it,
+/// so the handle stays under the pointer whatever the knee and the range.
+pub fn ratio_handle<S: Settings>(
+    face: &mut Face<S>,
+    plot: &CurvePlot,
+    curve: &dyn Fn(&S) -> Curve,
+    index: usize,
+    level_db: f32,
+    colour: Color32,
+) -> Held {
+    let mut settings = *face.session.settings();
+    let now = curve(&settings);
+    let at = plot.point(&now, level_db);
+    let held = face.handle(plot.rect, Handle::upright(index, at, Look::Ring, colour));
+    if let Some(y) = held.to {
+        let wanted_db = now.gain_db(level_db) + plot.output.db(y) - plot.output.db(at.y);
+        let param = face.session.param(index);
+        let (mut low, mut high) = (0.0, 1.0);
+        for _ in 0..20 {
+            let middle = (low + high) / 2.0;
+            settings.set(index, param.from_normal(middle));
+            *(if curve(&settings).gain_db(level_db) > wanted_db { &mut low } else { &mut high }) = middle;
+        }
+        face.set_by_hand(index, param.from_normal(high));
+    }
+    held
+}
+
+impl<S: Settings> Regions<'_, S> {
+    pub fn control(&self, id: &str) -> Control {
+        Control::of::<S>(&format!("{}{id}", self.prefix)).only_if(!self.idle)
+    }
+
+    fn is_replaced(&self, region: Region) -> bool {
+        self.drawn && region != Region::Limiter
+    }
+
+    /// The regions that shape the curve, each with its tab and the index of its threshold.
+    fn working(&self, face: &Face<S>) -> Vec<(Region, &'static str, usize)> {
+        let working = REGIONS.iter().filter(|(region, _, switch, _)| {
+            face.is_on(self.control(switch).index) && !self.is_replaced(*region)
+        });
+        working.map(|&(region, tab, _, threshold)| (region, tab, self.control(threshold).index)).collect()
+    }
+
+    /// The lowest level that has a handle.
+    pub fn lowest_db(&self, face: &Face<S>) -> f32 {
+        self.working(face).into_iter().map(|(.., threshold)| face.session.get(threshold)).fold(0.0, f32::min)
+    }
+
+    pub fn tabs(&self) -> Vec<Tab> {
+        let tab = |&(region, name, switch, _): &(Region, &'static str, &str, &str)| Tab {
+            name,
+            colour: region_colour(region),
+            switch: Some(self.control(switch).only_if(!self.is_replaced(region))),
+        };
+        REGIONS.iter().map(tab).collect()
+    }
+
+    /// The compressor's times, range and makeup, which the drawn curve uses too.
+    pub fn shared_cells(&self, active: bool) -> [Cell; 5] {
+        let knob = |id| self.control(id).only_if(active);
+        [
+            knob("attack"),
+            knob("hold"),
+            knob("release").with_auto(self.control("auto-release")),
+            knob("range"),
+            self.control("makeup").with_auto(self.control("auto-makeup")),
+        ]
+        .map(Cell::Knob)
+    }
+
+    /// The knobs of the region whose tab this is.
+    pub fn cells(&self, face: &Face<S>, tab: &str) -> Vec<Cell> {
+        let active = self.working(face).iter().any(|&(_, name, _)| name == tab);
+        let knobs = |large: usize, ids: &[&str]| -> Vec<Cell> {
+            let controls = ids.iter().map(|id| self.control(id).only_if(active)).enumerate();
+            controls
+                .map(|(place, control)| Cell::Knob(if place < large { control.large() } else { control }))
+                .collect()
+        };
+        match tab {
+            "Gate" => knobs(
+                2,
+                &[
+                    "gate-threshold",
+                    "gate-range",
+                    "gate-hysteresis",
+                    "gate-attack",
+                    "gate-hold",
+                    "gate-release",
+                ],
+            ),
+            "Expander" => knobs(
+                2,
+                &[
+                    "expander-threshold",
+                    "expander-ratio",
+                    "expander-knee",
+                    "expander-attack",
+                    "expander-release",
+                    "expander-range",
+                ],
+            ),
+            "Limiter" => {
+                let mut cells = knobs(2, &["ceiling", "limiter-release"]);
+                cells.push(Cell::Knob(Control::of::<S>("limiter-lookahead").only_if(active)));
+                cells
+            }
+            _ => knobs(2, &["threshold", "ratio", "knee"])
+                .into_iter()
+                .chain(self.shared_cells(active || self.drawn))
+                .collect(),
+        }
+    }
+
+    /// Draws each working region's handles. Touching one opens its tab.
+    /// If `history` is given, each threshold is also a line across it.
+    pub fn handles(&self, face: &mut Face<S>, plot: &CurvePlot, history: Option<Rect>) {
+        let curve = (self.curve)(face.session.settings());
+        for (region, tab, threshold) in self.working(face) {
+            let (colour, db) = (region_colour(region), face.session.get(threshold));
+            let mut touched = false;
+            let y = plot.output.at(db);
+            if let Some(history) = history.filter(|history| history.y_range().contains(y)) {
+                dashes(
+                    face.ui.painter(),
+                    pos2(history.left() + 42.0, y),
+                    pos2(history.right(), y),
+                    colour.gamma_multiply(0.55),
+                );
+            }
+
+            let held = if region == Region::Limiter {
+                let at = pos2(plot.rect.right() - 10.0, y);
+                face.handle(plot.rect, Handle::upright(threshold, at, Look::Solid, colour))
+            } else {
+                // Just above the threshold a gate is open, which puts its handle at the top of the step.
+                let at = plot.point(&curve, db + 0.01);
+                if region != Region::Gate {
+                    touched |= self.slope_handles(face, plot, region, db, at.y);
+                }
+                face.handle(plot.rect, Handle::across(threshold, at, Look::Solid, colour))
+            };
+            if let Some(to) = held.to {
+                let axis = if region == Region::Limiter { plot.output } else { plot.input };
+                face.set_by_hand(threshold, axis.db(to));
+            }
+            if touched || held.response.is_pointer_button_down_on() {
+                face.open_tab(tab);
+            }
+        }
+    }
+
+    /// The ratio and the knee. Gives whether either is held.
+    fn slope_handles(
+        &self,
+        face: &mut Face<S>,
+        plot: &CurvePlot,
+        region: Region,
+        threshold_db: f32,
+        y: f32,
+    ) -> bool {
+        let prefix = if region == Region::Expander { "expander-" } else { "" };
+        let [ratio, knee] = ["ratio", "knee"].map(|id| self.control(&format!("{prefix}{id}")).index);
+        let (colour, x) = (region_colour(region), plot.input.at(threshold_db));
+
+        let ratio_x =
+            if region == Region::Compressor { (plot.rect.right() - 34.0).max(x + 14.0) } else { x - 22.0 };
+        let ratio = ratio_handle(face, plot, self.curve, ratio, plot.input.db(ratio_x), colour);
+
+        // The bracket spans the knee. Its handle is at the end that the curve leaves clear.
+        let half = face.session.get(knee) / 2.0 * plot.input.points_per_db;
+        let (painter, y) = (face.painter().with_clip_rect(plot.rect), y - KNEE_RISE);
+        let bracket = vec![pos2(x - half, y), pos2(x + half, y), pos2(x + half, y) + vec2(0.0, 4.0)];
+        painter.line(bracket, Stroke::new(1.0, colour.gamma_multiply(0.6)));
+        let held = face.handle(plot.rect, Handle::across(knee, pos2(x - half, y), Look::Small, colour));
+        if let Some(to) = held.to {
+            face.set_by_hand(knee, 2.0 * (threshold_db - plot.input.db(to)));
+        }
+        [ratio, held].iter().any(|held| held.response.is_pointer_button_down_on())
+    }
+}

@@ -1,0 +1,70 @@
+//! Gradients, traces and captions.
+
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, pos2, vec2};
+
+use crate::theme;
+
+/// A rectangle that goes from one colour at the top to another at the bottom.
+pub fn shade(painter: &Painter, rect: Rect, [top, bottom]: [Color32; 2]) {
+    fill(painter, &[rect.left_top(), rect.right_top()], rect.bottom(), |y| {
+        if y == rect.top() { top } else { bottom }
+    });
+}
+
+/// Fills between a trace and a level line. `tone` gives the colour at a height.
+pub fn fill(painter: &Painter, trace: &[Pos2], base_y: f32, tone: impl Fn(f32) -> Color32) {
+    let base = tone(base_y);
+    strip(painter, trace.iter().map(|&point| [(point, tone(point.y)), (pos2(point.x, base_y), base)]));
+}
+
+/// Joins a row of upright edges, each with a colour at either end.
+pub fn strip(painter: &Painter, edges: impl Iterator<Item = [(Pos2, Color32); 2]>) {
+    let mut mesh = Mesh::default();
+    for (first, edge) in (0..).step_by(2).zip(edges) {
+        edge.into_iter().for_each(|(point, colour)| mesh.colored_vertex(point, colour));
+        if first > 0 {
+            mesh.add_triangle(first - 2, first - 1, first);
+            mesh.add_triangle(first - 1, first, first + 1);
+        }
+    }
+    painter.add(mesh);
+}
+
+/// A colour whose opacity runs from `opacity[0]` at `from_y` to `opacity[1]` at `to_y`.
+pub fn fade(colour: Color32, from_y: f32, to_y: f32, opacity: [f32; 2]) -> impl Fn(f32) -> Color32 {
+    move |y| {
+        colour.gamma_multiply(egui::lerp(
+            opacity[0]..=opacity[1],
+            ((y - from_y) / (to_y - from_y)).clamp(0.0, 1.0),
+        ))
+    }
+}
+
+pub fn dashes(painter: &Painter, from: Pos2, to: Pos2, colour: Color32) {
+    painter.extend(Shape::dashed_line(&[from, to], Stroke::new(1.0, colour), 4.0, 4.0));
+}
+
+pub fn rule_across(painter: &Painter, span: Rangef, y: f32, colour: Color32) {
+    painter.hline(span, y, Stroke::new(1.0, colour));
+}
+
+pub fn rule_down(painter: &Painter, x: f32, span: Rangef, colour: Color32) {
+    painter.vline(x, span, Stroke::new(1.0, colour));
+}
+
+/// Names the traces, in the top left corner of a plot.
+pub fn legend(painter: &Painter, plot: Rect, entries: &[(&str, Color32)]) {
+    let mut at = plot.left_top() + vec2(theme::MARGIN, 15.0);
+    for &(name, colour) in entries {
+        painter.rect_filled(Align2::LEFT_CENTER.anchor_size(at, vec2(10.0, 3.0)), 1.5, colour);
+        at.x =
+            painter.text(at + vec2(15.0, 0.0), Align2::LEFT_CENTER, name, theme::SMALL, theme::MUTED).right()
+                + 14.0;
+    }
+}
+
+/// A figure with its name before it. Gives the right edge.
+pub fn readout(painter: &Painter, left: Pos2, name: &str, figure: &str, colour: Color32) -> f32 {
+    let name = painter.text(left, Align2::LEFT_CENTER, name, theme::LABEL, theme::FAINT);
+    painter.text(pos2(name.right() + 7.0, left.y), Align2::LEFT_CENTER, figure, theme::LABEL, colour).right()
+}

@@ -1,0 +1,277 @@
+//! Every edit passes through here, to become a host gesture and a step of undo.
+
+use plimsoll_dynamics::{Param, Settings, TableError};
+
+use crate::Host;
+use crate::saved::Saved;
+
+const MOST_UNDO_STEPS: usize = 200;
+/// How long an edit is shown while the host has not yet taken it up.
+const ECHO_SECONDS: f64 = 0.5;
+
+#[derive(Clone, PartialEq)]
+struct Snapshot<S> {
+    settings: S,
+    preset: Option<String>,
+}
+
+/// Only what differs between the two is undone, so what the host has automated since is left alone.
+struct Step<S> {
+    before: Snapshot<S>,
+    after: Snapshot<S>,
+}
+
+#[derive(Default)]
+struct Steps<S> {
+    done: Vec<Step<S>>,
+    undone: Vec<Step<S>>,
+}
+
+impl<S: Settings> Steps<S> {
+    fn push(&mut self, step: Step<S>) {
+        if step.before != step.after {
+            if self.done.len() == MOST_UNDO_STEPS {
+                self.done.remove(0);
+            }
+            self.done.push(step);
+            self.undone.clear();
+        }
+    }
+}
+
+struct Echo {
+    index: usize,
+    value: f32,
+    until_seconds: f64,
+}
+
+pub struct Session<S> {
+    host: Box<dyn Host<S>>,
+    /// The host's settings at the start of the frame, with the edits made since.
+    settings: S,
+    echoes: Vec<Echo>,
+    now_seconds: f64,
+    /// The edit under way, and the parameters that it has begun with the host.
+    open: Option<Step<S>>,
+    held: Vec<usize>,
+    /// For side A and side B.
+    steps: [Steps<S>; 2],
+    pub saved: Saved,
+    /// What the host holds, as text and as read.
+    stored: (String, Saved),
+    /// Shown until it is dismissed.
+    pub message: Option<String>,
+}
+
+impl<S: Settings> Session<S> {
+    pub fn new(host: Box<dyn Host<S>>) -> Self {
+        Self {
+            settings: host.settings(),
+            host,
+            echoes: Vec::new(),
+            now_seconds: 0.0,
+            open: None,
+            held: Vec::new(),
+            steps: Default::default(),
+            saved: Saved::default(),
+            stored: Default::default(),
+            message: None,
+        }
+    }
+
+    /// Reads the host, at the start of a frame. Gives the seconds after which it should be read again.
+    pub fn read(&mut self, now_seconds: f64) -> Option<f64> {
+        self.now_seconds = now_seconds;
+        self.settings = self.host.settings();
+        let alive = now_seconds..=now_seconds + ECHO_SECONDS;
+        self.echoes.retain(|echo| {
+            alive.contains(&echo.until_seconds) && self.settings.get(echo.index) != echo.value
+        });
+        self.echoes.iter().for_each(|echo| self.settings.set(echo.index, echo.value));
+
+        let text = self.host.saved();
+        if text != self.stored.0 {
+            // The host has loaded another project, to which the steps do not belong.
+            self.finish();
+            self.steps = Default::default();
+            self.saved = Saved::parse(&text);
+            self.stored = (text, self.saved.clone());
+        }
+        (!self.echoes.is_empty()).then_some(ECHO_SECONDS)
+    }
+
+    /// Hands the host what has changed of the editor's own state, at the end of a frame.
+    pub fn store(&mut self) {
+        if self.saved != self.stored.1 {
+            self.stored = (self.saved.to_text(), self.saved.clone());
+            self.host.save(self.stored.0.clone());
+        }
+    }
+
+    pub fn settings(&self) -> &S {
+        &self.settings
+    }
+
+    pub fn param(&self, index: usize) -> &'static Param {
+        &S::params()[index]
+    }
+
+    pub fn get(&self, index: usize) -> f32 {
+        self.settings.get(index)
+    }
+
+    fn snapshot(&mut self) -> Snapshot<S> {
+        Snapshot { settings: self.settings, preset: self.saved.preset().clone() }
+    }
+
+    fn step(&mut self) -> &mut Step<S> {
+        let now = self.snapshot();
+        self.open.get_or_insert_with(|| Step { before: now.clone(), after: now })
+    }
+
+    fn steps(&mut self) -> &mut Steps<S> {
+        &mut self.steps[usize::from(self.saved.on_b)]
+    }
+
+    /// Begins a gesture on a parameter, unless one is under way. It lasts until [`Self::finish`].
+    pub fn hold(&mut self, index: usize) {
+        self.step();
+        if !self.held.contains(&index) {
+            self.held.push(index);
+            self.host.begin(index);
+        }
+    }
+
+    pub fn set(&mut self, index: usize, value: f32) {
+        let value = self.param(index).clamp(value);
+        if value != self.get(index) {
+            self.hold(index);
+            self.host.set(index, value);
+            self.settings.set(index, value);
+            self.step().after.settings.set(index, value);
+            self.echoes.retain(|echo| echo.index != index);
+            self.echoes.push(Echo { index, value, until_seconds: self.now_seconds + ECHO_SECONDS });
+        }
+    }
+
+    /// An error changes nothing.
+    pub fn set_table(&mut self, values: &[f32]) -> Result<(), TableError> {
+        if values != self.settings.table() {
+            self.step().after.settings.set_table(values)?;
+            self.settings.set_table(values)?;
+            self.host.set_table(values);
+        }
+        Ok(())
+    }
+
+    /// Ends the gestures, and makes one step of undo of all that was set since the last call.
+    pub fn finish(&mut self) {
+        if let Some(step) = self.let_go() {
+            self.steps().push(step);
+        }
+    }
+
+    fn let_go(&mut self) -> Option<Step<S>> {
+        self.held.drain(..).for_each(|index| self.host.end(index));
+        self.open.take().inspect(|step| {
+            if step.before.settings.table() != step.after.settings.table() {
+                self.host.mark_modified();
+            }
+        })
+    }
+
+    /// Sets whatever differs between `from` and `to`.
+    fn apply(&mut self, from: &S, to: &S) {
+        for index in (0..S::params().len()).filter(|&index| from.get(index) != to.get(index)) {
+            self.set(index, to.get(index));
+        }
+        if from.table() != to.table() {
+            // It cannot be refused: it comes out of settings of the same kind.
+            let _ = self.set_table(to.table());
+        }
+    }
+
+    /// These settings with the present bypass, which belongs to the mix and not to a preset or a side.
+    pub fn with_present_bypass(&self, mut settings: S) -> S {
+        if let Some(bypass) = S::index_of("bypass") {
+            settings.set(bypass, self.get(bypass));
+        }
+        settings
+    }
+
+    pub fn load_preset(&mut self, name: Option<&str>, settings: S) {
+        self.finish();
+        self.step().after.preset = name.map(str::to_owned);
+        let (from, to) = (self.settings, self.with_present_bypass(settings));
+        self.apply(&from, &to);
+        *self.saved.preset() = name.map(str::to_owned);
+        self.finish();
+    }
+
+    pub fn can_undo(&mut self) -> bool {
+        !self.steps().done.is_empty()
+    }
+
+    pub fn can_redo(&mut self) -> bool {
+        !self.steps().undone.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        self.finish();
+        if let Some(step) = self.steps().done.pop() {
+            self.replay(&step.after, &step.before);
+            self.steps().undone.push(step);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        self.finish();
+        if let Some(step) = self.steps().undone.pop() {
+            self.replay(&step.before, &step.after);
+            self.steps().done.push(step);
+        }
+    }
+
+    fn replay(&mut self, from: &Snapshot<S>, to: &Snapshot<S>) {
+        self.apply(&from.settings, &to.settings);
+        if from.preset != to.preset {
+            self.saved.preset().clone_from(&to.preset);
+        }
+        self.let_go();
+    }
+
+    /// The side that is not heard. Until the first comparison it is the same as the one that is.
+    fn other_side(&mut self) -> Result<Snapshot<S>, plimsoll_presets::Error> {
+        let Some(text) = &self.saved.other_side else { return Ok(self.snapshot()) };
+        let settings = self.with_present_bypass(plimsoll_presets::parse(text.as_bytes())?);
+        Ok(Snapshot { settings, preset: self.saved.presets[usize::from(!self.saved.on_b)].clone() })
+    }
+
+    /// Goes from A to B, or back. Each side has its own undo.
+    pub fn swap_sides(&mut self) {
+        self.finish();
+        match self.other_side() {
+            Ok(other) => {
+                let from = self.settings;
+                self.saved.other_side = Some(plimsoll_presets::to_toml(&from));
+                self.saved.on_b ^= true;
+                *self.saved.preset() = other.preset;
+                self.apply(&from, &other.settings);
+                self.let_go();
+            }
+            Err(error) => self.message = Some(format!("The other side cannot be read: {error}")),
+        }
+    }
+
+    /// Overwrites the side that is not heard. Undo on that side takes it back.
+    pub fn copy_to_other_side(&mut self) {
+        self.finish();
+        let (other, after) = (usize::from(!self.saved.on_b), self.snapshot());
+        if let Ok(before) = self.other_side() {
+            self.steps[other].push(Step { before, after: after.clone() });
+        }
+        self.saved.other_side = Some(plimsoll_presets::to_toml(&after.settings));
+        self.saved.presets[other] = after.preset;
+        self.host.mark_modified();
+    }
+}

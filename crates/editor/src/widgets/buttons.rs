@@ -1,0 +1,167 @@
+//! Buttons, switches and menus.
+
+use egui::{
+    Align2, Color32, Painter, Popup, Rect, Response, Role, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+};
+use plimsoll_dynamics::{Settings, Unit};
+
+use super::deck::Control;
+use super::icons::Icon;
+use super::text;
+use crate::face::{CLICK, Face};
+use crate::theme;
+
+const MENU_ROW_HEIGHT: f32 = 24.0;
+
+/// The plate of a button, lit in a colour or not. Gives the colour for what is written on it.
+pub fn plate(painter: &Painter, response: &Response, lit: Option<Color32>) -> Color32 {
+    let corner = theme::CORNER.min(response.rect.height() / 2.0);
+    let unlit = if response.hovered() { theme::HOVERED } else { theme::RAISED };
+    painter.rect_filled(response.rect, corner, lit.unwrap_or(unlit));
+    if lit.is_some() { theme::SCREEN[1] } else { theme::TEXT }
+}
+
+/// One row of a menu or a list.
+pub fn menu_row(ui: &mut Ui, name: &str, chosen: bool) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), MENU_ROW_HEIGHT), CLICK);
+    response.widget_info(|| WidgetInfo::selected(Role::MenuItem, true, chosen, name));
+    if ui.is_rect_visible(rect) {
+        if response.hovered() {
+            ui.painter().rect_filled(rect, 4.0, theme::HOVERED);
+        }
+        if chosen {
+            Icon::Tick.paint(ui.painter(), rect.left_center() + vec2(12.0, 0.0), theme::SKY);
+        }
+        let at = rect.left_center() + vec2(24.0, 0.0);
+        text::fitted(
+            ui.painter(),
+            at,
+            Align2::LEFT_CENTER,
+            name,
+            theme::BODY,
+            theme::TEXT,
+            rect.width() - 28.0,
+        );
+    }
+    response
+}
+
+/// A menu under `response`, which opens on a click. Gives the row that was picked.
+pub fn menu(
+    response: &Response,
+    width: f32,
+    rows: &[impl AsRef<str>],
+    chosen: Option<usize>,
+) -> Option<usize> {
+    let mut picked = None;
+    Popup::menu(response).gap(4.0).show(|ui| {
+        ui.set_width(width);
+        for (row, name) in rows.iter().enumerate() {
+            if menu_row(ui, name.as_ref(), chosen == Some(row)).clicked() {
+                picked = Some(row);
+            }
+        }
+    });
+    picked
+}
+
+/// A button in a dialog.
+pub fn dialog_button(ui: &mut Ui, name: &str, lit: Option<Color32>) -> bool {
+    let (rect, response) = ui.allocate_exact_size(vec2(84.0, 28.0), CLICK);
+    response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
+    let ink = plate(ui.painter(), &response, lit.or(Some(theme::HOVERED)));
+    ui.painter().text(
+        rect.center(),
+        Align2::CENTER_CENTER,
+        name,
+        theme::BODY,
+        lit.map_or(theme::TEXT, |_| ink),
+    );
+    response.clicked()
+}
+
+impl<S: Settings> Face<'_, S> {
+    pub fn button(&self, rect: Rect, name: &str, help: &str, lit: Option<Color32>) -> bool {
+        let response = self.area(rect, name, Role::Button, CLICK);
+        let ink = plate(self.ui.painter(), &response, lit);
+        self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, name, theme::BODY, ink);
+        response.on_hover_text(help).clicked()
+    }
+
+    /// A button with no plate until the pointer is on it.
+    pub fn icon_button(&self, rect: Rect, icon: Icon, name: &str, enabled: bool) -> bool {
+        let response = self.area(rect, name, Role::Button, CLICK);
+        let ink = match (enabled, response.hovered()) {
+            (true, true) => plate(self.ui.painter(), &response, None),
+            (true, false) => theme::MUTED,
+            (false, _) => theme::MUTED.gamma_multiply(theme::DIMMED),
+        };
+        icon.paint(self.ui.painter(), rect.center(), ink);
+        response.on_hover_text(name).clicked() && enabled
+    }
+
+    /// An area that flips a switch.
+    pub fn switch_area(&mut self, rect: Rect, index: usize) -> Response {
+        let param = self.session.param(index);
+        let response = self.area(rect, param.name(), Role::Switch, CLICK);
+        if response.clicked() {
+            self.toggle(index);
+        }
+        response.on_hover_text(param.help())
+    }
+
+    /// A small switch that is filled while it is on.
+    pub fn pill(&mut self, painter: &Painter, rect: Rect, index: usize, word: &str, colour: Color32) {
+        let response = self.switch_area(rect, index);
+        let lit = self.is_on(index).then_some(colour);
+        let ink = plate(painter, &response, lit);
+        painter.text(
+            rect.center(),
+            Align2::CENTER_CENTER,
+            word,
+            theme::strong(9.5),
+            lit.map_or(theme::MUTED, |_| ink),
+        );
+    }
+
+    /// A choice or a switch in a box, with its name above.
+    pub fn field(&mut self, rect: Rect, control: Control, colour: Color32) {
+        let (index, param) = (control.index, self.session.param(control.index));
+        let painter = control.painter(self);
+        painter.text(
+            pos2(rect.left() + 1.0, rect.top() - 11.0),
+            Align2::LEFT_CENTER,
+            text::label(param),
+            theme::LABEL,
+            theme::MUTED,
+        );
+        let mark = rect.right_center() - vec2(12.0, 0.0);
+        if param.unit() == Unit::Switch {
+            let response = self.switch_area(rect, index);
+            plate(&painter, &response, None);
+            let on = self.is_on(index);
+            let slot = Rect::from_center_size(mark - vec2(7.0, 0.0), vec2(24.0, 13.0));
+            let fill = if on { colour } else { theme::SCREEN[1] };
+            painter.rect(slot, 6.5, fill, Stroke::NONE, StrokeKind::Inside);
+            let (shift, knob) = if on { (5.5, theme::SCREEN[1]) } else { (-5.5, theme::FAINT) };
+            painter.circle_filled(slot.center() + vec2(shift, 0.0), 4.5, knob);
+        } else {
+            let response = self.area(rect, param.name(), Role::ComboBox, CLICK);
+            plate(&painter, &response, None);
+            Icon::Down.paint(&painter, mark, theme::MUTED);
+            let chosen = Some(self.session.get(index) as usize);
+            if let Some(row) = menu(&response, rect.width().max(112.0) + 8.0, param.words(), chosen) {
+                self.session.set(index, row as f32);
+            }
+            response.on_hover_text(param.help());
+        }
+        let word = param.format(self.session.get(index));
+        painter.text(
+            rect.left_center() + vec2(9.0, 0.0),
+            Align2::LEFT_CENTER,
+            word,
+            theme::BODY,
+            theme::TEXT,
+        );
+    }
+}

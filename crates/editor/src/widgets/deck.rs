@@ -1,0 +1,165 @@
+//! The controls beneath the display: a row of tabs, the open tab's row of cells, and the gains.
+
+use egui::{Align2, Color32, Painter, Rect, Role, Stroke, pos2, vec2};
+use plimsoll_dynamics::Settings;
+
+use super::icons::Icon;
+use super::knob::TEXT_INSET;
+use crate::face::{CLICK, Face, index};
+use crate::theme;
+
+const FIELD_HEIGHT: f32 = 26.0;
+/// Cells grow to fill a row, up to this many times their least width.
+const MOST_STRETCH: f32 = 1.7;
+
+/// A parameter, and how to show it.
+#[derive(Clone, Copy)]
+pub struct Control {
+    pub index: usize,
+    pub large: bool,
+    active: bool,
+    /// The switch that automates it.
+    pub auto: Option<usize>,
+}
+
+impl Control {
+    pub fn of<S: Settings>(id: &str) -> Self {
+        Self { index: index::<S>(id), large: false, active: true, auto: None }
+    }
+
+    pub fn large(self) -> Self {
+        Self { large: true, ..self }
+    }
+
+    /// Dims it unless it has an effect. It can still be set.
+    pub fn only_if(self, active: bool) -> Self {
+        Self { active: self.active && active, ..self }
+    }
+
+    pub fn with_auto(self, switch: Self) -> Self {
+        Self { auto: Some(switch.index), ..self }
+    }
+
+    pub fn painter<S: Settings>(&self, face: &Face<S>) -> Painter {
+        let mut painter = face.painter();
+        painter.multiply_opacity(if self.active { 1.0 } else { theme::DIMMED });
+        painter
+    }
+}
+
+pub enum Cell {
+    Knob(Control),
+    /// One or two choices or switches, one above the other.
+    Fields(Control, Option<Control>),
+    /// Room that the page fills itself.
+    Room,
+}
+
+impl Cell {
+    fn least_width(&self) -> f32 {
+        match self {
+            Self::Knob(control) if control.large => 92.0,
+            Self::Knob(_) => 70.0,
+            Self::Fields(control, _) if control.large => 160.0,
+            Self::Fields(..) | Self::Room => 108.0,
+        }
+    }
+}
+
+/// The boxes of the upper and the lower field in a cell.
+pub fn field_boxes(cell: Rect) -> [Rect; 2] {
+    let size = vec2((cell.width() - 14.0).min(168.0), FIELD_HEIGHT);
+    [cell.top() + TEXT_INSET + 11.0, cell.bottom() - TEXT_INSET + 7.0 - FIELD_HEIGHT]
+        .map(|top| Rect::from_min_size(pos2((cell.center().x - size.x / 2.0).round(), top), size.round()))
+}
+
+/// Draws the cells side by side, and gives the place of each [`Cell::Room`].
+pub fn row<S: Settings>(face: &mut Face<S>, rect: Rect, colour: Color32, cells: &[Cell]) -> Vec<Rect> {
+    let least: f32 = cells.iter().map(Cell::least_width).sum();
+    let stretch = (rect.width() / least).min(MOST_STRETCH * rect.height() / 132.0);
+    let mut left = rect.center().x - least * stretch / 2.0;
+    let mut rooms = Vec::new();
+    for cell in cells {
+        let place = Rect::from_x_y_ranges(left..=left + cell.least_width() * stretch, rect.y_range());
+        left = place.right();
+        match *cell {
+            Cell::Knob(control) => face.knob(place, control, colour),
+            Cell::Fields(upper, lower) => {
+                for (control, place) in [Some(upper), lower].into_iter().flatten().zip(field_boxes(place)) {
+                    face.field(place, control, colour);
+                }
+            }
+            Cell::Room => rooms.push(place),
+        }
+    }
+    rooms
+}
+
+pub struct Tab {
+    pub name: &'static str,
+    pub colour: Color32,
+    /// The switch of the section.
+    pub switch: Option<Control>,
+}
+
+impl Tab {
+    pub fn plain(name: &'static str) -> Self {
+        Self { name, colour: theme::SKY, switch: None }
+    }
+}
+
+/// Draws the tabs, and gives the open one: the one named `first`, until the user picks another.
+pub fn tabs<'a, S: Settings>(face: &mut Face<S>, rect: Rect, tabs: &'a [Tab], first: &str) -> &'a Tab {
+    let named = |name: &str| tabs.iter().find(|tab| tab.name == name);
+    let open = named(&face.session.saved.tab).or(named(first)).unwrap_or(&tabs[0]);
+    let painter = face.painter();
+    let mut left = rect.left();
+    for tab in tabs {
+        let is_open = tab.name == open.name;
+        let name_width = painter.layout_no_wrap(tab.name.to_owned(), theme::BODY, theme::TEXT).size().x;
+        let lead = theme::MARGIN + if tab.switch.is_some() { 20.0 } else { 0.0 };
+        let place =
+            Rect::from_x_y_ranges(left..=(left + lead + name_width + theme::MARGIN).round(), rect.y_range());
+        left = place.right();
+
+        let response = face.area(place, &format!("{} tab", tab.name), Role::Tab, CLICK);
+        let mut picked = response.clicked();
+        if is_open {
+            painter.rect_filled(place.with_max_y(place.bottom() + 1.0), 0.0, theme::PANEL);
+            painter.rect_filled(place.with_max_y(place.top() + 2.0), 0.0, tab.colour);
+        }
+        let ink = if is_open || response.hovered() { theme::TEXT } else { theme::MUTED };
+        painter.text(place.left_center() + vec2(lead, 1.0), Align2::LEFT_CENTER, tab.name, theme::BODY, ink);
+
+        if let Some(switch) = tab.switch {
+            let centre = place.left_center() + vec2(theme::MARGIN + 5.0, 1.0);
+            let response = face.switch_area(Rect::from_center_size(centre, vec2(22.0, 22.0)), switch.index);
+            let (painter, on) = (switch.painter(face), face.is_on(switch.index));
+            picked |= response.clicked() && on;
+            if on {
+                painter.circle_filled(centre, 9.0, tab.colour);
+            } else if response.hovered() {
+                painter.circle_filled(centre, 9.0, theme::HOVERED);
+            }
+            Icon::Power.paint(&painter, centre, if on { theme::SCREEN[1] } else { theme::FAINT });
+        }
+        if picked {
+            face.open_tab(tab.name);
+        }
+    }
+    open
+}
+
+/// Draws what every page's deck has, and gives the places of the page's tabs and cells.
+pub fn frame<S: Settings>(face: &mut Face<S>, deck: Rect, tabs_height: f32) -> (Rect, Rect) {
+    let (tabs, knobs) = deck.split_top_bottom_at_y(deck.top() + tabs_height);
+    let (knobs, gains) = knobs.split_left_right_at_x(knobs.right() - (deck.width() * 0.225).round());
+    let (painter, rule) = (face.painter(), Stroke::new(1.0, theme::RULE));
+    painter.rect_filled(knobs.union(gains), 0.0, theme::PANEL);
+    painter.hline(deck.x_range(), deck.top() + 0.5, rule);
+    painter.vline(gains.left(), gains.y_range().shrink(14.0), rule);
+
+    let cells = ["input-gain", "mix", "output-gain"].map(|id| Cell::Knob(Control::of::<S>(id)));
+    row(face, gains.shrink2(vec2(6.0, 0.0)), theme::MUTED, &cells);
+    (tabs, knobs.shrink2(vec2(8.0, 0.0)))
+}
