@@ -1,13 +1,43 @@
-//! Block-rate dynamics processors.
+//! Three block-rate dynamics processors, safe to run on an audio thread:
+//!
+//! - [`Dynamics`]: a gate, expander, compressor and limiter on one static curve;
+//! - [`Deesser`]: a compressor keyed by the sibilant band;
+//! - [`Multiband`]: a wavelet or crossover split, with a whole controller on each band.
+//!
+//! Each is a [`Processor`], made from a plain struct of [`settings`]. Through [`Settings`], the same struct is
+//! a list of named [`Param`]s with ranges and typed forms:
+//!
+//! ```
+//! use plimsoll_dynamics::{DynamicsSettings, Settings};
+//!
+//! let mut settings = DynamicsSettings::default();
+//! let ratio = DynamicsSettings::index_of("ratio").unwrap();
+//! settings.set(ratio, DynamicsSettings::params()[ratio].parse("4:1")?);
+//! assert_eq!(settings.compressor.ratio, 4.0);
+//! # Ok::<(), plimsoll_dynamics::ValueError>(())
+//! ```
 
 #![warn(missing_docs)]
 
-mod meter;
-mod outline;
+mod control;
+mod deesser;
+mod dynamics;
+mod engine;
+mod filter;
+mod limiter;
+mod multiband;
 mod param;
+mod processor;
 pub mod settings;
+mod signal;
+#[cfg(test)]
+mod testing;
 
-pub use meter::{Control, Reading};
-pub use outline::*;
+pub use control::{Curve, Region};
+pub use deesser::DeesserResponse;
+pub use engine::{Control, Reading};
+pub use multiband::BandResponse;
 pub use param::{Param, Settings, TableError, Unit, ValueError};
+pub use processor::{Deesser, Dynamics, FormatError, Multiband, Processor};
 pub use settings::{DeesserSettings, DynamicsSettings, MultibandSettings};
+pub use signal::vector::instruction_set;

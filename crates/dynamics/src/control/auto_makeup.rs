@@ -1,0 +1,99 @@
+//! The gain that gives back the loudness that the compressor takes.
+//!
+//! It compares the K-weighted power of the last few seconds with and without the compressor's gain. The gate
+//! and the expander are left out, or it would fight them.
+
+use super::{Blocks, Power, Routing};
+use crate::filter::designs::KWeighting;
+use crate::filter::{Filter, warped};
+use crate::signal::decibel::{Quantity, fast_db, fast_gain};
+use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::{Format, Planes, View, pole};
+
+const MEMORY_MS: f32 = 6000.0;
+/// Keeps it from cancelling the compression at the start, while the memory is still short.
+const SMOOTHING_MS: f32 = 1000.0;
+/// -70 dBFS, the absolute gate of ITU-R BS.1770. Under it the gain holds still.
+const SILENT_POWER: f32 = 1e-7;
+const RANGE_DB: f32 = 24.0;
+
+#[derive(Clone, Copy)]
+struct Memory {
+    before: f64,
+    after: f64,
+    ratio: f64,
+}
+
+pub struct AutoMakeup {
+    weighting: Filter<KWeighting>,
+    blocks: Blocks<Power>,
+    weighted: Planes,
+    powers: Planes,
+    /// The power of each block before and after the compressor. The first ends up as the gain in dB.
+    totals: Planes,
+    silent_sum: f32,
+    poles: [f64; 2],
+    memory: Memory,
+}
+
+impl AutoMakeup {
+    const EMPTY: Memory = Memory { before: 0.0, after: 1e-20, ratio: 1.0 };
+
+    pub fn new(format: Format) -> Self {
+        Self {
+            weighting: Filter::new(format),
+            blocks: Blocks::new(format),
+            weighted: Planes::new(format),
+            powers: Planes::new(format),
+            totals: Planes::new(format.with_channels(2)),
+            silent_sum: 0.0,
+            poles: [0.0; 2],
+            memory: Self::EMPTY,
+        }
+    }
+
+    pub fn restart(&mut self, rate_hz: f64, block_frames: usize) {
+        self.weighting.restart(rate_hz, KWeighting::CORNERS_HZ.map(|hz| warped(hz.min(0.25 * rate_hz as f32), rate_hz)));
+        self.blocks.restart(block_frames);
+        self.silent_sum = SILENT_POWER * block_frames as f32;
+        self.poles = [MEMORY_MS, SMOOTHING_MS].map(|ms| pole(ms, rate_hz / block_frames as f64));
+        self.memory = Self::EMPTY;
+    }
+
+    pub fn inherit(&mut self, old: &Self) {
+        self.memory = old.memory;
+    }
+
+    pub fn gain_db(&self) -> f32 {
+        (10.0 * self.memory.ratio.log10() as f32).clamp(-RANGE_DB, RANGE_DB)
+    }
+
+    /// The makeup in dB for each block that `audio` completes.
+    pub fn follow(&mut self, cpu: Cpu, audio: View, compressor_db: View, routing: Routing) -> &[f32] {
+        self.weighted.copy_from(audio);
+        self.weighting.process(cpu, &mut self.weighted);
+        self.blocks.fold(cpu, self.weighted.view(), &mut self.powers);
+        let count = self.powers.frames();
+        self.totals.resize(2, count);
+        let (before, after) = self.totals.first_and(1);
+        before.fill(0.0);
+        after.fill(0.0);
+        for channel in 0..audio.channels() {
+            let (powers, gains_db) = (self.powers.plane(channel), compressor_db.plane(routing.gain_of(channel)));
+            lanewise!(cpu, total in before, power in powers => total + power);
+            lanewise!(cpu, total in after, power in powers, db in gains_db => fast_gain(db + db).mul_add(power, total));
+        }
+        let ([remember, smooth], memory) = (self.poles, &mut self.memory);
+        let most = 10f64.powf(f64::from(RANGE_DB) / 10.0);
+        for (before, &after) in before[..count].iter_mut().zip(&*after) {
+            if *before > self.silent_sum {
+                memory.before += remember * (f64::from(*before) - memory.before);
+                memory.after += remember * (f64::from(after) - memory.after);
+                memory.ratio += smooth * ((memory.before / memory.after).clamp(most.recip(), most) - memory.ratio);
+            }
+            *before = memory.ratio as f32;
+        }
+        lanewise!(cpu, ratio in before => fast_db(ratio, Quantity::Power));
+        before
+    }
+}

@@ -1,0 +1,81 @@
+//! From a level for each channel to a level in dB for each gain.
+
+use crate::signal::decibel::{Quantity, fast_db};
+use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::{Format, Glide, Planes};
+
+/// Which channels get a gain, and whether they share one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Routing {
+    /// The first this many channels are treated. The rest pass.
+    pub treated: usize,
+    pub fully_linked: bool,
+}
+
+impl Routing {
+    pub const NONE: Self = Self { treated: 0, fully_linked: true };
+
+    pub fn new(treated: usize, link_percent: f32) -> Self {
+        Self { treated, fully_linked: treated == 1 || link_percent >= 100.0 }
+    }
+
+    /// How many separate gains there are.
+    pub fn gains(self) -> usize {
+        if self.fully_linked { 1 } else { self.treated }
+    }
+
+    pub fn gain_of(self, channel: usize) -> usize {
+        if self.fully_linked { 0 } else { channel }
+    }
+}
+
+pub struct Link {
+    fully_linked: bool,
+    share: Glide,
+    loudest: Planes,
+}
+
+impl Link {
+    pub fn new(format: Format) -> Self {
+        Self { fully_linked: true, share: Glide::new(format), loudest: Planes::new(format.with_channels(1)) }
+    }
+
+    pub fn restart(&mut self, routing: Routing, block_rate_hz: f64, link_percent: f32) {
+        self.fully_linked = routing.fully_linked;
+        self.share.restart(block_rate_hz, link_percent / 100.0);
+    }
+
+    pub fn aim(&mut self, link_percent: f32) {
+        self.share.aim(link_percent / 100.0);
+    }
+
+    /// Draws each level towards the loudest, and never lowers one. Fully linked, one plane is left.
+    pub fn link(&mut self, cpu: Cpu, levels: &mut Planes, quantity: Quantity) {
+        if self.fully_linked {
+            merge(cpu, levels, quantity);
+            return;
+        }
+        self.loudest.copy_from(levels.view().first_channels(1));
+        for channel in 0..levels.channels() {
+            lanewise!(cpu, most in self.loudest.plane_mut(0), level in levels.plane(channel) => most.max(level));
+        }
+        merge(cpu, &mut self.loudest, quantity);
+        let shares = self.share.next(levels.frames());
+        for channel in 0..levels.channels() {
+            lanewise!(cpu, level in levels.plane_mut(channel), most in self.loudest.plane(0), share in shares => {
+                let own = fast_db(level, quantity);
+                (most - own).mul_add(share, own)
+            });
+        }
+    }
+}
+
+/// Leaves one plane: the loudest channel, in dB.
+fn merge(cpu: Cpu, levels: &mut Planes, quantity: Quantity) {
+    for channel in 1..levels.channels() {
+        let (loudest, other) = levels.first_and(channel);
+        lanewise!(cpu, most in loudest, level in other => most.max(level));
+    }
+    levels.resize(1, levels.frames());
+    lanewise!(cpu, level in levels.plane_mut(0) => fast_db(level, quantity));
+}

@@ -1,0 +1,176 @@
+//! Where the sibilant band lies at a given rate, and the filters that pick it out.
+
+use crate::DeesserSettings;
+use crate::filter::designs::Elliptic;
+use crate::filter::equiripple::{Prototype, reach_for};
+use crate::filter::fir::filter_line;
+use crate::filter::{Filter, Tuning, warped};
+use crate::settings::Slope;
+use crate::signal::vector::Cpu;
+use crate::signal::{Delay, Format, Glide, Planes};
+
+/// The narrowest band, as the ratio of its edges.
+const NARROWEST: f32 = 1.25;
+/// The highest low edge, and the highest high edge that is still an edge, as shares of the rate.
+const HIGHEST_LOW_EDGE: f64 = 0.35;
+const HIGHEST_HIGH_EDGE: f64 = 0.46;
+/// How far an adaptive band reaches below and above the tracked frequency.
+const ADAPTIVE_SPREAD: f32 = 1.6;
+/// One over the Q of the bell through which an adaptive detector listens: about two octaves.
+const FOCUS_DAMPING: f64 = 1.5;
+
+/// The band's edges in use. A high edge at Nyquist is no edge.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Edges {
+    pub low_hz: f32,
+    pub high_hz: f32,
+    rate_hz: f64,
+}
+
+impl Edges {
+    pub fn new(rate_hz: f64, settings: &DeesserSettings) -> Self {
+        let (one, other) = (settings.low_edge_hz, settings.high_edge_hz);
+        let low_hz = one.min(other).min((HIGHEST_LOW_EDGE * rate_hz) as f32);
+        let high_hz = one.max(other).max(low_hz * NARROWEST);
+        let is_open = high_hz >= DeesserSettings::OPEN_EDGE_HZ.min((HIGHEST_HIGH_EDGE * rate_hz) as f32);
+        Self { low_hz, high_hz: if is_open { rate_hz as f32 / 2.0 } else { high_hz }, rate_hz }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.high_hz >= self.rate_hz as f32 / 2.0
+    }
+
+    pub fn inside(&self, hz: f32) -> f32 {
+        hz.max(self.low_hz).min(self.high_hz)
+    }
+
+    /// The part of the band around a tracked frequency.
+    pub fn around(&self, hz: f32) -> Self {
+        let high_hz = self.inside(hz) * ADAPTIVE_SPREAD;
+        let high_hz = if f64::from(high_hz) < HIGHEST_HIGH_EDGE * self.rate_hz { self.inside(high_hz) } else { self.high_hz };
+        Self { low_hz: self.inside(self.inside(hz) / ADAPTIVE_SPREAD), high_hz, ..*self }
+    }
+
+    pub fn turns(&self) -> [f64; 2] {
+        [self.low_hz, self.high_hz].map(|hz| f64::from(hz) / self.rate_hz)
+    }
+
+    pub fn warped(&self) -> Tuning {
+        [self.low_hz, self.high_hz].map(|hz| warped(hz, self.rate_hz))
+    }
+
+    /// The bell through which an adaptive detector listens.
+    pub fn focus(&self, hz: f32) -> Tuning {
+        [warped(self.inside(hz), self.rate_hz), FOCUS_DAMPING]
+    }
+
+    /// The notch's bell, whose width stays true near Nyquist.
+    pub fn notch(&self, hz: f32, octaves: f32) -> Tuning {
+        let hz = hz.min((HIGHEST_HIGH_EDGE * self.rate_hz) as f32);
+        let [centre, below] = [hz, hz / (octaves / 2.0).exp2()].map(|hz| warped(hz, self.rate_hz));
+        [centre, centre / below - below / centre]
+    }
+}
+
+/// The FIR's delay, and half its length. At a low rate the transition narrows, to fit under Nyquist.
+pub fn reach_frames(rate_hz: f64, slope: Slope) -> usize {
+    reach_for((2e3 / rate_hz).min(0.125) / if slope == Slope::Steep { 2.0 } else { 1.0 })
+}
+
+/// The linear-phase band-pass. Its edges move by a crossfade between two sets of taps.
+pub struct FirBand {
+    prototypes: [Prototype; 2],
+    slope: Slope,
+    rate_hz: f64,
+    edges: [f64; 2],
+    wanted: [f64; 2],
+    taps: Vec<f32>,
+    old_taps: Vec<f32>,
+    new_share: Glide,
+    old: Planes,
+}
+
+impl FirBand {
+    pub fn new(format: Format) -> Option<Self> {
+        let [normal, steep] = [Slope::Normal, Slope::Steep].map(|slope| reach_frames(format.rate_hz, slope));
+        Some(Self {
+            prototypes: [Prototype::new(normal)?, Prototype::new(steep)?],
+            slope: Slope::Normal,
+            rate_hz: format.rate_hz,
+            edges: [0.0; 2],
+            wanted: [0.0; 2],
+            taps: Vec::with_capacity(2 * steep + 1),
+            old_taps: Vec::with_capacity(2 * steep + 1),
+            new_share: Glide::new(format),
+            old: Planes::new(format),
+        })
+    }
+
+    pub fn restart(&mut self, slope: Slope, edges: Edges) {
+        (self.slope, self.edges, self.wanted) = (slope, edges.turns(), edges.turns());
+        self.prototypes[slope as usize].band_pass(self.edges, &mut self.taps);
+        self.new_share.restart(self.rate_hz, 1.0);
+    }
+
+    pub fn aim(&mut self, edges: Edges) {
+        self.wanted = edges.turns();
+        self.start_fade();
+    }
+
+    fn start_fade(&mut self) {
+        if self.new_share.steps_left() == 0 && self.wanted != self.edges {
+            self.edges = self.wanted;
+            std::mem::swap(&mut self.taps, &mut self.old_taps);
+            self.prototypes[self.slope as usize].band_pass(self.edges, &mut self.taps);
+            self.new_share.restart(self.rate_hz, 0.0);
+            self.new_share.aim(1.0);
+        }
+    }
+
+    /// A chunk must end where a crossfade does, for the next one starts there.
+    pub fn horizon_frames(&self) -> usize {
+        if self.new_share.steps_left() > 0 { self.new_share.steps_left() } else { usize::MAX }
+    }
+
+    /// The band of a line's newest chunk, `delay_frames` late in all. The line holds one reach more.
+    pub fn process(&mut self, cpu: Cpu, line: &Delay, delay_frames: usize, out: &mut Planes) {
+        let before = delay_frames - self.taps.len() / 2;
+        filter_line(cpu, &self.taps, line, before, out);
+        if self.new_share.steps_left() > 0 {
+            filter_line(cpu, &self.old_taps, line, before, &mut self.old);
+            out.blend(cpu, self.new_share.next(out.frames()), self.old.view());
+            self.start_fade();
+        }
+    }
+}
+
+/// The band-pass with no latency.
+pub struct BiquadBand {
+    high_pass: Filter<Elliptic<true>>,
+    low_pass: Filter<Elliptic<false>>,
+}
+
+impl BiquadBand {
+    pub fn new(format: Format) -> Self {
+        Self { high_pass: Filter::new(format), low_pass: Filter::new(format) }
+    }
+
+    pub fn restart(&mut self, edges: Edges) {
+        let [low, high] = edges.warped();
+        self.high_pass.restart(edges.rate_hz, [low, 1.0]);
+        self.low_pass.restart(edges.rate_hz, [high, 1.0]);
+    }
+
+    pub fn aim(&mut self, edges: Edges) {
+        let [low, high] = edges.warped();
+        self.high_pass.aim([low, 1.0]);
+        self.low_pass.aim([high, 1.0]);
+    }
+
+    pub fn process(&mut self, cpu: Cpu, audio: &mut Planes, is_open: bool) {
+        self.high_pass.process(cpu, audio);
+        if !is_open {
+            self.low_pass.process(cpu, audio);
+        }
+    }
+}

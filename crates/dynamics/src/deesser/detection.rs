@@ -1,0 +1,141 @@
+//! From the key and its band to a gain, with the block controller's own parts.
+
+use super::prominence::Prominence;
+use crate::control::{Ballistics, Curve, LevelDetector, Link, Ramp, Regions, Routing};
+use crate::settings::{Compressor, Detection, Detector, Limiter};
+use crate::signal::decibel::{Quantity, fast_gain};
+use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::{Format, Planes, View};
+use crate::{Control, DeesserSettings};
+
+/// Long enough to steady the level of a noise, and short enough to be gone when the vowel starts.
+const AVERAGING_MS: f32 = 5.0;
+const KNEE_DB: f32 = 6.0;
+
+impl DeesserSettings {
+    /// The level on the [curve](Self::curve) at which the cut starts. In relative detection it falls in a
+    /// straight line as the sensitivity rises.
+    pub fn curve_threshold_db(&self) -> f32 {
+        match self.detection {
+            Detection::Relative => 7.0 - 0.24 * self.sensitivity_percent,
+            Detection::Absolute => self.threshold_db,
+        }
+    }
+
+    fn regions(&self) -> Regions {
+        Regions::only(Compressor {
+            threshold_db: self.curve_threshold_db(),
+            ratio: if self.detection == Detection::Relative { f32::INFINITY } else { self.ratio },
+            knee_db: KNEE_DB,
+            range_db: self.range_db,
+            attack_ms: self.attack_ms,
+            release_ms: self.release_ms,
+            ..Compressor::default()
+        })
+    }
+
+    /// The static curve. In absolute detection its level is the band's, in dBFS. In relative detection it is
+    /// how far the band stands above the rest of the voice: vowels lie under -15 dB, and esses over +5 dB.
+    pub fn curve(&self) -> Curve {
+        Curve::new(&self.regions(), &Limiter::default())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct DetectionPlan {
+    pub rate_hz: f64,
+    pub detection: Detection,
+    pub routing: Routing,
+}
+
+impl DetectionPlan {
+    /// A block stays under a millisecond down to 8 kHz.
+    pub fn block_frames(&self) -> usize {
+        [64, 32, 16].into_iter().find(|&size| size as f64 <= self.rate_hz / 1e3).unwrap_or(8)
+    }
+}
+
+pub struct EssDetector {
+    plan: DetectionPlan,
+    /// For the whole key, its band, and the part of the band that is listened to.
+    detectors: [LevelDetector; 3],
+    levels: [Planes; 3],
+    prominence: Prominence,
+    link: Link,
+    ballistics: Ballistics,
+    gains: Planes,
+    ramp: Ramp,
+}
+
+impl EssDetector {
+    pub fn new(format: Format, plan: DetectionPlan) -> Self {
+        Self {
+            plan,
+            detectors: std::array::from_fn(|_| LevelDetector::new(format, 0.0)),
+            levels: std::array::from_fn(|_| Planes::new(format)),
+            prominence: Prominence::new(format),
+            link: Link::new(format),
+            ballistics: Ballistics::new(format),
+            gains: Planes::new(format),
+            ramp: Ramp::new(format),
+        }
+    }
+
+    pub fn restart(&mut self, plan: DetectionPlan, settings: &DeesserSettings) {
+        self.plan = plan;
+        let (size, block_rate_hz) = (plan.block_frames(), plan.rate_hz / plan.block_frames() as f64);
+        self.detectors.iter_mut().for_each(|detector| detector.restart(Detector::Rms, plan.rate_hz, size, AVERAGING_MS));
+        self.prominence.restart(block_rate_hz);
+        self.link.restart(plan.routing, block_rate_hz, settings.common.link_percent);
+        self.ballistics.restart(block_rate_hz, &settings.regions(), 0.0);
+        self.ramp.restart(size, plan.routing, 1.0);
+    }
+
+    pub fn adjust(&mut self, settings: &DeesserSettings) {
+        if settings.detection == self.plan.detection {
+            self.ballistics.adjust(&settings.regions(), 0.0);
+        }
+        self.link.aim(settings.common.link_percent);
+    }
+
+    pub fn inherit(&mut self, old: &Self) {
+        self.prominence.inherit(&old.prominence);
+        self.ballistics.inherit(&old.ballistics);
+    }
+
+    /// `focus` is the part of the band that an adaptive detector listens to.
+    pub fn follow(&mut self, cpu: Cpu, whole: View, band: View, focus: Option<View>) {
+        let treated = self.plan.routing.treated;
+        let ([of_whole, of_band, of_heard], [references, bands, levels]) = (&mut self.detectors, &mut self.levels);
+        of_heard.measure(cpu, focus.unwrap_or(band).first_channels(treated), levels);
+        if self.plan.detection == Detection::Relative {
+            of_whole.measure(cpu, whole.first_channels(treated), references);
+            focus.inspect(|_| _ = of_band.measure(cpu, band.first_channels(treated), bands));
+            self.prominence.refer(if focus.is_some() { bands.view() } else { levels.view() }, references);
+            for channel in 0..treated {
+                lanewise!(cpu, level in levels.plane_mut(channel), reference in references.plane(channel) => level / reference);
+            }
+        }
+        self.link.link(cpu, levels, Quantity::Power);
+        self.ballistics.follow(cpu, levels.view());
+        self.gains.resize(levels.channels(), levels.frames());
+        for index in 0..levels.channels() {
+            lanewise!(cpu, _ in self.gains.plane_mut(index), db in self.ballistics.gains_db().plane(index) => fast_gain(db));
+        }
+        self.ramp.draw(cpu, self.gains.view(), band.frames());
+    }
+
+    /// What the curve was read at, for each block of the last chunk.
+    pub fn levels_db(&self) -> View<'_> {
+        self.levels[2].view()
+    }
+
+    pub fn ramp(&self) -> &Ramp {
+        &self.ramp
+    }
+
+    pub fn control(&self) -> Control {
+        let (level_db, reduction_db) = self.ballistics.extremes_db(self.levels_db());
+        Control { level_db, reduction_db, ..Control::default() }
+    }
+}

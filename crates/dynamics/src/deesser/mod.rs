@@ -1,0 +1,352 @@
+//! The de-esser: a compressor keyed by the sibilant band. Every cut has the form x + (g − 1)·part, with a
+//! fixed filter for the part, so it is exact when idle and nothing is retuned as the gain moves.
+
+mod band;
+mod detection;
+mod prominence;
+mod response;
+mod tracker;
+
+use band::{BiquadBand, Edges, FirBand, reach_frames};
+use detection::{DetectionPlan, EssDetector};
+pub use response::DeesserResponse;
+use tracker::Tracker;
+
+use crate::DeesserSettings;
+use crate::control::{ControllerPlan, Ramp};
+use crate::engine::{Context, Core, Latency, Report, Reports};
+use crate::filter::designs::{BandShelf, Bell};
+use crate::filter::fir::filter_line;
+use crate::filter::{Filter, Tuning};
+use crate::settings::{Common, DeesserMode, FilterKind, Listen, Sidechain, Slope, Taps};
+use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::{Delay, Format, Glide, Planes, View, steps_in};
+
+/// The filters follow the tracker only once it has moved by this factor, so that they rest between esses.
+const RETUNE_FACTOR: f32 = 1.03;
+
+/// What is turned down.
+#[derive(Clone, Copy, PartialEq)]
+enum Cut {
+    Everything,
+    /// The band that the detector already made.
+    DetectedBand,
+    FirBand,
+    BandShelf,
+    Bell,
+}
+
+impl DeesserSettings {
+    /// `Custom` with no taps is the FIR.
+    fn filter_in_use(&self) -> FilterKind {
+        if self.filter == FilterKind::Custom && self.taps.as_slice().is_empty() { FilterKind::Fir } else { self.filter }
+    }
+
+    fn cut(&self) -> Cut {
+        let is_keyed = self.common.sidechain == Sidechain::External;
+        match (self.mode, self.filter_in_use()) {
+            (DeesserMode::Wideband, _) => Cut::Everything,
+            (DeesserMode::Notch, _) => Cut::Bell,
+            (DeesserMode::Split, FilterKind::Biquad) => Cut::BandShelf,
+            (DeesserMode::Split, FilterKind::Fir) if !is_keyed && !self.adaptive => Cut::DetectedBand,
+            (DeesserMode::Split, _) => Cut::FirBand,
+        }
+    }
+}
+
+/// Where the filters stand.
+#[derive(Clone, Copy)]
+struct Aim {
+    edges: Edges,
+    notch_hz: f32,
+    notch_octaves: f32,
+    /// The frequency that the filters follow, if they do.
+    tracked_hz: Option<f32>,
+}
+
+impl Aim {
+    fn new(rate_hz: f64, settings: &DeesserSettings, tracked_hz: Option<f32>) -> Self {
+        let DeesserSettings { notch_hz, notch_octaves, .. } = *settings;
+        Self { edges: Edges::new(rate_hz, settings), notch_hz, notch_octaves, tracked_hz }
+    }
+
+    fn cut_edges(&self) -> Edges {
+        self.tracked_hz.map_or(self.edges, |hz| self.edges.around(hz))
+    }
+
+    fn focus(&self) -> Tuning {
+        self.edges.focus(self.tracked_hz.unwrap_or(self.notch_hz))
+    }
+
+    fn bell(&self) -> Tuning {
+        self.edges.notch(self.tracked_hz.map_or(self.notch_hz, |hz| self.edges.inside(hz)), self.notch_octaves)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Plan {
+    detection: DetectionPlan,
+    filter: FilterKind,
+    slope: Slope,
+    taps: Taps,
+    /// Whether the biquad band has no low-pass.
+    is_open: bool,
+    cut: Cut,
+    adaptive: bool,
+    listens: bool,
+    /// How late the detector's band is, and how much later again the audio.
+    filter_frames: usize,
+    lookahead_frames: usize,
+}
+
+/// The delay of a user's filter: where its energy is centred.
+fn centre_frames(taps: &[f32]) -> usize {
+    let energies = taps.iter().map(|&tap| f64::from(tap).powi(2));
+    let moment: f64 = energies.clone().zip(0..).map(|(energy, n)| energy * f64::from(n)).sum();
+    (moment / energies.sum::<f64>()).round() as usize
+}
+
+pub struct DeesserCore {
+    plan: Plan,
+    aim: Aim,
+    threshold_db: f32,
+    audio: Delay,
+    key: Delay,
+    key_fir: FirBand,
+    key_biquad: BiquadBand,
+    /// The user's taps with the oldest first, and how long the key waits for them.
+    user_taps: Vec<f32>,
+    user_delay_frames: usize,
+    band: Delay,
+    focus: Filter<Bell>,
+    detector: EssDetector,
+    tracker: Tracker,
+    frames_to_retune: usize,
+    cut_fir: FirBand,
+    cut_shelf: Filter<BandShelf>,
+    cut_bell: Filter<Bell>,
+    parts: [Planes; 2],
+}
+
+impl Core for DeesserCore {
+    type Settings = DeesserSettings;
+    type Plan = Plan;
+
+    fn common(settings: &DeesserSettings) -> &Common {
+        &settings.common
+    }
+
+    fn plan(Context { rate_hz, routing, .. }: Context, settings: &DeesserSettings) -> Plan {
+        let (filter, reach) = (settings.filter_in_use(), reach_frames(rate_hz, settings.slope));
+        let taps = if filter == FilterKind::Custom { settings.taps } else { Taps::default() };
+        let detection = DetectionPlan { rate_hz, detection: settings.detection, routing };
+        Plan {
+            detection,
+            filter,
+            slope: settings.slope,
+            taps,
+            is_open: filter == FilterKind::Biquad && Edges::new(rate_hz, settings).is_open(),
+            cut: settings.cut(),
+            adaptive: settings.adaptive,
+            listens: settings.common.listen == Listen::Sidechain,
+            filter_frames: match filter {
+                FilterKind::Fir => reach,
+                FilterKind::Biquad => 0,
+                FilterKind::Custom => reach.max(centre_frames(taps.as_slice())),
+            },
+            lookahead_frames: Ramp::delay_frames(detection.block_frames(), steps_in(settings.common.lookahead_ms, rate_hz)),
+        }
+    }
+
+    fn latency(plan: &Plan) -> Latency {
+        Latency { treat_frames: plan.filter_frames + plan.lookahead_frames, finish_frames: 0 }
+    }
+
+    fn longest_latency_frames(rate_hz: f64) -> usize {
+        reach_frames(rate_hz, Slope::Steep).max(DeesserSettings::MOST_TAPS) + ControllerPlan::longest_delay_frames(rate_hz)
+    }
+
+    fn new(format: Format, plan: &Plan) -> Option<Self> {
+        let longest = Self::longest_latency_frames(format.rate_hz);
+        Some(Self {
+            plan: *plan,
+            aim: Aim::new(format.rate_hz, &DeesserSettings::default(), None),
+            threshold_db: 0.0,
+            audio: Delay::new(format, 2 * longest),
+            key: Delay::new(format, 2 * longest),
+            key_fir: FirBand::new(format)?,
+            key_biquad: BiquadBand::new(format),
+            user_taps: Vec::with_capacity(DeesserSettings::MOST_TAPS),
+            user_delay_frames: 0,
+            band: Delay::new(format, longest),
+            focus: Filter::new(format),
+            detector: EssDetector::new(format, plan.detection),
+            tracker: Tracker::new(format),
+            frames_to_retune: 0,
+            cut_fir: FirBand::new(format)?,
+            cut_shelf: Filter::new(format),
+            cut_bell: Filter::new(format),
+            parts: [Planes::new(format), Planes::new(format)],
+        })
+    }
+
+    fn restart(&mut self, plan: &Plan, settings: &DeesserSettings) {
+        let (rate_hz, taps) = (plan.detection.rate_hz, plan.taps.as_slice());
+        let first_guess_hz = Edges::new(rate_hz, settings).inside(settings.notch_hz);
+        (self.plan, self.threshold_db) = (*plan, settings.curve_threshold_db());
+        self.aim = Aim::new(rate_hz, settings, plan.adaptive.then_some(first_guess_hz));
+        self.user_taps.clear();
+        self.user_taps.extend(taps.iter().rev());
+        self.user_delay_frames = plan.filter_frames - centre_frames(taps);
+        let history_frames = Self::latency(plan).treat_frames + reach_frames(rate_hz, plan.slope).max(taps.len());
+        self.audio.restart(history_frames);
+        self.key.restart(history_frames);
+        self.band.restart(plan.lookahead_frames + 1);
+        self.key_fir.restart(plan.slope, self.aim.edges);
+        self.key_biquad.restart(self.aim.edges);
+        self.focus.restart(rate_hz, self.aim.focus());
+        self.detector.restart(plan.detection, settings);
+        self.tracker.restart(plan.detection.block_frames(), first_guess_hz);
+        self.frames_to_retune = Glide::length(rate_hz);
+        self.cut_fir.restart(plan.slope, self.aim.cut_edges());
+        self.cut_shelf.restart(rate_hz, self.aim.cut_edges().warped());
+        self.cut_bell.restart(rate_hz, self.aim.bell());
+    }
+
+    fn adjust(&mut self, settings: &DeesserSettings) {
+        self.aim = Aim::new(self.plan.detection.rate_hz, settings, self.aim.tracked_hz);
+        self.threshold_db = settings.curve_threshold_db();
+        self.detector.adjust(settings);
+        self.aim_filters();
+    }
+
+    fn inherit(&mut self, old: &Self) {
+        self.detector.inherit(&old.detector);
+        // A tracker that ran only for a display must not shape the sound.
+        if old.plan.adaptive {
+            self.tracker.inherit(&old.tracker);
+        }
+    }
+
+    fn horizon_frames(&self) -> usize {
+        let retune = if self.plan.adaptive { self.frames_to_retune } else { usize::MAX };
+        retune.min(self.key_fir.horizon_frames()).min(self.cut_fir.horizon_frames())
+    }
+
+    fn treat(&mut self, cpu: Cpu, audio: &mut Planes, key: Option<View>, is_metered: bool) {
+        self.audio.push(audio.view());
+        key.inspect(|&key| self.key.push(key));
+        self.detect(cpu, key.is_some());
+        if self.plan.adaptive || is_metered {
+            let (treated, levels_db) = (self.plan.detection.routing.treated, self.detector.levels_db());
+            self.tracker.track(cpu, &self.band, treated, levels_db, self.threshold_db);
+        } else {
+            self.tracker.skip(audio.frames());
+        }
+        if self.plan.listens {
+            self.listen(cpu, audio);
+        } else {
+            self.cut(cpu, audio);
+        }
+        if self.plan.adaptive {
+            self.follow_tracker(audio.frames());
+        }
+    }
+
+    fn report(&self, reports: &mut Reports) {
+        let lag_frames = Ramp::lag_frames(self.plan.detection.block_frames());
+        reports[0] = Some(Report { control: self.detector.control(), lag_frames, limiter_lag_frames: 0 });
+    }
+
+    fn sibilance_hz(&self) -> f32 {
+        self.aim.edges.inside(self.aim.tracked_hz.unwrap_or_else(|| self.tracker.hz()))
+    }
+}
+
+impl DeesserCore {
+    /// A FIR that is not running would never finish its crossfade, so it is left alone.
+    fn aim_filters(&mut self) {
+        if self.plan.filter == FilterKind::Fir {
+            self.key_fir.aim(self.aim.edges);
+        }
+        if self.plan.cut == Cut::FirBand && !self.plan.listens {
+            self.cut_fir.aim(self.aim.cut_edges());
+        }
+        self.key_biquad.aim(self.aim.edges);
+        self.focus.aim(self.aim.focus());
+        self.cut_shelf.aim(self.aim.cut_edges().warped());
+        self.cut_bell.aim(self.aim.bell());
+    }
+
+    fn follow_tracker(&mut self, frames: usize) {
+        self.frames_to_retune -= frames;
+        if self.frames_to_retune == 0 {
+            self.frames_to_retune = Glide::length(self.plan.detection.rate_hz);
+            let hz = self.tracker.hz();
+            if self.aim.tracked_hz.is_some_and(|old_hz| hz.max(old_hz) > hz.min(old_hz) * RETUNE_FACTOR) {
+                self.aim.tracked_hz = Some(hz);
+                self.aim_filters();
+            }
+        }
+    }
+
+    fn detect(&mut self, cpu: Cpu, is_keyed: bool) {
+        let key = if is_keyed { &self.key } else { &self.audio };
+        let whole = key.view(self.plan.filter_frames);
+        let band = self.band.advance(whole.channels(), whole.frames());
+        match self.plan.filter {
+            FilterKind::Fir => self.key_fir.process(cpu, key, self.plan.filter_frames, band),
+            FilterKind::Custom => filter_line(cpu, &self.user_taps, key, self.user_delay_frames, band),
+            FilterKind::Biquad => {
+                band.copy_from(whole);
+                self.key_biquad.process(cpu, band, self.plan.is_open);
+            }
+        }
+        let focus = (self.plan.adaptive && !self.plan.listens).then(|| {
+            self.parts[0].copy_from(band.view());
+            self.focus.process(cpu, &mut self.parts[0]);
+            self.parts[0].view()
+        });
+        self.detector.follow(cpu, whole, band.view(), focus);
+    }
+
+    fn listen(&mut self, cpu: Cpu, audio: &mut Planes) {
+        audio.copy_from(self.band.view(self.plan.lookahead_frames));
+        if self.plan.adaptive {
+            self.focus.process(cpu, audio);
+        }
+    }
+
+    fn cut(&mut self, cpu: Cpu, audio: &mut Planes) {
+        let (latency_frames, [part, second]) = (Self::latency(&self.plan).treat_frames, &mut self.parts);
+        let dry = self.audio.view(latency_frames);
+        match self.plan.cut {
+            Cut::Everything | Cut::DetectedBand => {}
+            Cut::FirBand => self.cut_fir.process(cpu, &self.audio, latency_frames, part),
+            Cut::BandShelf => {
+                part.copy_from(dry);
+                self.cut_shelf.split(cpu, part, second);
+            }
+            Cut::Bell => {
+                part.copy_from(dry);
+                self.cut_bell.process(cpu, part);
+            }
+        }
+        let part = match self.plan.cut {
+            Cut::Everything => dry,
+            Cut::DetectedBand => self.band.view(self.plan.lookahead_frames),
+            Cut::FirBand | Cut::BandShelf | Cut::Bell => part.view(),
+        };
+        for channel in 0..audio.channels() {
+            let (out, dry, part) = (audio.plane_mut(channel), dry.plane(channel), part.plane(channel));
+            let Some(gains) = self.detector.ramp().gains(channel) else {
+                out.copy_from_slice(dry);
+                continue;
+            };
+            lanewise!(cpu, _ in out, x in dry, y in part, gain in gains => y.mul_add(gain - 1.0, x));
+            if self.plan.cut == Cut::BandShelf {
+                lanewise!(cpu, x in out, y in second.plane(channel), gain in gains => y.mul_add(gain.sqrt() - 1.0, x));
+            }
+        }
+    }
+}

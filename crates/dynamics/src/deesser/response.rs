@@ -1,0 +1,74 @@
+//! The de-esser's filters as a display draws them, from the same designs that the audio runs through.
+
+use num_complex::Complex64;
+
+use super::band::reach_frames;
+use super::{Aim, Cut};
+use crate::DeesserSettings;
+use crate::filter::Design;
+use crate::filter::designs::{BandShelf, Bell, Elliptic};
+use crate::filter::equiripple::Prototype;
+use crate::filter::fir::response;
+use crate::settings::FilterKind;
+use crate::signal::decibel::{db_of, gain_of};
+
+/// The true responses of a de-esser's filters. Making one allocates.
+pub struct DeesserResponse {
+    rate_hz: f64,
+    aim: Aim,
+    filter: FilterKind,
+    cut: Cut,
+    key_taps: Vec<f32>,
+    cut_taps: Vec<f32>,
+}
+
+impl DeesserResponse {
+    /// `sibilance_hz` is the tracked frequency from a [`Reading`](crate::Reading). It matters only when
+    /// Adaptive is on.
+    pub fn new(rate_hz: f64, settings: &DeesserSettings, sibilance_hz: f32) -> Self {
+        let aim = Aim::new(rate_hz, settings, settings.adaptive.then_some(sibilance_hz));
+        let (mut key_taps, mut cut_taps) = (vec![0.0], vec![0.0]);
+        if let Some(prototype) = Prototype::new(reach_frames(rate_hz, settings.slope)) {
+            prototype.band_pass(aim.edges.turns(), &mut key_taps);
+            prototype.band_pass(aim.cut_edges().turns(), &mut cut_taps);
+        }
+        let filter = settings.filter_in_use();
+        if filter == FilterKind::Custom {
+            key_taps = settings.taps.as_slice().to_vec();
+        }
+        Self { rate_hz, aim, filter, cut: settings.cut(), key_taps, cut_taps }
+    }
+
+    /// The low and the high edge in use, in order and no higher than Nyquist.
+    pub fn edges_hz(&self) -> (f32, f32) {
+        (self.aim.edges.low_hz, self.aim.edges.high_hz)
+    }
+
+    /// What the detector hears of a tone.
+    pub fn detector_db(&self, hz: f32) -> f32 {
+        let (rate_hz, [low, high]) = (self.rate_hz, self.aim.edges.warped());
+        let mut gain = match self.filter {
+            FilterKind::Fir | FilterKind::Custom => response(&self.key_taps, f64::from(hz) / rate_hz),
+            FilterKind::Biquad => Elliptic::<true>::tuned([low, 1.0]).response(hz, rate_hz)[0],
+        };
+        if self.filter == FilterKind::Biquad && !self.aim.edges.is_open() {
+            gain *= Elliptic::<false>::tuned([high, 1.0]).response(hz, rate_hz)[0];
+        }
+        if self.aim.tracked_hz.is_some() {
+            gain *= Bell::tuned(self.aim.focus()).response(hz, rate_hz)[0];
+        }
+        db_of(gain.norm())
+    }
+
+    /// What a tone in the audio gets while the reduction is `reduction_db`.
+    pub fn cut_db(&self, hz: f32, reduction_db: f32) -> f32 {
+        let [part, second] = match self.cut {
+            Cut::Everything => [Complex64::ONE, Complex64::ZERO],
+            Cut::DetectedBand | Cut::FirBand => [response(&self.cut_taps, f64::from(hz) / self.rate_hz), Complex64::ZERO],
+            Cut::BandShelf => BandShelf::tuned(self.aim.cut_edges().warped()).response(hz, self.rate_hz),
+            Cut::Bell => [Bell::tuned(self.aim.bell()).response(hz, self.rate_hz)[0], Complex64::ZERO],
+        };
+        let gain = f64::from(gain_of(-reduction_db));
+        db_of((part * (gain - 1.0) + second * (gain.sqrt() - 1.0) + 1.0).norm())
+    }
+}

@@ -1,0 +1,74 @@
+//! The frequency of this voice's esses.
+//!
+//! The first difference of a tone at ω has 4·sin²(ω/2) times its power. That ratio, taken over the band while
+//! an ess is being cut, gives the band's centre of mass with no transform.
+
+use std::f64::consts::PI;
+
+use crate::control::{Blocks, Power};
+use crate::filter::fir::filter_line;
+use crate::signal::vector::Cpu;
+use crate::signal::{Delay, Format, Planes, View, pole};
+
+/// How much ess it takes to move over to a new voice.
+const MEMORY_MS: f32 = 150.0;
+/// A block is part of an ess if it is this far past the level at which the cut starts.
+const CLEARLY_AN_ESS_DB: f32 = 4.0;
+
+pub struct Tracker {
+    rate_hz: f64,
+    pole: f64,
+    ratio: f64,
+    blocks: [Blocks<Power>; 2],
+    powers: [Planes; 2],
+    difference: Planes,
+}
+
+impl Tracker {
+    pub fn new(format: Format) -> Self {
+        Self {
+            rate_hz: format.rate_hz,
+            pole: 0.0,
+            ratio: 0.0,
+            blocks: [Blocks::new(format), Blocks::new(format)],
+            powers: [Planes::new(format), Planes::new(format)],
+            difference: Planes::new(format),
+        }
+    }
+
+    pub fn restart(&mut self, block_frames: usize, first_guess_hz: f32) {
+        self.pole = pole(MEMORY_MS, self.rate_hz / block_frames as f64);
+        self.ratio = (2.0 * (PI * f64::from(first_guess_hz) / self.rate_hz).sin()).powi(2);
+        self.blocks.iter_mut().for_each(|blocks| blocks.restart(block_frames));
+    }
+
+    pub fn inherit(&mut self, old: &Self) {
+        self.ratio = old.ratio;
+    }
+
+    pub fn hz(&self) -> f32 {
+        ((self.ratio.sqrt() / 2.0).min(1.0).asin() / PI * self.rate_hz) as f32
+    }
+
+    /// Stays on the block grid through a chunk that it does not look at.
+    pub fn skip(&mut self, frames: usize) {
+        self.blocks.iter_mut().for_each(|blocks| blocks.skip(frames));
+    }
+
+    /// `levels_db` is what the curve is read at for each block, and `threshold_db` where the cut starts.
+    pub fn track(&mut self, cpu: Cpu, band: &Delay, channels: usize, levels_db: View, threshold_db: f32) {
+        filter_line(cpu, &[-1.0, 1.0], band, 0, &mut self.difference);
+        for (index, input) in [band.view(0), self.difference.view()].into_iter().enumerate() {
+            self.blocks[index].fold(cpu, input.first_channels(channels), &mut self.powers[index]);
+        }
+        for block in 0..levels_db.frames() {
+            if (0..levels_db.channels()).any(|index| levels_db.plane(index)[block] > threshold_db + CLEARLY_AN_ESS_DB) {
+                let total = |powers: &Planes| (0..channels).map(|index| f64::from(powers.plane(index)[block])).sum::<f64>();
+                let [power, difference] = self.powers.each_ref().map(total);
+                if power > 0.0 {
+                    self.ratio += self.pole * ((difference / power).min(4.0) - self.ratio);
+                }
+            }
+        }
+    }
+}

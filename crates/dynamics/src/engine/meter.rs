@@ -1,0 +1,125 @@
+//! What a processor tells a display.
+
+use crate::MultibandSettings;
+use crate::signal::decibel::FLOOR_DB;
+
+const BANDS: usize = MultibandSettings::MOST_BANDS;
+
+/// What one block controller did during a [`Reading`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Control {
+    /// The highest level that the curve was read at: the place of the dot on the [`Curve`](crate::Curve).
+    pub level_db: f32,
+    /// The deepest gain reduction, with the limiter's and without makeup. A drawn boost is negative.
+    pub reduction_db: f32,
+    /// The limiter's share of the reduction.
+    pub limiting_db: f32,
+    /// The gain that auto makeup adds.
+    pub auto_makeup_db: f32,
+}
+
+impl Default for Control {
+    fn default() -> Self {
+        Self { level_db: FLOOR_DB, reduction_db: 0.0, limiting_db: 0.0, auto_makeup_db: 0.0 }
+    }
+}
+
+/// A short stretch of the output. The input and the reduction are delayed to line up with it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// How long the stretch is: 128 frames at 44.1 and 48 kHz, and about as many milliseconds at any rate.
+    pub frames: usize,
+    /// The largest magnitude of the input on any channel, before the input gain.
+    pub input_peak: f32,
+    /// The largest magnitude of the output on any channel.
+    pub output_peak: f32,
+    /// The controller. For the multiband, that of the band with the deepest reduction.
+    pub control: Control,
+    /// The multiband's bands, lowest first.
+    pub bands: [Control; MultibandSettings::MOST_BANDS],
+    /// The frequency of this voice's esses, as the de-esser tracks it. Zero for the other processors.
+    pub sibilance_hz: f32,
+}
+
+/// A controller's part in the last chunk, as a core reports it. Its reduction leaves out the limiter's.
+#[derive(Clone, Copy, Default)]
+pub struct Report {
+    pub control: Control,
+    /// How long the controller's gain, and the limiter's, take to reach the output.
+    pub lag_frames: usize,
+    pub limiter_lag_frames: usize,
+}
+
+pub type Reports = [Option<Report>; BANDS];
+
+/// More readings than the longest lag spans.
+const REMEMBERED: usize = 256;
+
+/// Gathers chunks into readings.
+pub struct Meter {
+    reading: Reading,
+    length_frames: usize,
+    /// The bands of past readings, before they are lined up. `newest` is the one being gathered.
+    past: Vec<[Option<Control>; BANDS]>,
+    newest: usize,
+    is_running: bool,
+}
+
+impl Meter {
+    pub fn new(rate_hz: f64) -> Self {
+        let length_frames = ((rate_hz / 400.0) as usize).next_power_of_two();
+        let past = vec![[None; BANDS]; REMEMBERED];
+        Self { reading: Reading::default(), length_frames, past, newest: 0, is_running: false }
+    }
+
+    /// Drops what it had, so that a display that opens later shows nothing stale.
+    pub fn stop(&mut self) {
+        if std::mem::take(&mut self.is_running) {
+            self.reading = Reading::default();
+            self.past.fill([None; BANDS]);
+        }
+    }
+
+    pub fn frames_left(&self) -> usize {
+        self.length_frames - self.reading.frames
+    }
+
+    /// Takes a chunk of at most [`Self::frames_left`], and gives the reading if that completes it.
+    pub fn take(&mut self, frames: usize, peaks: [f32; 2], reports: &Reports, sibilance_hz: f32) -> Option<Reading> {
+        self.is_running = true;
+        self.reading.frames += frames;
+        self.reading.input_peak = self.reading.input_peak.max(peaks[0]);
+        self.reading.output_peak = self.reading.output_peak.max(peaks[1]);
+        for (most, report) in self.past[self.newest].iter_mut().zip(reports) {
+            *most = report.map(|Report { control: now, .. }| {
+                let most = most.unwrap_or(now);
+                Control {
+                    level_db: most.level_db.max(now.level_db),
+                    reduction_db: most.reduction_db.max(now.reduction_db),
+                    limiting_db: most.limiting_db.max(now.limiting_db),
+                    ..now
+                }
+            });
+        }
+        if self.frames_left() > 0 {
+            return None;
+        }
+        let bands: [_; BANDS] = std::array::from_fn(|band| reports[band].map(|report| self.lined_up(band, report)));
+        let deepest = bands.into_iter().flatten().max_by(|a, b| a.reduction_db.total_cmp(&b.reduction_db));
+        self.newest = (self.newest + 1) % REMEMBERED;
+        self.past[self.newest] = [None; BANDS];
+        let (control, bands) = (deepest.unwrap_or_default(), bands.map(Option::unwrap_or_default));
+        Some(Reading { control, bands, sibilance_hz, ..std::mem::take(&mut self.reading) })
+    }
+
+    fn lined_up(&self, band: usize, report: Report) -> Control {
+        let before = |lag_frames: usize| {
+            let readings = ((lag_frames + self.length_frames / 2) / self.length_frames).min(REMEMBERED - 1);
+            self.past[(self.newest + REMEMBERED - readings) % REMEMBERED][band].unwrap_or_default()
+        };
+        let (control, limiting_db) = (before(report.lag_frames), before(report.limiter_lag_frames).limiting_db);
+        Control { reduction_db: control.reduction_db + limiting_db, limiting_db, ..control }
+    }
+}

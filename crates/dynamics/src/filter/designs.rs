@@ -1,0 +1,164 @@
+//! The recursive filters that the processors use.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use num_complex::Complex64;
+
+use super::section::{Design, Outputs, Section, Signal, Tuning};
+
+/// A second-order Butterworth high-pass or low-pass. Tuning: the corner.
+#[derive(Clone, Copy)]
+pub struct Butterworth<const HIGH: bool>(Section);
+
+impl<const HIGH: bool> Design for Butterworth<HIGH> {
+    const SECTIONS: usize = 1;
+
+    fn tuned([corner, _]: Tuning) -> Self {
+        Self(Section::new(corner, SQRT_2))
+    }
+
+    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+        let out = through(&self.0, x);
+        [if HIGH { out.high } else { out.low }; 2]
+    }
+}
+
+/// A band-pass with unity gain and no phase shift at its centre. Tuning: the centre, and one over Q.
+#[derive(Clone, Copy)]
+pub struct Bell(Section);
+
+impl Design for Bell {
+    const SECTIONS: usize = 1;
+
+    fn tuned([centre, damping]: Tuning) -> Self {
+        Self(Section::new(centre, damping))
+    }
+
+    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+        [through(&self.0, x).band * self.0.damping; 2]
+    }
+}
+
+/// The sum of the two sides of a [`LinkwitzRiley`]. Tuning: the crossover.
+#[derive(Clone, Copy)]
+pub struct Allpass(Section);
+
+impl Design for Allpass {
+    const SECTIONS: usize = 1;
+
+    fn tuned([corner, _]: Tuning) -> Self {
+        Self(Section::new(corner, SQRT_2))
+    }
+
+    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+        [x - through(&self.0, x).band * (2.0 * SQRT_2); 2]
+    }
+}
+
+/// The low and the high side of a fourth-order crossover. Tuning: the crossover.
+#[derive(Clone, Copy)]
+pub struct LinkwitzRiley(Section);
+
+impl Design for LinkwitzRiley {
+    const SECTIONS: usize = 2;
+    const OUTPUTS: usize = 2;
+
+    fn tuned([corner, _]: Tuning) -> Self {
+        Self(Section::new(corner, SQRT_2))
+    }
+
+    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+        let first = through(&self.0, x);
+        let low = through(&self.0, first.low).low;
+        [low, x - first.band * (2.0 * SQRT_2) - low]
+    }
+}
+
+/// The K-weighting of ITU-R BS.1770, less its constant. Tuning: the shelf's corner, and the high-pass's.
+#[derive(Clone, Copy)]
+pub struct KWeighting([Section; 2]);
+
+impl KWeighting {
+    pub const CORNERS_HZ: [f32; 2] = [1682.0, 38.1];
+    const SHELF_GAIN: f64 = 1.585;
+}
+
+impl Design for KWeighting {
+    const SECTIONS: usize = 2;
+
+    fn tuned([shelf, high_pass]: Tuning) -> Self {
+        Self([Section::new(shelf, SQRT_2), Section::new(high_pass, 2.0)])
+    }
+
+    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+        let Outputs { high, band, low } = through(&self.0[0], x);
+        let shelved = high * Self::SHELF_GAIN + band * (SQRT_2 * Self::SHELF_GAIN.sqrt()) + low;
+        [through(&self.0[1], shelved).high; 2]
+    }
+}
+
+/// A sixth-order elliptic high-pass or low-pass, with 0.1 dB of ripple and 60 dB of rejection.
+/// Tuning: the point at which it is 6 dB down, as a FIR's edge is.
+#[derive(Clone, Copy)]
+pub struct Elliptic<const HIGH: bool>([Section; 3]);
+
+/// The low-pass prototype, as SciPy's `ellipap(6, 0.1, 60)` gives it: pole, damping and zero of each section.
+const PROTOTYPE: [(f64, f64, f64); 3] =
+    [(0.592_803_3, 1.629_241_1, 5.301_699_2), (0.886_784_5, 0.632_84, 2.056_659_6), (1.049_094_1, 0.157_937, 1.590_250_8)];
+const PROTOTYPE_HALF_GAIN_AT: f64 = 1.108;
+/// Centres the ripple on unity.
+const PROTOTYPE_GAIN: f64 = 0.994_26;
+
+impl<const HIGH: bool> Design for Elliptic<HIGH> {
+    const SECTIONS: usize = 3;
+
+    fn tuned([edge, _]: Tuning) -> Self {
+        Self(PROTOTYPE.map(|(pole, damping, _)| {
+            let pole = pole / PROTOTYPE_HALF_GAIN_AT;
+            Section::new(if HIGH { edge / pole } else { edge * pole }, damping)
+        }))
+    }
+
+    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+        let mut x = x * PROTOTYPE_GAIN;
+        for (section, (pole, _, zero)) in self.0.iter().zip(PROTOTYPE) {
+            let out = through(section, x);
+            let (passed, stopped) = if HIGH { (out.high, out.low) } else { (out.low, out.high) };
+            x = passed + stopped * (pole / zero).powi(2);
+        }
+        [x; 2]
+    }
+}
+
+/// The two branches of a fourth-order band shelf: `x + (g − 1) · first + (√g − 1) · second` has the gain
+/// `g` between the edges, minimum phase and no overshoot, for any `g` and with fixed coefficients.
+/// Tuning: the low edge and the high edge.
+#[derive(Clone, Copy)]
+pub struct BandShelf {
+    sections: [Section; 2],
+    /// The bandwidth, and the first section's corner, over the centre frequency.
+    width: f64,
+    stagger: f64,
+}
+
+impl Design for BandShelf {
+    const SECTIONS: usize = 2;
+    const OUTPUTS: usize = 2;
+
+    fn tuned([low, high]: Tuning) -> Self {
+        // The shelf (s² + √(2g)·s + g) / (s² + √2·s + 1), moved to the band by s → (p + 1/p) / width.
+        let centre = (low * high).sqrt();
+        let width = ((high - low) / centre).max(0.01);
+        let half = Complex64::cis(0.75 * PI) * width / 2.0;
+        let pole = half + (half * half - 1.0).sqrt();
+        let (stagger, damping) = (pole.norm(), -2.0 * pole.re / pole.norm());
+        let sections = [Section::new(centre * stagger, damping), Section::new(centre / stagger, damping)];
+        Self { sections, width, stagger }
+    }
+
+    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+        let first = through(&self.sections[0], x).band;
+        let Outputs { high, band, low } = through(&self.sections[1], first);
+        [band * self.width.powi(2), (high * self.stagger.recip() + low * self.stagger) * (SQRT_2 * self.width)]
+    }
+}

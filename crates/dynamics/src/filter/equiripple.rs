@@ -1,0 +1,127 @@
+//! Linear-phase band-passes with movable edges, from one Parks-McClellan design.
+//!
+//! An ideal low-pass is `sin(ωn) / (πn)`. The factor `1 / (πn)` is the same for every cutoff: its spectrum is
+//! a sawtooth with one step, at zero, and the sine carries that step to ±ω. So the sawtooth is designed once,
+//! equiripple, and an edge is then moved by a multiplication, with no design work.
+
+use std::f64::consts::{PI, TAU};
+use std::sync::{Mutex, PoisonError};
+
+use num_complex::Complex64;
+use pm_remez::{BandSetting, ParametersBuilder, Symmetry, linear, pm_parameters, pm_remez};
+
+/// A band of a design: its edges in turns of the sample rate, and the wanted response at each.
+type Band = ([f64; 2], [f64; 2]);
+
+fn parks_mcclellan(taps: usize, symmetry: Symmetry, bands: &[Band]) -> Option<Vec<f64>> {
+    let settings = bands.iter().map(|&([from, to], [first, last])| BandSetting::new(from, to, linear(first, last)));
+    let settings = settings.collect::<Result<Vec<_>, _>>().ok()?;
+    let mut parameters = pm_parameters(taps, &settings).ok()?;
+    parameters.set_symmetry(symmetry);
+    Some(pm_remez(&parameters).ok()?.impulse_response)
+}
+
+/// Taps on each side of the centre, times the transition in turns. It gives 50 dB or more of rejection.
+const REACH_TIMES_TRANSITION: f64 = 1.65;
+/// A longer filter takes seconds to design. It is this one, stretched: that keeps its shape.
+const LONGEST_DESIGNED_REACH: usize = 96;
+
+/// How many taps a band-pass with this transition has on each side of its centre. It is also the delay.
+pub fn reach_for(transition_turns: f64) -> usize {
+    (REACH_TIMES_TRANSITION / transition_turns).ceil() as usize
+}
+
+/// The designed taps over the ideal ones, from the centre outwards. Each reach is designed once in a process.
+fn taper(reach: usize) -> Option<Vec<f64>> {
+    static DESIGNED: Mutex<Vec<Vec<f64>>> = Mutex::new(Vec::new());
+    let mut designed = DESIGNED.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(known) = designed.iter().find(|taper| taper.len() == reach + 1) {
+        return Some(known.clone());
+    }
+    let from = REACH_TIMES_TRANSITION / reach as f64 / 2.0;
+    let taps = parks_mcclellan(2 * reach + 1, Symmetry::Odd, &[([from, 0.5], [1.0 - 2.0 * from, 0.0])])?;
+    let sign = taps[reach + 1].signum();
+    let taper: Vec<f64> = (0..=reach).map(|n| if n == 0 { 1.0 } else { sign * taps[reach + n] * PI * n as f64 }).collect();
+    designed.push(taper.clone());
+    Some(taper)
+}
+
+/// The sawtooth's taps, from the centre outwards.
+pub struct Prototype(Vec<f64>);
+
+impl Prototype {
+    /// `None` if the design does not converge, which no supported rate leads to.
+    pub fn new(reach: usize) -> Option<Self> {
+        let designed = reach.min(LONGEST_DESIGNED_REACH);
+        let taper = taper(designed)?;
+        let tap = |n: usize| {
+            let at = (n * designed) as f64 / reach as f64;
+            let (below, above) = (taper[at.floor() as usize], taper[at.ceil() as usize]);
+            (below + (above - below) * at.fract()) / (PI * n.max(1) as f64)
+        };
+        Some(Self((0..=reach).map(tap).collect()))
+    }
+
+    /// Writes the taps of the band between two edges in turns, at which it is 6 dB down. With a high edge
+    /// of one half it is a high-pass.
+    pub fn band_pass(&self, [low, high]: [f64; 2], taps: &mut Vec<f32>) {
+        let reach = self.0.len() - 1;
+        taps.resize(2 * reach + 1, 0.0);
+        taps[reach] = (2.0 * (high - low)) as f32;
+        let turns = [Complex64::cis(TAU * low), Complex64::cis(TAU * high)];
+        let mut phasors = turns;
+        for (n, weight) in self.0.iter().enumerate().skip(1) {
+            let tap = (weight * (phasors[1].im - phasors[0].im)) as f32;
+            (taps[reach - n], taps[reach + n]) = (tap, tap);
+            phasors = [phasors[0] * turns[0], phasors[1] * turns[1]];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::filter::fir::response;
+    use crate::signal::decibel::db_of;
+
+    fn worst_db(taps: &[f32], [from, to]: [f64; 2], wanted: f64) -> f32 {
+        let errors = (0..=400).map(|step| response(taps, from + (to - from) * f64::from(step) / 400.0).re - wanted);
+        db_of(errors.fold(0.0, |worst, error| error.abs().max(worst)))
+    }
+
+    #[test]
+    fn the_published_25_tap_high_pass_matches_scipy() {
+        // The first half of `scipy.signal.remez(25, [0, 4000, 5000, 8000], [0, 1], fs=16000, grid_density=256)`.
+        let scipy = [
+            -0.009_560_2, -0.014_231, 0.019_332_5, 0.002_634_5, -0.026_780_2, 0.006_596_5, 0.040_060_4, -0.031_013,
+            -0.051_292_1, 0.084_068_1, 0.059_364_7, -0.310_540_1, 0.437_749_8,
+        ];
+        let bands = [([0.0, 0.25], [0.0, 0.0]), ([0.3125, 0.5], [1.0, 1.0])];
+        let taps = parks_mcclellan(25, Symmetry::Even, &bands).unwrap();
+        for (n, wanted) in scipy.into_iter().enumerate() {
+            assert!((taps[n] - wanted).abs() < 1e-5 && (taps[24 - n] - wanted).abs() < 1e-5, "tap {n}");
+        }
+        let taps: Vec<f32> = taps.iter().map(|&tap| tap as f32).collect();
+        assert!((worst_db(&taps, [0.0, 0.25], 0.0) + 32.0).abs() < 1.0);
+    }
+
+    #[test]
+    fn a_band_pass_keeps_its_ripple_at_any_rate_and_any_edges() {
+        for rate in [44.1e3, 48e3, 96e3, 192e3, 384e3] {
+            for (transition, low, high) in [(2e3, 4e3, 14e3), (1e3, 5e3, 10e3), (2e3, 2.5e3, 7.7e3)] {
+                let mut taps = Vec::new();
+                Prototype::new(reach_for(transition / rate)).unwrap().band_pass([low / rate, high / rate], &mut taps);
+                let half = transition / 2.0;
+                for (from, to, wanted) in [(0.0, low - half, 0.0), (low + half, high - half, 1.0), (high + half, rate / 2.0, 0.0)] {
+                    let worst = worst_db(&taps, [from / rate, to / rate], wanted);
+                    assert!(worst < -50.0, "{worst} dB from {from} Hz at {rate}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn every_reach_can_be_designed() {
+        assert!((reach_for(0.125)..=LONGEST_DESIGNED_REACH).all(|reach| Prototype::new(reach).is_some()));
+    }
+}

@@ -1,0 +1,12 @@
+//! Linear filters: one FIR kernel, one recursive kernel, and the designs that run on them.
+
+pub mod designs;
+pub mod equiripple;
+pub mod fir;
+mod recursive;
+mod resample;
+mod section;
+
+pub use recursive::Filter;
+pub use resample::{Downsampler, Upsampler};
+pub use section::{Design, Tuning, warped};

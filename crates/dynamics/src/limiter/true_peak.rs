@@ -1,0 +1,108 @@
+//! The peak of the reconstructed wave between each sample and the next.
+//!
+//! A long sinc gives the points halfway between the samples. The wave is then oversampled, so a short one
+//! gives the quarter points. A parabola through the highest of the four and its neighbours gives the rest.
+
+use crate::filter::fir::{convolve, convolve_onto, filter_line, windowed_sinc};
+use crate::signal::vector::*;
+use crate::signal::{Delay, Format, Planes, View};
+
+const HALF_TAPS: usize = 48;
+const HALF_BETA: f64 = 5.5;
+/// Taps on the samples, and as many on the half points.
+const QUARTER_TAPS: usize = 4;
+const QUARTER_BETA: f64 = 6.0;
+
+/// The newest half point follows the sample this far back.
+const HALF_LAG: usize = HALF_TAPS / 2;
+
+pub struct TruePeak {
+    half_taps: [f32; HALF_TAPS],
+    /// The taps that have a point 1/4 of a frame before the wanted one, and those with one 1/4 after it.
+    quarter_taps: [[f32; QUARTER_TAPS]; 2],
+    /// No estimate exceeds the largest nearby sample by more than this factor.
+    overshoot: f32,
+    halves: Delay,
+    first_quarters: Planes,
+    last_quarters: Delay,
+    peaks: Planes,
+}
+
+impl TruePeak {
+    pub const LATENCY_FRAMES: usize = HALF_LAG + QUARTER_TAPS / 2;
+
+    pub fn new(format: Format) -> Self {
+        let reach = HALF_LAG as f64;
+        let half_taps = std::array::from_fn(|k| windowed_sinc(k as f64 + 0.5 - reach, reach, HALF_BETA));
+        let reach = QUARTER_TAPS as f64;
+        let quarter = |first: f64| std::array::from_fn(|k| windowed_sinc(first + 2.0 * k as f64, reach, QUARTER_BETA));
+        let mut quarter_taps: [[f32; QUARTER_TAPS]; 2] = [quarter(1.5 - reach), quarter(0.5 - reach)];
+        let sum: f32 = quarter_taps.as_flattened().iter().sum();
+        quarter_taps.as_flattened_mut().iter_mut().for_each(|tap| *tap /= sum);
+        let gain = |taps: &[f32]| taps.iter().map(|tap| tap.abs()).sum::<f32>();
+        Self {
+            half_taps,
+            quarter_taps,
+            overshoot: (gain(&half_taps) + 1.0) * gain(&quarter_taps[0]) * 1.125,
+            halves: Delay::new(format, QUARTER_TAPS),
+            first_quarters: Planes::new(format),
+            last_quarters: Delay::new(format, 1),
+            peaks: Planes::new(format),
+        }
+    }
+
+    pub fn restart(&mut self) {
+        self.halves.restart(QUARTER_TAPS);
+        self.last_quarters.restart(1);
+    }
+
+    /// The peaks of the line's newest chunk, [`Self::LATENCY_FRAMES`] late. Where none can reach `ceiling`,
+    /// it gives the samples and skips the work.
+    pub fn measure<'a>(&'a mut self, cpu: Cpu, line: &'a Delay, ceiling: f32) -> View<'a> {
+        let samples = line.view(Self::LATENCY_FRAMES);
+        let (channels, frames) = (samples.channels(), samples.frames());
+        let (halves, last_quarters) = (self.halves.advance(channels, frames), self.last_quarters.advance(channels, frames));
+        let reach = HALF_TAPS + QUARTER_TAPS;
+        if line.view(reach).with_frames(reach + frames).peak(cpu) * self.overshoot < ceiling {
+            halves.copy_from(samples);
+            last_quarters.copy_from(samples);
+            return samples;
+        }
+        filter_line(cpu, &self.half_taps, line, 0, halves);
+        self.first_quarters.resize(channels, frames);
+        self.peaks.resize(channels, frames);
+        let ([before, after], back) = (&self.quarter_taps, QUARTER_TAPS / 2);
+        for channel in 0..channels {
+            let whole = line.view(Self::LATENCY_FRAMES + back - 1).onward(channel);
+            let half = self.halves.view(2 * back).onward(channel);
+            let (first, last) = (self.first_quarters.plane_mut(channel), last_quarters.plane_mut(channel));
+            convolve(cpu, before, 1, whole, first);
+            convolve_onto(cpu, after, 1, half, first);
+            convolve(cpu, after, 1, whole, last);
+            convolve_onto(cpu, before, 1, &half[1..], last);
+        }
+        for channel in 0..channels {
+            let (whole, last) = (samples.onward(channel), self.last_quarters.view(1).onward(channel));
+            let (first, half) = (self.first_quarters.plane(channel), self.halves.view(back).plane(channel));
+            lanewise!(cpu, _ in self.peaks.plane_mut(channel),
+                a in last, b in whole, c in first, d in half, e in last[1..], f in whole[1..]
+                => crest([a.abs(), b.abs(), c.abs(), d.abs(), e.abs(), f.abs()]));
+        }
+        self.peaks.view()
+    }
+}
+
+/// The top of the parabola through the highest of the four inner points and its two neighbours.
+#[inline(always)]
+fn crest<S: Simd>(points: [f32x16<S>; 6]) -> f32x16<S> {
+    let [mut before, mut top, mut after, ..] = points;
+    for index in 2..5 {
+        let higher = points[index].simd_gt(top);
+        before = higher.select(points[index - 1], before);
+        after = higher.select(points[index + 1], after);
+        top = top.max(points[index]);
+    }
+    let tilt = (after - before).abs();
+    let bend = (top + top - before - after).max(tilt).max(f32::MIN_POSITIVE);
+    (tilt / bend * 0.125).mul_add(tilt, top)
+}

@@ -1,0 +1,77 @@
+//! Linkwitz-Riley bands. Each gets the phase shift of the crossovers above it, so that all are in phase.
+
+use super::layout::{BANDS, EDGES, crossover_tuning};
+use crate::filter::Filter;
+use crate::filter::designs::{Allpass, LinkwitzRiley};
+use crate::signal::vector::Cpu;
+use crate::signal::{Format, Planes, View};
+
+/// The phase shift of a run of crossovers.
+pub struct PhaseMatch {
+    rate_hz: f64,
+    first_edge: usize,
+    in_use: usize,
+    allpasses: Vec<Filter<Allpass>>,
+}
+
+impl PhaseMatch {
+    pub fn new(format: Format, first_edge: usize) -> Self {
+        let allpasses = (first_edge..EDGES).map(|_| Filter::new(format)).collect();
+        Self { rate_hz: format.rate_hz, first_edge, in_use: 0, allpasses }
+    }
+
+    pub fn restart(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
+        self.in_use = (bands - 1).saturating_sub(self.first_edge);
+        for (allpass, &hz) in self.allpasses.iter_mut().zip(&crossovers_hz[self.first_edge..]) {
+            allpass.restart(self.rate_hz, crossover_tuning(hz, self.rate_hz));
+        }
+    }
+
+    pub fn aim(&mut self, crossovers_hz: [f32; EDGES]) {
+        for (allpass, &hz) in self.allpasses[..self.in_use].iter_mut().zip(&crossovers_hz[self.first_edge..]) {
+            allpass.aim(crossover_tuning(hz, self.rate_hz));
+        }
+    }
+
+    pub fn process(&mut self, cpu: Cpu, audio: &mut Planes) {
+        self.allpasses[..self.in_use].iter_mut().for_each(|allpass| allpass.process(cpu, audio));
+    }
+}
+
+pub struct Crossover {
+    rate_hz: f64,
+    edges: usize,
+    /// For each edge: its filter, and what the band below it still needs.
+    stages: [(Filter<LinkwitzRiley>, PhaseMatch); EDGES],
+}
+
+impl Crossover {
+    pub fn new(format: Format) -> Self {
+        let stages = std::array::from_fn(|edge| (Filter::new(format), PhaseMatch::new(format, edge + 1)));
+        Self { rate_hz: format.rate_hz, edges: 0, stages }
+    }
+
+    pub fn restart(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
+        self.edges = bands - 1;
+        for ((filter, phase), hz) in self.stages.iter_mut().zip(crossovers_hz) {
+            filter.restart(self.rate_hz, crossover_tuning(hz, self.rate_hz));
+            phase.restart(bands, crossovers_hz);
+        }
+    }
+
+    pub fn aim(&mut self, crossovers_hz: [f32; EDGES]) {
+        for ((filter, phase), hz) in self.stages[..self.edges].iter_mut().zip(crossovers_hz) {
+            filter.aim(crossover_tuning(hz, self.rate_hz));
+            phase.aim(crossovers_hz);
+        }
+    }
+
+    pub fn split(&mut self, cpu: Cpu, input: View, bands: &mut [Planes; BANDS]) {
+        bands[0].copy_from(input);
+        for (edge, (filter, phase)) in self.stages[..self.edges].iter_mut().enumerate() {
+            let (below, above) = bands.split_at_mut(edge + 1);
+            filter.split(cpu, &mut below[edge], &mut above[0]);
+            phase.process(cpu, &mut below[edge]);
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! The decimated wavelet bank: analysis filters, decimation by two, and the way back.
+//!
+//! Only each band's *change* is synthesised, and added to the delayed input. The result is that of the plain
+//! bank wherever the filters reconstruct, and an idle bank is exact even where they do not, as with Meyer's.
+
+use super::layout::{BANDS, Layout, deepest};
+use super::wavelets::MOST_TAPS;
+use crate::filter::{Downsampler, Upsampler};
+use crate::signal::vector::Cpu;
+use crate::signal::{Delay, Format, Planes, View};
+
+/// The format below the first level. No chunk is longer at any deeper one.
+fn halved(format: Format) -> Format {
+    Format { chunk_frames: format.chunk_frames / 2, ..format }
+}
+
+/// How late a band comes out of the analysis, in its own frames, beyond the delay of the levels above it.
+pub fn own_delay_frames(layout: &Layout, band: usize) -> usize {
+    match layout.span(band) {
+        (top, Some(bottom)) if bottom > top + 1 => layout.filters().delay_frames(bottom - top),
+        _ => 0,
+    }
+}
+
+struct AnalysisLevel {
+    low: Downsampler,
+    high: Downsampler,
+    back: Upsampler,
+}
+
+pub struct Analysis {
+    levels: Vec<AnalysisLevel>,
+    halved: Planes,
+}
+
+impl Analysis {
+    pub fn new(format: Format) -> Self {
+        let down = || Downsampler::new(halved(format), 2, MOST_TAPS);
+        let level = |_| AnalysisLevel { low: down(), high: down(), back: Upsampler::new(halved(format), 2, MOST_TAPS) };
+        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), halved: Planes::new(format) }
+    }
+
+    pub fn restart(&mut self, layout: Layout, lows: &mut [Delay]) {
+        let filters = layout.filters();
+        for level in &mut self.levels[..layout.levels()] {
+            level.low.restart(2, &filters.analysis[0]);
+            level.high.restart(2, &filters.analysis[1]);
+            level.back.restart(2, &filters.synthesis[0]);
+        }
+        lows.iter_mut().for_each(|line| line.restart(0));
+        for band in (1..layout.bands).filter(|&band| !layout.is_empty(band)) {
+            lows[layout.span(band).0].restart(own_delay_frames(&layout, band));
+        }
+    }
+
+    pub fn split(&mut self, cpu: Cpu, layout: &Layout, input: View, lows: &mut [Delay], bands: &mut [Planes; BANDS]) {
+        lows[0].push(input);
+        for (depth, level) in self.levels[..layout.levels()].iter_mut().enumerate() {
+            level.low.process(cpu, lows[depth].view(0), &mut self.halved);
+            lows[depth + 1].push(self.halved.view());
+        }
+        for (index, band) in bands.iter_mut().enumerate().filter(|(index, _)| !layout.is_empty(*index)) {
+            match layout.span(index) {
+                (top, None) => band.copy_from(lows[top].view(0)),
+                (top, Some(bottom)) if bottom == top + 1 => self.levels[top].high.process(cpu, lows[top].view(0), band),
+                (top, Some(bottom)) => {
+                    let mut below = lows[bottom].view(0);
+                    for (level, line) in self.levels[top..bottom].iter_mut().zip(&lows[top..bottom]).rev() {
+                        below = level.back.process(cpu, below, line.view(0).frames());
+                    }
+                    band.copy_from(lows[top].oldest());
+                    band.subtract(cpu, below);
+                }
+            }
+        }
+    }
+}
+
+pub struct Synthesis {
+    /// For each level, the low-pass and the high-pass.
+    levels: Vec<[Upsampler; 2]>,
+    sum: Planes,
+}
+
+impl Synthesis {
+    pub fn new(format: Format) -> Self {
+        let level = |_| [(); 2].map(|()| Upsampler::new(halved(format), 2, MOST_TAPS));
+        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), sum: Planes::new(format) }
+    }
+
+    pub fn restart(&mut self, layout: Layout) {
+        for level in &mut self.levels[..layout.levels()] {
+            level.iter_mut().zip(&layout.filters().synthesis).for_each(|(up, taps)| up.restart(2, taps));
+        }
+    }
+
+    /// Joins the bands' changes, which the caller has lined up. `frames_at` gives a chunk's length at each depth.
+    pub fn join(&mut self, cpu: Cpu, layout: &Layout, changes: &[Planes; BANDS], frames_at: impl Fn(usize) -> usize) -> View<'_> {
+        self.sum.copy_from(changes[0].view());
+        for (depth, [low, high]) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
+            let raised = low.process(cpu, self.sum.view(), frames_at(depth));
+            self.sum.copy_from(raised);
+            if let Some(band) = (1..layout.bands).find(|&band| layout.span(band).0 == depth && !layout.is_empty(band)) {
+                let (change, is_detail) = (changes[band].view(), layout.halvings(band) > depth);
+                self.sum.add(cpu, if is_detail { high.process(cpu, change, frames_at(depth)) } else { change });
+            }
+        }
+        self.sum.view()
+    }
+}

@@ -1,0 +1,135 @@
+//! Where the bands' edges lie.
+
+use super::wavelets::Filters;
+use crate::MultibandSettings;
+use crate::filter::designs::LinkwitzRiley;
+use crate::filter::fir::response;
+use crate::filter::{Design, Tuning, warped};
+use crate::settings::{Split, Wavelet};
+
+pub const BANDS: usize = MultibandSettings::MOST_BANDS;
+pub const EDGES: usize = BANDS - 1;
+
+/// Each lower edge would double the latency. At the usual rates the lowest is then 86 or 94 Hz.
+const LOWEST_WAVELET_EDGE_HZ: f64 = 65.0;
+
+/// How many levels of half-band filter leave the low band under an edge. A depth of zero is Nyquist.
+pub fn deepest(rate_hz: f64) -> usize {
+    (rate_hz / 2.0 / LOWEST_WAVELET_EDGE_HZ).log2() as usize
+}
+
+fn depth_of(hz: f32, rate_hz: f64) -> usize {
+    ((rate_hz / 2.0 / f64::from(hz)).log2().round() as usize).min(deepest(rate_hz))
+}
+
+/// The crossovers that part this many bands, lowest first, and then infinities.
+pub fn sorted_hz(settings: &MultibandSettings, bands: usize) -> [f32; EDGES] {
+    let mut all = settings.crossovers_hz;
+    all[bands - 1..].fill(f32::INFINITY);
+    all.sort_unstable_by(f32::total_cmp);
+    all
+}
+
+pub fn crossover_tuning(hz: f32, rate_hz: f64) -> Tuning {
+    [warped(hz, rate_hz), 1.0]
+}
+
+/// The structure of a split.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Layout {
+    pub split: Split,
+    pub wavelet: Wavelet,
+    pub bands: usize,
+    /// The depth of each band's top edge. All zero for the crossover.
+    depths: [usize; BANDS],
+}
+
+impl Layout {
+    pub fn new(rate_hz: f64, settings: &MultibandSettings) -> Self {
+        let (split, bands) = (settings.split, settings.band_count.get());
+        if split == Split::Crossover {
+            return Self { split, wavelet: Wavelet::Haar, bands, depths: [0; BANDS] };
+        }
+        let edges_hz = sorted_hz(settings, bands);
+        let depths = std::array::from_fn(|band| edges_hz.get(band).map_or(0, |&hz| depth_of(hz, rate_hz)));
+        Self { split, wavelet: settings.wavelet, bands, depths }
+    }
+
+    pub fn filters(&self) -> &'static Filters {
+        Filters::of(self.wavelet)
+    }
+
+    pub fn levels(&self) -> usize {
+        self.depths[0]
+    }
+
+    /// The depth of a band's top edge, and of its bottom edge if it has one.
+    pub fn span(&self, band: usize) -> (usize, Option<usize>) {
+        (self.depths[band], band.checked_sub(1).map(|below| self.depths[below]))
+    }
+
+    /// Whether two wavelet edges fell together and left nothing between them.
+    pub fn is_empty(&self, band: usize) -> bool {
+        let (top, bottom) = self.span(band);
+        band >= self.bands || (self.split != Split::Crossover && bottom == Some(top))
+    }
+
+    /// How often a band's rate is halved. In the decimated bank, a band of one octave is that level's detail.
+    /// A wider one is put back together at the rate of its top edge, so that one controller hears all of it.
+    pub fn halvings(&self, band: usize) -> usize {
+        match self.span(band) {
+            _ if self.split != Split::WaveletDecimated => 0,
+            (top, Some(bottom)) if bottom == top + 1 => bottom,
+            (top, _) => top,
+        }
+    }
+}
+
+/// The true edges and responses of a multiband's bands. Making one allocates.
+pub struct BandResponse {
+    rate_hz: f64,
+    layout: Layout,
+    edges_hz: Vec<f32>,
+}
+
+impl BandResponse {
+    /// The bands that these settings give at this rate.
+    pub fn new(rate_hz: f64, settings: &MultibandSettings) -> Self {
+        let layout = Layout::new(rate_hz, settings);
+        let mut this = Self { rate_hz, layout, edges_hz: Vec::new() };
+        this.edges_hz = sorted_hz(settings, layout.bands)[..layout.bands - 1].iter().map(|&hz| this.snapped_hz(hz)).collect();
+        this
+    }
+
+    /// The edge that a crossover set to `hz` gets under this split and rate.
+    pub fn snapped_hz(&self, hz: f32) -> f32 {
+        match self.layout.split {
+            Split::Crossover => hz.min(0.49 * self.rate_hz as f32),
+            _ => self.rate_hz as f32 / (2 << depth_of(hz, self.rate_hz)) as f32,
+        }
+    }
+
+    /// The edges in use: sorted, snapped, one fewer than the bands. Equal wavelet edges leave an empty band.
+    pub fn edges_hz(&self) -> &[f32] {
+        &self.edges_hz
+    }
+
+    /// The share of a tone that goes to a band, as a linear gain. The shares sum to one and are in phase, so the
+    /// whole response is the sum of each share times its band's gain. The decimated split's aliases are left out.
+    pub fn share(&self, band: usize, hz: f32) -> f32 {
+        if band >= self.layout.bands {
+            return 0.0;
+        }
+        let share = if self.layout.split == Split::Crossover {
+            let sides = |&edge_hz: &f32| LinkwitzRiley::tuned(crossover_tuning(edge_hz, self.rate_hz)).response(hz, self.rate_hz);
+            let passed: f64 = self.edges_hz[..band].iter().map(|edge_hz| sides(edge_hz)[1].norm()).product();
+            passed * self.edges_hz.get(band).map_or(1.0, |edge_hz| sides(edge_hz)[0].norm())
+        } else {
+            let (taps, turns) = (&self.layout.filters().half_band, f64::from(hz) / self.rate_hz);
+            let low = |depth| (0..depth).map(|level| 0.5 + response(taps, turns * (2 << level) as f64).re).product::<f64>();
+            let (top, bottom) = self.layout.span(band);
+            low(top) - bottom.map_or(0.0, low)
+        };
+        share as f32
+    }
+}

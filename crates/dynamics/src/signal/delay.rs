@@ -1,0 +1,76 @@
+//! The one delay line. Its past is contiguous, so a FIR reads it with no wrap-around.
+
+use super::vector::padded;
+use super::{Format, Planes, View};
+
+/// The newest chunk slides along a buffer. At the end, the history is moved back to the front.
+pub struct Delay {
+    newest: Planes,
+    origin: usize,
+    chunk_frames: usize,
+    history_frames: usize,
+}
+
+/// Twice the history bounds the cost of moving it to one copy for each sample.
+fn span(history_frames: usize, chunk_frames: usize) -> usize {
+    2 * padded(history_frames) + chunk_frames
+}
+
+impl Delay {
+    pub fn new(format: Format, longest_frames: usize) -> Self {
+        let newest = Planes::new(Format { chunk_frames: span(longest_frames, format.chunk_frames), ..format });
+        Self { origin: newest.start, newest, chunk_frames: format.chunk_frames, history_frames: 0 }
+    }
+
+    /// Starts again from silence, keeping this much past. Only that much memory is touched from now on.
+    pub fn restart(&mut self, history_frames: usize) {
+        self.history_frames = history_frames;
+        self.newest.start = self.origin + padded(history_frames);
+        self.newest.resize(self.newest.channels(), 0);
+        for channel in 0..self.newest.allocated_channels() {
+            self.newest.storage_mut(channel, self.origin)[..padded(history_frames)].fill(0.0);
+        }
+    }
+
+    pub fn history_frames(&self) -> usize {
+        self.history_frames
+    }
+
+    /// Moves on to a new chunk, for the caller to fill.
+    pub fn advance(&mut self, channels: usize, frames: usize) -> &mut Planes {
+        let kept = padded(self.history_frames);
+        let mut at = self.newest.start - self.origin + self.newest.frames();
+        if at + frames > span(self.history_frames, self.chunk_frames) {
+            for channel in 0..channels {
+                self.newest.storage_mut(channel, self.origin).copy_within(at - kept..at, 0);
+            }
+            at = kept;
+        }
+        self.newest.start = self.origin + at;
+        self.newest.resize(channels, frames);
+        &mut self.newest
+    }
+
+    pub fn push(&mut self, chunk: View) {
+        self.advance(chunk.channels(), chunk.frames()).copy_from(chunk);
+    }
+
+    /// The newest chunk, as it was this long ago.
+    pub fn view(&self, delay_frames: usize) -> View<'_> {
+        debug_assert!(delay_frames <= self.history_frames);
+        self.newest.view_from(self.newest.start - delay_frames)
+    }
+
+    /// The newest chunk, delayed by the whole history.
+    pub fn oldest(&self) -> View<'_> {
+        self.view(self.history_frames)
+    }
+
+    /// Delays `chunk` in place by the whole history.
+    pub fn shift(&mut self, chunk: &mut Planes) {
+        if self.history_frames > 0 {
+            self.push(chunk.view());
+            chunk.copy_from(self.oldest());
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! A value that moves to its target in a straight line, so that a control can jump without a click.
+
+use super::{Format, Planes, steps_in};
+
+pub struct Glide {
+    target: f32,
+    step: f32,
+    steps_left: usize,
+    length: usize,
+    values: Planes,
+    /// How many of `values` already hold the target.
+    settled_values: usize,
+}
+
+impl Glide {
+    pub const TIME_MS: f32 = 25.0;
+
+    pub fn new(format: Format) -> Self {
+        let values = Planes::new(format.with_channels(1));
+        Self { target: 0.0, step: 0.0, steps_left: 0, length: 1, values, settled_values: 0 }
+    }
+
+    /// How many steps a glide takes at this rate.
+    pub fn length(rate_hz: f64) -> usize {
+        steps_in(Self::TIME_MS, rate_hz).max(1)
+    }
+
+    /// Rests at `value`, and from now on is stepped at this rate.
+    pub fn restart(&mut self, rate_hz: f64, value: f32) {
+        (self.target, self.steps_left, self.settled_values) = (value, 0, 0);
+        self.length = Self::length(rate_hz);
+    }
+
+    pub fn aim(&mut self, target: f32) {
+        if target != self.target {
+            self.step = (target - self.value()) / self.length as f32;
+            (self.target, self.steps_left, self.settled_values) = (target, self.length, 0);
+        }
+    }
+
+    pub fn value(&self) -> f32 {
+        self.target - self.step * self.steps_left as f32
+    }
+
+    pub fn target(&self) -> f32 {
+        self.target
+    }
+
+    pub fn steps_left(&self) -> usize {
+        self.steps_left
+    }
+
+    pub fn rests_at(&self, value: f32) -> bool {
+        self.steps_left == 0 && self.target == value
+    }
+
+    /// The next `count` values, as a plane. Each depends only on how far along the glide it is.
+    pub fn next(&mut self, count: usize) -> &[f32] {
+        self.values.resize(1, count);
+        let values = self.values.plane_mut(0);
+        if self.steps_left > 0 {
+            let left = self.steps_left as i32;
+            for (value, taken) in values.iter_mut().zip(1..) {
+                *value = self.target - self.step * (left - taken).max(0) as f32;
+            }
+            self.steps_left = self.steps_left.saturating_sub(count);
+        } else if self.settled_values < values.len() {
+            values.fill(self.target);
+            self.settled_values = values.len();
+        }
+        values
+    }
+}

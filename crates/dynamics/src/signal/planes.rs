@@ -1,0 +1,172 @@
+//! Planar audio, padded so that no vector loop needs a scalar tail.
+//!
+//! A plane is always a whole number of vectors. What lies past `frames` is junk: a stage may read and
+//! write it, and must never let it reach a real sample or its own state.
+
+use super::Format;
+use super::vector::*;
+
+/// Room past the longest chunk, for padding and for a block that straddles two chunks.
+const SLACK_FRAMES: usize = 144;
+const CACHE_LINE_BYTES: usize = 64;
+
+pub struct Planes {
+    data: Vec<f32>,
+    /// Where the first plane starts. A delay line slides it along.
+    pub(super) start: usize,
+    stride: usize,
+    channels: usize,
+    frames: usize,
+}
+
+/// Planes that are only read.
+#[derive(Clone, Copy)]
+pub struct View<'a> {
+    data: &'a [f32],
+    stride: usize,
+    channels: usize,
+    frames: usize,
+}
+
+impl Planes {
+    pub fn new(format: Format) -> Self {
+        let stride = padded(format.chunk_frames) + SLACK_FRAMES;
+        let data = vec![0.0; stride * format.channels + LANES];
+        let start = data.as_ptr().align_offset(CACHE_LINE_BYTES) % LANES;
+        Self { data, start, stride, channels: format.channels, frames: 0 }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    pub(super) fn allocated_channels(&self) -> usize {
+        self.data.len() / self.stride
+    }
+
+    pub fn frames(&self) -> usize {
+        self.frames
+    }
+
+    /// Uses this much of what was allocated. The samples stay as they are.
+    pub fn resize(&mut self, channels: usize, frames: usize) {
+        debug_assert!(frames <= self.stride && channels * self.stride < self.data.len());
+        (self.channels, self.frames) = (channels, frames);
+    }
+
+    pub fn plane(&self, channel: usize) -> &[f32] {
+        self.view().plane(channel)
+    }
+
+    pub fn plane_mut(&mut self, channel: usize) -> &mut [f32] {
+        &mut self.data[self.start + channel * self.stride..][..padded(self.frames)]
+    }
+
+    /// The first plane, and a later one.
+    pub fn first_and(&mut self, channel: usize) -> (&mut [f32], &mut [f32]) {
+        let (first, other) = self.data[self.start..].split_at_mut(channel * self.stride);
+        (&mut first[..padded(self.frames)], &mut other[..padded(self.frames)])
+    }
+
+    pub fn view(&self) -> View<'_> {
+        self.view_from(self.start)
+    }
+
+    pub(super) fn view_from(&self, start: usize) -> View<'_> {
+        View { data: &self.data[start..], stride: self.stride, channels: self.channels, frames: self.frames }
+    }
+
+    /// All that is allocated to a channel, from `start` on.
+    pub(super) fn storage_mut(&mut self, channel: usize, start: usize) -> &mut [f32] {
+        &mut self.data[start + channel * self.stride..][..self.stride]
+    }
+
+    /// Takes the shape and the samples of `source`.
+    pub fn copy_from(&mut self, source: View) {
+        self.resize(source.channels, source.frames);
+        for channel in 0..source.channels {
+            self.plane_mut(channel).copy_from_slice(source.plane(channel));
+        }
+    }
+
+    /// Multiplies every channel by a gain for each frame.
+    pub fn scale(&mut self, cpu: Cpu, gains: &[f32]) {
+        for channel in 0..self.channels {
+            lanewise!(cpu, x in self.plane_mut(channel), gain in gains => x * gain);
+        }
+    }
+
+    pub fn add(&mut self, cpu: Cpu, other: View) {
+        for channel in 0..self.channels {
+            lanewise!(cpu, x in self.plane_mut(channel), y in other.plane(channel) => x + y);
+        }
+    }
+
+    pub fn subtract(&mut self, cpu: Cpu, other: View) {
+        for channel in 0..self.channels {
+            lanewise!(cpu, x in self.plane_mut(channel), y in other.plane(channel) => x - y);
+        }
+    }
+
+    /// Keeps `shares` of each frame and takes the rest from `other`. Shares of 0 and 1 are exact.
+    pub fn blend(&mut self, cpu: Cpu, shares: &[f32], other: View) {
+        for channel in 0..self.channels {
+            lanewise!(cpu, x in self.plane_mut(channel), y in other.plane(channel), share in shares
+                => x.mul_add(share, y * (-share + 1.0)));
+        }
+    }
+}
+
+impl<'a> View<'a> {
+    pub fn channels(self) -> usize {
+        self.channels
+    }
+
+    pub fn frames(self) -> usize {
+        self.frames
+    }
+
+    pub fn plane(self, channel: usize) -> &'a [f32] {
+        &self.onward(channel)[..padded(self.frames)]
+    }
+
+    /// A channel's real samples, with no padding.
+    pub fn samples(self, channel: usize) -> &'a [f32] {
+        &self.onward(channel)[..self.frames]
+    }
+
+    /// A channel with no end set. In a delay line it runs on into newer samples.
+    pub fn onward(self, channel: usize) -> &'a [f32] {
+        &self.data[channel * self.stride..]
+    }
+
+    pub fn first_channels(self, channels: usize) -> Self {
+        Self { channels, ..self }
+    }
+
+    pub fn with_frames(self, frames: usize) -> Self {
+        Self { frames, ..self }
+    }
+
+    /// The highest sample of any channel, if there is one.
+    pub fn highest(self) -> Option<f32> {
+        (0..self.channels).flat_map(|channel| self.samples(channel)).copied().reduce(f32::max)
+    }
+
+    /// The largest magnitude on any channel.
+    pub fn peak(self, cpu: Cpu) -> f32 {
+        let mut peak = 0f32;
+        for channel in 0..self.channels {
+            let (vectors, tail) = self.samples(channel).as_chunks::<LANES>();
+            let body = dispatch!(cpu, simd => {
+                let mut peaks = f32x16::splat(simd, peak);
+                for vector in vectors {
+                    peaks = peaks.max(load(simd, vector).abs());
+                }
+                peaks.reduce_max()
+            });
+            peak = tail.iter().fold(body, |peak, sample| peak.max(sample.abs()));
+        }
+        peak
+    }
+}

@@ -1,0 +1,71 @@
+//! Sixteen samples at a time, in whatever instructions the CPU turns out to have.
+//!
+//! Every function that takes a `Simd` token is `#[inline(always)]`, so that it is compiled inside
+//! `dispatch!` with that token's target features.
+
+pub use fearless_simd::prelude::*;
+pub use fearless_simd::{Level as Cpu, dispatch, f32x16};
+
+pub const LANES: usize = 16;
+
+/// `frames`, rounded up to whole vectors.
+pub const fn padded(frames: usize) -> usize {
+    frames.next_multiple_of(LANES)
+}
+
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, samples: &[f32]) -> f32x16<S> {
+    f32x16::from_slice(simd, &samples[..LANES])
+}
+
+#[inline(always)]
+pub fn store<S: Simd>(vector: f32x16<S>, samples: &mut [f32]) {
+    vector.store_slice(&mut samples[..LANES]);
+}
+
+/// `lanewise!(cpu, y in out, x in input => y * x)` replaces each vector of `out` by the expression.
+macro_rules! lanewise {
+    ($cpu:expr, $old:pat in $out:expr $(, $name:ident in $input:expr)* => $new:expr) => {{
+        use $crate::signal::vector::*;
+        let out = $out.as_chunks_mut::<LANES>().0;
+        $(let $name = $input.as_chunks::<LANES>().0;)*
+        dispatch!($cpu, simd => {
+            let out = &mut *out;
+            $(let $name = &$name[..out.len()];)*
+            for index in 0..out.len() {
+                let $old = load(simd, &out[index]);
+                $(let $name = load(simd, &$name[index]);)*
+                store($new, &mut out[index]);
+            }
+        })
+    }};
+}
+pub(crate) use lanewise;
+
+/// The vector instructions that this CPU runs the processors on, such as `AVX2` or `NEON`.
+pub fn instruction_set() -> &'static str {
+    match Cpu::new() {
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Cpu::Avx512(_) => "AVX-512",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Cpu::Avx2(_) => "AVX2",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Cpu::Sse4_2(_) => "SSE4.2",
+        #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+        Cpu::Sse2(_) => "SSE2",
+        #[cfg(target_arch = "aarch64")]
+        Cpu::Neon(_) => "NEON",
+        _ => "portable",
+    }
+}
+
+/// Every instruction set that this CPU can run.
+#[cfg(test)]
+pub fn every_cpu() -> Vec<Cpu> {
+    let best = Cpu::new();
+    #[allow(unused_mut, reason = "only x86 has more than one")]
+    let mut all = vec![best, Cpu::baseline()];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    all.extend(best.as_avx2().map(Cpu::Avx2).into_iter().chain(best.as_sse4_2().map(Cpu::Sse4_2)));
+    all
+}
