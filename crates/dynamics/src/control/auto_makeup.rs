@@ -53,7 +53,10 @@ impl AutoMakeup {
     }
 
     pub fn restart(&mut self, rate_hz: f64, block_frames: usize) {
-        self.weighting.restart(rate_hz, KWeighting::CORNERS_HZ.map(|hz| warped(hz.min(0.25 * rate_hz as f32), rate_hz)));
+        self.weighting.restart(
+            rate_hz,
+            KWeighting::CORNERS_HZ.map(|hz| warped(hz.min(0.25 * rate_hz as f32), rate_hz)),
+        );
         self.blocks.restart(block_frames);
         self.silent_sum = SILENT_POWER * block_frames as f32;
         self.poles = [MEMORY_MS, SMOOTHING_MS].map(|ms| pole(ms, rate_hz / block_frames as f64));
@@ -79,7 +82,8 @@ impl AutoMakeup {
         before.fill(0.0);
         after.fill(0.0);
         for channel in 0..audio.channels() {
-            let (powers, gains_db) = (self.powers.plane(channel), compressor_db.plane(routing.gain_of(channel)));
+            let (powers, gains_db) =
+                (self.powers.plane(channel), compressor_db.plane(routing.gain_of(channel)));
             lanewise!(cpu, total in before, power in powers => total + power);
             lanewise!(cpu, total in after, power in powers, db in gains_db => fast_gain(db + db).mul_add(power, total));
         }
@@ -89,7 +93,8 @@ impl AutoMakeup {
             if *before > self.silent_sum {
                 memory.before += remember * (f64::from(*before) - memory.before);
                 memory.after += remember * (f64::from(after) - memory.after);
-                memory.ratio += smooth * ((memory.before / memory.after).clamp(most.recip(), most) - memory.ratio);
+                memory.ratio +=
+                    smooth * ((memory.before / memory.after).clamp(most.recip(), most) - memory.ratio);
             }
             *before = memory.ratio as f32;
         }

@@ -31,14 +31,18 @@ impl Times {
         let Regions { gate, expander, compressor, .. } = regions;
         let (attack, release) = (compressor.attack_ms, compressor.release_ms);
         let (slow_attack, quick_release, slow_release) = match compressor.auto_release {
-            true => (attack.max(SLOW_ATTACK_MS), release * QUICK_RELEASE_FACTOR, release * SLOW_RELEASE_FACTOR),
+            true => {
+                (attack.max(SLOW_ATTACK_MS), release * QUICK_RELEASE_FACTOR, release * SLOW_RELEASE_FACTOR)
+            }
             false => (attack, release, release),
         };
         let blocks = |ms: f32| steps_in((ms - held_ms).max(0.0), block_rate_hz) as f64;
         Self {
-            attack: [gate.attack_ms, expander.attack_ms, attack, slow_attack].map(|ms| pole(ms, block_rate_hz)),
+            attack: [gate.attack_ms, expander.attack_ms, attack, slow_attack]
+                .map(|ms| pole(ms, block_rate_hz)),
             hold_blocks: [gate.hold_ms, 0.0, compressor.hold_ms, compressor.hold_ms].map(blocks),
-            release: [gate.release_ms, expander.release_ms, quick_release, slow_release].map(|ms| pole(ms, block_rate_hz)),
+            release: [gate.release_ms, expander.release_ms, quick_release, slow_release]
+                .map(|ms| pole(ms, block_rate_hz)),
         }
     }
 }
@@ -97,8 +101,10 @@ impl Ballistics {
         }
         let share = f64::from(self.offset_share.value());
         for follower in &mut self.followers {
-            let [old, new] = [&self.shape, &shape].map(|shape| shape.targets_at(follower.level_db, follower.is_shut).0);
-            follower.offset_db = std::array::from_fn(|lane| follower.offset_db[lane] * share + old[lane] - new[lane]);
+            let [old, new] =
+                [&self.shape, &shape].map(|shape| shape.targets_at(follower.level_db, follower.is_shut).0);
+            follower.offset_db =
+                std::array::from_fn(|lane| follower.offset_db[lane] * share + old[lane] - new[lane]);
         }
         self.shape = shape;
         self.offset_share.restart(self.block_rate_hz, 1.0);
@@ -145,7 +151,8 @@ impl Ballistics {
 
 impl Follower {
     fn gain_db(&self) -> f32 {
-        let (others, compressor) = dispatch!(Cpu::baseline(), simd => gains_db(f64x4::load_array(simd, self.lanes)));
+        let (others, compressor) =
+            dispatch!(Cpu::baseline(), simd => gains_db(f64x4::load_array(simd, self.lanes)));
         others.min(compressor) as f32
     }
 
@@ -172,7 +179,8 @@ impl Follower {
         let mut shut = mask64x4::splat(simd, self.is_shut);
         let blocks = levels_db.iter().zip(offset_shares).zip(all_db.iter_mut().zip(compressor_db));
         for ((&level_db, &share), (all_db, compressor_db)) in blocks {
-            let target = shape.targets(simd, level_db, &mut shut) + offset.mul_add(f64::from(share), NEVER_DENORMAL);
+            let target =
+                shape.targets(simd, level_db, &mut shut) + offset.mul_add(f64::from(share), NEVER_DENORMAL);
             // The hold starts afresh for as long as the target is not clearly below.
             let kept_up = now.simd_lt(target + margin);
             attacking = now.simd_lt(target - margin) | (attacking & kept_up);
@@ -180,7 +188,8 @@ impl Follower {
             hold_left = kept_up.select(hold, hold_left - 1.0);
             now = attacking.select(attack, free.select(release, zero)).mul_add(target - now, now);
             let (others, compressor) = gains_db(now);
-            (*all_db, *compressor_db) = (if others < compressor { others } else { compressor } as f32, compressor as f32);
+            (*all_db, *compressor_db) =
+                (if others < compressor { others } else { compressor } as f32, compressor as f32);
         }
         (self.lanes, self.hold_left) = (now.to_array(), hold_left.to_array());
         (self.attacking, self.is_shut) = (attacking.to_bitmask(), shut.test(0));

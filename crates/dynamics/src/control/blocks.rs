@@ -110,11 +110,20 @@ impl<F: Fold> Blocks<F> {
 /// Folds each block to at most one vector, then joins neighbours until one number is left of each.
 /// The order of the additions is the same wherever a block lies.
 #[inline(always)]
-fn fold_blocks<S: Simd, F: Fold>(simd: S, size: usize, samples: &[f32], scratch: &mut [f32], out: &mut [f32]) {
+fn fold_blocks<S: Simd, F: Fold>(
+    simd: S,
+    size: usize,
+    samples: &[f32],
+    scratch: &mut [f32],
+    out: &mut [f32],
+) {
     let (samples, out) = (samples.as_chunks::<LANES>().0, out.as_chunks_mut::<LANES>().0);
     let scratch = scratch.as_chunks_mut::<LANES>().0;
     let mut vectors = match size {
-        1 => return _ = fold_vectors::<S, F, 1>(simd, samples, out),
+        1 => {
+            fold_vectors::<S, F, 1>(simd, samples, out);
+            return;
+        }
         32 => fold_vectors::<S, F, 2>(simd, samples, scratch),
         64 => fold_vectors::<S, F, 4>(simd, samples, scratch),
         _ => fold_vectors::<S, F, 1>(simd, samples, scratch),
@@ -132,7 +141,11 @@ fn fold_blocks<S: Simd, F: Fold>(simd: S, size: usize, samples: &[f32], scratch:
 }
 
 #[inline(always)]
-fn fold_vectors<S: Simd, F: Fold, const EACH: usize>(simd: S, samples: &[[f32; LANES]], out: &mut [[f32; LANES]]) -> usize {
+fn fold_vectors<S: Simd, F: Fold, const EACH: usize>(
+    simd: S,
+    samples: &[[f32; LANES]],
+    out: &mut [[f32; LANES]],
+) -> usize {
     for (block, out) in samples.as_chunks::<EACH>().0.iter().zip(out) {
         let mut folded = F::take(load(simd, &block[0]));
         for vector in &block[1..] {

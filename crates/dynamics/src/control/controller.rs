@@ -48,7 +48,10 @@ impl ControllerTuning {
             (expander.on && drawn.is_none(), expander.release_ms),
             (compressor.on || drawn.is_some(), compressor.release_ms),
         ];
-        let held_ms = releases.iter().filter(|(on, _)| *on).fold(LevelDetector::LONGEST_PEAK_MS, |held, (_, ms)| held.min(ms / 8.0));
+        let held_ms = releases
+            .iter()
+            .filter(|(on, _)| *on)
+            .fold(LevelDetector::LONGEST_PEAK_MS, |held, (_, ms)| held.min(ms / 8.0));
         (held_ms, held_ms)
     }
 }
@@ -70,7 +73,13 @@ impl Controller {
     pub fn new(format: Format) -> Self {
         let (rate_hz, routing) = (format.rate_hz, Routing::NONE);
         Self {
-            plan: ControllerPlan { rate_hz, block_frames: 1, detector: Detector::Rms, auto_makeup: false, routing },
+            plan: ControllerPlan {
+                rate_hz,
+                block_frames: 1,
+                detector: Detector::Rms,
+                auto_makeup: false,
+                routing,
+            },
             tuning: None,
             detector: LevelDetector::new(format, LONGEST_RMS_MS),
             link: Link::new(format),
@@ -85,7 +94,8 @@ impl Controller {
 
     pub fn restart(&mut self, plan: ControllerPlan, tuning: ControllerTuning) {
         (self.plan, self.tuning) = (plan, Some(tuning));
-        let (block_rate_hz, makeup_db) = (plan.rate_hz / plan.block_frames as f64, tuning.regions.compressor.makeup_db);
+        let (block_rate_hz, makeup_db) =
+            (plan.rate_hz / plan.block_frames as f64, tuning.regions.compressor.makeup_db);
         let (time_ms, held_ms) = tuning.detector_times_ms(plan.detector);
         self.detector.restart(plan.detector, plan.rate_hz, plan.block_frames, time_ms);
         self.link.restart(plan.routing, block_rate_hz, tuning.link_percent);
@@ -123,15 +133,24 @@ impl Controller {
         let (count, gains_db) = (self.levels.frames(), self.ballistics.gains_db());
         let makeups_db = self.makeup_db.next(count);
         let auto_makeups_db = self.plan.auto_makeup.then(|| {
-            self.auto_makeup.follow(cpu, audio.first_channels(routing.treated), self.ballistics.compressor_db(), routing)
+            self.auto_makeup.follow(
+                cpu,
+                audio.first_channels(routing.treated),
+                self.ballistics.compressor_db(),
+                routing,
+            )
         });
         self.gains.resize(routing.gains(), count);
         for index in 0..routing.gains() {
             let (out, gains_db) = (self.gains.plane_mut(index), gains_db.plane(index));
             match auto_makeups_db {
-                None => lanewise!(cpu, _ in out, db in gains_db, makeup in makeups_db => fast_gain(db + makeup)),
-                Some(autos_db) => lanewise!(cpu, _ in out, db in gains_db, makeup in makeups_db, auto in autos_db
-                    => fast_gain(db + makeup + auto)),
+                None => {
+                    lanewise!(cpu, _ in out, db in gains_db, makeup in makeups_db => fast_gain(db + makeup))
+                }
+                Some(autos_db) => {
+                    lanewise!(cpu, _ in out, db in gains_db, makeup in makeups_db, auto in autos_db
+                    => fast_gain(db + makeup + auto))
+                }
             }
         }
         self.ramp.draw(cpu, self.gains.view(), key.frames());

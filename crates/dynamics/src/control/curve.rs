@@ -55,7 +55,9 @@ pub struct Shape {
 impl Shape {
     pub fn new(regions: &Regions) -> Self {
         let Regions { gate, expander, compressor, drawn } = *regions;
-        let lanes = |gate: f32, expander: f32, compressor: f32| [gate, expander, compressor, compressor].map(f64::from);
+        let lanes = |gate: f32, expander: f32, compressor: f32| {
+            [gate, expander, compressor, compressor].map(f64::from)
+        };
         let slope_if = |on: bool, slope: f32| if on { slope } else { 0.0 };
         let knee_db = lanes(0.0, expander.knee_db, compressor.knee_db);
         let never = f32::NEG_INFINITY;
@@ -75,7 +77,11 @@ impl Shape {
             ),
             knee_db,
             bend: knee_db.map(|width| if width > 0.0 { 0.5 / width } else { 0.0 }),
-            slope: lanes(0.0, slope_if(expander.on, 1.0 - expander.ratio), slope_if(compressor.on, 1.0 - compressor.ratio.recip())),
+            slope: lanes(
+                0.0,
+                slope_if(expander.on, 1.0 - expander.ratio),
+                slope_if(compressor.on, 1.0 - compressor.ratio.recip()),
+            ),
             lowest_db,
             highest_db,
             opens_db: lanes(opens_db, never, never),
@@ -95,7 +101,8 @@ impl Shape {
             // A parabola across the knee, and then a straight line.
             let past = level.mul_sub(self.direction, self.start_db).max(0.0);
             let in_knee = past.min(self.knee_db);
-            (in_knee * f64x4::load_array(simd, self.bend)).mul_add(in_knee, past - in_knee) * f64x4::load_array(simd, self.slope)
+            (in_knee * f64x4::load_array(simd, self.bend)).mul_add(in_knee, past - in_knee)
+                * f64x4::load_array(simd, self.slope)
         };
         *shut = level.simd_lt(self.shuts_db) | (*shut & level.simd_lt(self.opens_db));
         shut.select(f64x4::load_array(simd, self.shut_db), free.max(self.lowest_db).min(self.highest_db))
@@ -113,7 +120,8 @@ impl Shape {
 #[inline(always)]
 fn drawn_gain_db(DrawnGains(gains): &DrawnGains, level_db: f32) -> f32 {
     let last = gains.len() - 1;
-    let place = ((level_db - DynamicsSettings::DRAWN_LOWEST_DB) / DynamicsSettings::DRAWN_STEP_DB).clamp(0.0, last as f32);
+    let place = ((level_db - DynamicsSettings::DRAWN_LOWEST_DB) / DynamicsSettings::DRAWN_STEP_DB)
+        .clamp(0.0, last as f32);
     let below = (place as usize).min(last - 1);
     gains[below] + (gains[below + 1] - gains[below]) * (place - below as f32)
 }
@@ -165,7 +173,8 @@ impl Curve {
     }
 
     fn lowest(&self, level_db: f32) -> (Region, f32) {
-        let [gate, expander, reduction, _] = self.shape.targets_at(level_db.max(signal::decibel::FLOOR_DB), true).0;
+        let [gate, expander, reduction, _] =
+            self.shape.targets_at(level_db.max(signal::decibel::FLOOR_DB), true).0;
         let compressor = if self.shape.drawn.is_some() { Region::Drawn } else { Region::Compressor };
         let others = [(Region::Expander, expander), (Region::Gate, gate)];
         let lower = |a: (Region, f64), b: (Region, f64)| if b.1 < a.1 { b } else { a };

@@ -45,7 +45,8 @@ impl LevelDetector {
     }
 
     pub fn restart(&mut self, kind: Detector, rate_hz: f64, block_frames: usize, time_ms: f32) {
-        (self.kind, self.block_frames, self.block_rate_hz) = (kind, block_frames, rate_hz / block_frames as f64);
+        (self.kind, self.block_frames, self.block_rate_hz) =
+            (kind, block_frames, rate_hz / block_frames as f64);
         self.peaks.restart(block_frames);
         self.powers.restart(block_frames);
         for channel in &mut self.channels {

@@ -21,7 +21,15 @@ pub struct Ramp {
 impl Ramp {
     pub fn new(format: Format) -> Self {
         let (ends, gains) = (vec![[1.0; 2]; format.channels], Planes::new(format));
-        Self { size: 1, routing: Routing::NONE, progress: [1.0; LARGEST_BLOCK], ends, offset: 0, phase: 0, gains }
+        Self {
+            size: 1,
+            routing: Routing::NONE,
+            progress: [1.0; LARGEST_BLOCK],
+            ends,
+            offset: 0,
+            phase: 0,
+            gains,
+        }
     }
 
     /// How late the gain is. A block's gain is reached at the end of the next block, or for a block of one, at once.
@@ -50,7 +58,8 @@ impl Ramp {
         }
         self.gains.resize(block_gains.channels(), (block_gains.frames() + 1) * self.size + LANES);
         for (index, ends) in self.ends[..block_gains.channels()].iter_mut().enumerate() {
-            let (gains, out, progress) = (block_gains.samples(index), self.gains.plane_mut(index), &self.progress);
+            let (gains, out, progress) =
+                (block_gains.samples(index), self.gains.plane_mut(index), &self.progress);
             dispatch!(cpu, simd => match self.size {
                 64 => draw_lines::<_, 4>(simd, 64, progress, ends, gains, out),
                 32 => draw_lines::<_, 2>(simd, 32, progress, ends, gains, out),
@@ -61,7 +70,8 @@ impl Ramp {
 
     /// The gains last drawn for a channel, if it is treated.
     pub fn gains(&self, channel: usize) -> Option<&[f32]> {
-        (channel < self.routing.treated).then(|| &self.gains.view().onward(self.routing.gain_of(channel))[self.offset..])
+        (channel < self.routing.treated)
+            .then(|| &self.gains.view().onward(self.routing.gain_of(channel))[self.offset..])
     }
 
     pub fn apply(&self, cpu: Cpu, audio: &mut Planes) {
@@ -87,7 +97,10 @@ fn draw_lines<S: Simd, const VECTORS: usize>(
     for block in 0..=gains.len() {
         let line = &mut out[block * size..][..VECTORS * LANES];
         for vector in 0..VECTORS {
-            store(load(simd, &progress[vector * LANES..]).mul_add(to - from, from), &mut line[vector * LANES..]);
+            store(
+                load(simd, &progress[vector * LANES..]).mul_add(to - from, from),
+                &mut line[vector * LANES..],
+            );
         }
         if let Some(&next) = gains.get(block) {
             (from, to) = (to, next);

@@ -47,7 +47,11 @@ impl Edges {
     /// The part of the band around a tracked frequency.
     pub fn around(&self, hz: f32) -> Self {
         let high_hz = self.inside(hz) * ADAPTIVE_SPREAD;
-        let high_hz = if f64::from(high_hz) < HIGHEST_HIGH_EDGE * self.rate_hz { self.inside(high_hz) } else { self.high_hz };
+        let high_hz = if f64::from(high_hz) < HIGHEST_HIGH_EDGE * self.rate_hz {
+            self.inside(high_hz)
+        } else {
+            self.high_hz
+        };
         Self { low_hz: self.inside(self.inside(hz) / ADAPTIVE_SPREAD), high_hz, ..*self }
     }
 

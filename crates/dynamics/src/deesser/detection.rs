@@ -84,7 +84,9 @@ impl EssDetector {
     pub fn restart(&mut self, plan: DetectionPlan, settings: &DeesserSettings) {
         self.plan = plan;
         let (size, block_rate_hz) = (plan.block_frames(), plan.rate_hz / plan.block_frames() as f64);
-        self.detectors.iter_mut().for_each(|detector| detector.restart(Detector::Rms, plan.rate_hz, size, AVERAGING_MS));
+        self.detectors
+            .iter_mut()
+            .for_each(|detector| detector.restart(Detector::Rms, plan.rate_hz, size, AVERAGING_MS));
         self.prominence.restart(block_rate_hz);
         self.link.restart(plan.routing, block_rate_hz, settings.common.link_percent);
         self.ballistics.restart(block_rate_hz, &settings.regions(), 0.0);
@@ -106,7 +108,8 @@ impl EssDetector {
     /// `focus` is the part of the band that an adaptive detector listens to.
     pub fn follow(&mut self, cpu: Cpu, whole: View, band: View, focus: Option<View>) {
         let treated = self.plan.routing.treated;
-        let ([of_whole, of_band, of_heard], [references, bands, levels]) = (&mut self.detectors, &mut self.levels);
+        let ([of_whole, of_band, of_heard], [references, bands, levels]) =
+            (&mut self.detectors, &mut self.levels);
         of_heard.measure(cpu, focus.unwrap_or(band).first_channels(treated), levels);
         if self.plan.detection == Detection::Relative {
             of_whole.measure(cpu, whole.first_channels(treated), references);

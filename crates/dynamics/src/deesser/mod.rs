@@ -39,7 +39,11 @@ enum Cut {
 impl DeesserSettings {
     /// `Custom` with no taps is the FIR.
     fn filter_in_use(&self) -> FilterKind {
-        if self.filter == FilterKind::Custom && self.taps.as_slice().is_empty() { FilterKind::Fir } else { self.filter }
+        if self.filter == FilterKind::Custom && self.taps.as_slice().is_empty() {
+            FilterKind::Fir
+        } else {
+            self.filter
+        }
     }
 
     fn cut(&self) -> Cut {
@@ -79,7 +83,8 @@ impl Aim {
     }
 
     fn bell(&self) -> Tuning {
-        self.edges.notch(self.tracked_hz.map_or(self.notch_hz, |hz| self.edges.inside(hz)), self.notch_octaves)
+        self.edges
+            .notch(self.tracked_hz.map_or(self.notch_hz, |hz| self.edges.inside(hz)), self.notch_octaves)
     }
 }
 
@@ -154,7 +159,10 @@ impl Core for DeesserCore {
                 FilterKind::Biquad => 0,
                 FilterKind::Custom => reach.max(centre_frames(taps.as_slice())),
             },
-            lookahead_frames: Ramp::delay_frames(detection.block_frames(), steps_in(settings.common.lookahead_ms, rate_hz)),
+            lookahead_frames: Ramp::delay_frames(
+                detection.block_frames(),
+                steps_in(settings.common.lookahead_ms, rate_hz),
+            ),
         }
     }
 
@@ -163,7 +171,8 @@ impl Core for DeesserCore {
     }
 
     fn longest_latency_frames(rate_hz: f64) -> usize {
-        reach_frames(rate_hz, Slope::Steep).max(DeesserSettings::MOST_TAPS) + ControllerPlan::longest_delay_frames(rate_hz)
+        reach_frames(rate_hz, Slope::Steep).max(DeesserSettings::MOST_TAPS)
+            + ControllerPlan::longest_delay_frames(rate_hz)
     }
 
     fn new(format: Format, plan: &Plan) -> Option<Self> {
@@ -198,7 +207,8 @@ impl Core for DeesserCore {
         self.user_taps.clear();
         self.user_taps.extend(taps.iter().rev());
         self.user_delay_frames = plan.filter_frames - centre_frames(taps);
-        let history_frames = Self::latency(plan).treat_frames + reach_frames(rate_hz, plan.slope).max(taps.len());
+        let history_frames =
+            Self::latency(plan).treat_frames + reach_frames(rate_hz, plan.slope).max(taps.len());
         self.audio.restart(history_frames);
         self.key.restart(history_frames);
         self.band.restart(plan.lookahead_frames + 1);

@@ -64,7 +64,9 @@ impl DeesserResponse {
     pub fn cut_db(&self, hz: f32, reduction_db: f32) -> f32 {
         let [part, second] = match self.cut {
             Cut::Everything => [Complex64::ONE, Complex64::ZERO],
-            Cut::DetectedBand | Cut::FirBand => [response(&self.cut_taps, f64::from(hz) / self.rate_hz), Complex64::ZERO],
+            Cut::DetectedBand | Cut::FirBand => {
+                [response(&self.cut_taps, f64::from(hz) / self.rate_hz), Complex64::ZERO]
+            }
             Cut::BandShelf => BandShelf::tuned(self.aim.cut_edges().warped()).response(hz, self.rate_hz),
             Cut::Bell => [Bell::tuned(self.aim.bell()).response(hz, self.rate_hz)[0], Complex64::ZERO],
         };

@@ -62,8 +62,12 @@ impl Tracker {
             self.blocks[index].fold(cpu, input.first_channels(channels), &mut self.powers[index]);
         }
         for block in 0..levels_db.frames() {
-            if (0..levels_db.channels()).any(|index| levels_db.plane(index)[block] > threshold_db + CLEARLY_AN_ESS_DB) {
-                let total = |powers: &Planes| (0..channels).map(|index| f64::from(powers.plane(index)[block])).sum::<f64>();
+            if (0..levels_db.channels())
+                .any(|index| levels_db.plane(index)[block] > threshold_db + CLEARLY_AN_ESS_DB)
+            {
+                let total = |powers: &Planes| {
+                    (0..channels).map(|index| f64::from(powers.plane(index)[block])).sum::<f64>()
+                };
                 let [power, difference] = self.powers.each_ref().map(total);
                 if power > 0.0 {
                     self.ratio += self.pole * ((difference / power).min(4.0) - self.ratio);

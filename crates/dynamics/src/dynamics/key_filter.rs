@@ -23,7 +23,14 @@ impl KeyFilter {
             Butterworth::<true>::tuned(high_pass).response(hz, rate_hz),
             Butterworth::<false>::tuned(low_pass).response(hz, rate_hz),
         ];
-        db_of(responses.iter().zip(self.are_on()).filter(|(_, on)| *on).map(|(gain, _)| gain[0].norm()).product())
+        db_of(
+            responses
+                .iter()
+                .zip(self.are_on())
+                .filter(|(_, on)| *on)
+                .map(|(gain, _)| gain[0].norm())
+                .product(),
+        )
     }
 }
 
@@ -36,7 +43,12 @@ pub struct KeyFilters {
 
 impl KeyFilters {
     pub fn new(format: Format) -> Self {
-        Self { are_on: [false; 2], high_pass: Filter::new(format), low_pass: Filter::new(format), filtered: Planes::new(format) }
+        Self {
+            are_on: [false; 2],
+            high_pass: Filter::new(format),
+            low_pass: Filter::new(format),
+            filtered: Planes::new(format),
+        }
     }
 
     pub fn restart(&mut self, rate_hz: f64, settings: &KeyFilter) {

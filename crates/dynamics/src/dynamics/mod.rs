@@ -61,7 +61,8 @@ impl Core for DynamicsCore {
         let delay_frames = Ramp::delay_frames(controller.block_frames, lookahead_frames) / oversampling;
         // The ceiling is a promise about every channel of the output, whatever the channel mode.
         let everything = Routing::new(channels, common.link_percent);
-        let limiter = LimiterPlan::new(rate_hz, settings.limiter_lookahead_ms, settings.true_peak, everything);
+        let limiter =
+            LimiterPlan::new(rate_hz, settings.limiter_lookahead_ms, settings.true_peak, everything);
         Plan {
             key_filters: settings.key_filter.are_on(),
             oversampling,
@@ -74,13 +75,16 @@ impl Core for DynamicsCore {
 
     fn latency(plan: &Plan) -> Latency {
         Latency {
-            treat_frames: plan.delay_frames + if plan.oversampling > 1 { Oversampler::LATENCY_FRAMES } else { 0 },
+            treat_frames: plan.delay_frames
+                + if plan.oversampling > 1 { Oversampler::LATENCY_FRAMES } else { 0 },
             finish_frames: plan.limiter.map_or(0, |limiter| limiter.latency_frames()),
         }
     }
 
     fn longest_latency_frames(rate_hz: f64) -> usize {
-        ControllerPlan::longest_delay_frames(rate_hz) + Oversampler::LATENCY_FRAMES + LimiterPlan::longest_frames(rate_hz)
+        ControllerPlan::longest_delay_frames(rate_hz)
+            + Oversampler::LATENCY_FRAMES
+            + LimiterPlan::longest_frames(rate_hz)
     }
 
     fn new(format: Format, plan: &Plan) -> Option<Self> {

@@ -108,7 +108,13 @@ impl Oversampler {
         }
         self.down.process(cpu, self.change.view(), &mut self.scratch);
         audio.add(cpu, self.scratch.view());
-        filter_line(cpu, remainder, &self.slow, self.slow.history_frames() - 4 * REACH_FRAMES, &mut self.scratch);
+        filter_line(
+            cpu,
+            remainder,
+            &self.slow,
+            self.slow.history_frames() - 4 * REACH_FRAMES,
+            &mut self.scratch,
+        );
         for channel in 0..audio.channels() {
             let (lost, changes) = (self.scratch.plane(channel), self.slow_changes.oldest().plane(channel));
             lanewise!(cpu, x in audio.plane_mut(channel), top in lost, change in changes => top.mul_add(change, x));

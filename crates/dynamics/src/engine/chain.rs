@@ -99,7 +99,9 @@ impl<C: Core> Chain<C> {
     pub fn adjust(&mut self, settings: &C::Settings) {
         self.dry_is_cold |= !self.needs_dry();
         self.core.adjust(settings);
-        for (glide, target) in self.glides.iter_mut().zip(glide_targets(C::common(settings), self.plan.listen)) {
+        for (glide, target) in
+            self.glides.iter_mut().zip(glide_targets(C::common(settings), self.plan.listen))
+        {
             glide.aim(target);
         }
     }
@@ -159,7 +161,8 @@ impl<C: Core> Chain<C> {
         self.core.finish(cpu, audio);
         if self.plan.listen == Listen::Delta {
             // No core both shifts the phase and has a finish that delays.
-            let input = if self.plan.latency.finish_frames > 0 { self.input.oldest() } else { self.dry.view() };
+            let input =
+                if self.plan.latency.finish_frames > 0 { self.input.oldest() } else { self.dry.view() };
             for channel in 0..audio.channels() {
                 lanewise!(cpu, out in audio.plane_mut(channel), x in input.plane(channel) => x - out);
             }

@@ -87,7 +87,13 @@ impl Meter {
     }
 
     /// Takes a chunk of at most [`Self::frames_left`], and gives the reading if that completes it.
-    pub fn take(&mut self, frames: usize, peaks: [f32; 2], reports: &Reports, sibilance_hz: f32) -> Option<Reading> {
+    pub fn take(
+        &mut self,
+        frames: usize,
+        peaks: [f32; 2],
+        reports: &Reports,
+        sibilance_hz: f32,
+    ) -> Option<Reading> {
         self.is_running = true;
         self.reading.frames += frames;
         self.reading.input_peak = self.reading.input_peak.max(peaks[0]);
@@ -106,7 +112,8 @@ impl Meter {
         if self.frames_left() > 0 {
             return None;
         }
-        let bands: [_; BANDS] = std::array::from_fn(|band| reports[band].map(|report| self.lined_up(band, report)));
+        let bands: [_; BANDS] =
+            std::array::from_fn(|band| reports[band].map(|report| self.lined_up(band, report)));
         let deepest = bands.into_iter().flatten().max_by(|a, b| a.reduction_db.total_cmp(&b.reduction_db));
         self.newest = (self.newest + 1) % REMEMBERED;
         self.past[self.newest] = [None; BANDS];
@@ -119,7 +126,8 @@ impl Meter {
             let readings = ((lag_frames + self.length_frames / 2) / self.length_frames).min(REMEMBERED - 1);
             self.past[(self.newest + REMEMBERED - readings) % REMEMBERED][band].unwrap_or_default()
         };
-        let (control, limiting_db) = (before(report.lag_frames), before(report.limiter_lag_frames).limiting_db);
+        let (control, limiting_db) =
+            (before(report.lag_frames), before(report.limiter_lag_frames).limiting_db);
         Control { reduction_db: control.reduction_db + limiting_db, limiting_db, ..control }
     }
 }

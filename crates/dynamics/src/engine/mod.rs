@@ -175,11 +175,19 @@ impl<C: Core> Engine<C> {
     }
 
     pub fn latency_frames_for(rate_hz: f64, settings: &C::Settings) -> usize {
-        let format = Format::new(if rate_hz >= Self::RATES_HZ[0] { rate_hz.min(Self::RATES_HZ[1]) } else { Self::RATES_HZ[0] }, 1);
+        let format = Format::new(
+            if rate_hz >= Self::RATES_HZ[0] { rate_hz.min(Self::RATES_HZ[1]) } else { Self::RATES_HZ[0] },
+            1,
+        );
         Plan::<C>::new(format, &clamped(settings)).latency_frames()
     }
 
-    pub fn process(&mut self, audio: &mut [&mut [f32]], key: &[&[f32]], mut meter: Option<&mut dyn FnMut(&Reading)>) {
+    pub fn process(
+        &mut self,
+        audio: &mut [&mut [f32]],
+        key: &[&[f32]],
+        mut meter: Option<&mut dyn FnMut(&Reading)>,
+    ) {
         let width = audio.len().min(self.format.channels);
         let audio = &mut audio[..width];
         let length = audio.iter().map(|channel| channel.len()).min().unwrap_or(0);
@@ -191,10 +199,16 @@ impl<C: Core> Engine<C> {
             let frames = (length - at).min(self.horizon_frames(meter.is_some()));
             self.is_fresh = false;
             self.audio.resize(self.format.channels, frames);
-            intake::fill(self.cpu, &mut self.audio, |channel| audio.get(channel).map(|samples| &samples[at..]));
-            if self.heard.plan().is_keyed || (!matches!(self.change, Change::None) && self.spare.plan().is_keyed) {
+            intake::fill(self.cpu, &mut self.audio, |channel| {
+                audio.get(channel).map(|samples| &samples[at..])
+            });
+            if self.heard.plan().is_keyed
+                || (!matches!(self.change, Change::None) && self.spare.plan().is_keyed)
+            {
                 self.key.resize(self.format.channels, frames);
-                intake::fill(self.cpu, &mut self.key, |channel| key.get(channel % key.len().max(1))?.get(at..));
+                intake::fill(self.cpu, &mut self.key, |channel| {
+                    key.get(channel % key.len().max(1))?.get(at..)
+                });
             }
             self.run_chains(meter.is_some());
             for (channel, samples) in audio.iter_mut().enumerate() {

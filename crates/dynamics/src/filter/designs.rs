@@ -103,8 +103,11 @@ impl Design for KWeighting {
 pub struct Elliptic<const HIGH: bool>([Section; 3]);
 
 /// The low-pass prototype, as SciPy's `ellipap(6, 0.1, 60)` gives it: pole, damping and zero of each section.
-const PROTOTYPE: [(f64, f64, f64); 3] =
-    [(0.592_803_3, 1.629_241_1, 5.301_699_2), (0.886_784_5, 0.632_84, 2.056_659_6), (1.049_094_1, 0.157_937, 1.590_250_8)];
+const PROTOTYPE: [(f64, f64, f64); 3] = [
+    (0.592_803_3, 1.629_241_1, 5.301_699_2),
+    (0.886_784_5, 0.632_84, 2.056_659_6),
+    (1.049_094_1, 0.157_937, 1.590_250_8),
+];
 const PROTOTYPE_HALF_GAIN_AT: f64 = 1.108;
 /// Centres the ripple on unity.
 const PROTOTYPE_GAIN: f64 = 0.994_26;
@@ -159,6 +162,9 @@ impl Design for BandShelf {
     fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
         let first = through(&self.sections[0], x).band;
         let Outputs { high, band, low } = through(&self.sections[1], first);
-        [band * self.width.powi(2), (high * self.stagger.recip() + low * self.stagger) * (SQRT_2 * self.width)]
+        [
+            band * self.width.powi(2),
+            (high * self.stagger.recip() + low * self.stagger) * (SQRT_2 * self.width),
+        ]
     }
 }

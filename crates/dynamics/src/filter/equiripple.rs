@@ -14,7 +14,8 @@ use pm_remez::{BandSetting, ParametersBuilder, Symmetry, linear, pm_parameters, 
 type Band = ([f64; 2], [f64; 2]);
 
 fn parks_mcclellan(taps: usize, symmetry: Symmetry, bands: &[Band]) -> Option<Vec<f64>> {
-    let settings = bands.iter().map(|&([from, to], [first, last])| BandSetting::new(from, to, linear(first, last)));
+    let settings =
+        bands.iter().map(|&([from, to], [first, last])| BandSetting::new(from, to, linear(first, last)));
     let settings = settings.collect::<Result<Vec<_>, _>>().ok()?;
     let mut parameters = pm_parameters(taps, &settings).ok()?;
     parameters.set_symmetry(symmetry);
@@ -41,7 +42,8 @@ fn taper(reach: usize) -> Option<Vec<f64>> {
     let from = REACH_TIMES_TRANSITION / reach as f64 / 2.0;
     let taps = parks_mcclellan(2 * reach + 1, Symmetry::Odd, &[([from, 0.5], [1.0 - 2.0 * from, 0.0])])?;
     let sign = taps[reach + 1].signum();
-    let taper: Vec<f64> = (0..=reach).map(|n| if n == 0 { 1.0 } else { sign * taps[reach + n] * PI * n as f64 }).collect();
+    let taper: Vec<f64> =
+        (0..=reach).map(|n| if n == 0 { 1.0 } else { sign * taps[reach + n] * PI * n as f64 }).collect();
     designed.push(taper.clone());
     Some(taper)
 }
@@ -85,7 +87,8 @@ mod tests {
     use crate::signal::decibel::db_of;
 
     fn worst_db(taps: &[f32], [from, to]: [f64; 2], wanted: f64) -> f32 {
-        let errors = (0..=400).map(|step| response(taps, from + (to - from) * f64::from(step) / 400.0).re - wanted);
+        let errors =
+            (0..=400).map(|step| response(taps, from + (to - from) * f64::from(step) / 400.0).re - wanted);
         db_of(errors.fold(0.0, |worst, error| error.abs().max(worst)))
     }
 
@@ -93,8 +96,19 @@ mod tests {
     fn the_published_25_tap_high_pass_matches_scipy() {
         // The first half of `scipy.signal.remez(25, [0, 4000, 5000, 8000], [0, 1], fs=16000, grid_density=256)`.
         let scipy = [
-            -0.009_560_2, -0.014_231, 0.019_332_5, 0.002_634_5, -0.026_780_2, 0.006_596_5, 0.040_060_4, -0.031_013,
-            -0.051_292_1, 0.084_068_1, 0.059_364_7, -0.310_540_1, 0.437_749_8,
+            -0.009_560_2,
+            -0.014_231,
+            0.019_332_5,
+            0.002_634_5,
+            -0.026_780_2,
+            0.006_596_5,
+            0.040_060_4,
+            -0.031_013,
+            -0.051_292_1,
+            0.084_068_1,
+            0.059_364_7,
+            -0.310_540_1,
+            0.437_749_8,
         ];
         let bands = [([0.0, 0.25], [0.0, 0.0]), ([0.3125, 0.5], [1.0, 1.0])];
         let taps = parks_mcclellan(25, Symmetry::Even, &bands).unwrap();
@@ -110,9 +124,13 @@ mod tests {
         for rate in [44.1e3, 48e3, 96e3, 192e3, 384e3] {
             for (transition, low, high) in [(2e3, 4e3, 14e3), (1e3, 5e3, 10e3), (2e3, 2.5e3, 7.7e3)] {
                 let mut taps = Vec::new();
-                Prototype::new(reach_for(transition / rate)).unwrap().band_pass([low / rate, high / rate], &mut taps);
+                Prototype::new(reach_for(transition / rate))
+                    .unwrap()
+                    .band_pass([low / rate, high / rate], &mut taps);
                 let half = transition / 2.0;
-                for (from, to, wanted) in [(0.0, low - half, 0.0), (low + half, high - half, 1.0), (high + half, rate / 2.0, 0.0)] {
+                for (from, to, wanted) in
+                    [(0.0, low - half, 0.0), (low + half, high - half, 1.0), (high + half, rate / 2.0, 0.0)]
+                {
                     let worst = worst_db(&taps, [from / rate, to / rate], wanted);
                     assert!(worst < -50.0, "{worst} dB from {from} Hz at {rate}");
                 }

@@ -49,7 +49,17 @@ impl<D: Design> Filter<D> {
         let tuning = [0.5, 1.0];
         let (matrix, channels) = (Box::default(), vec![Channel::default(); format.channels]);
         let design = D::tuned(tuning);
-        Self { design, tuning, target: tuning, glide_steps: 1, steps_left: 0, is_gliding: true, matrix, channels, phase: 0 }
+        Self {
+            design,
+            tuning,
+            target: tuning,
+            glide_steps: 1,
+            steps_left: 0,
+            is_gliding: true,
+            matrix,
+            channels,
+            phase: 0,
+        }
     }
 
     pub fn restart(&mut self, rate_hz: f64, tuning: Tuning) {
@@ -88,7 +98,9 @@ impl<D: Design> Filter<D> {
             let frames = if is_whole { left / LANES * LANES } else { left.min(LANES - self.phase) };
             for (index, channel) in self.channels[..audio.channels()].iter_mut().enumerate() {
                 let first = &mut audio.plane_mut(index)[at..at + frames];
-                let second = second.as_mut().map_or(&mut [][..], |planes| &mut planes.plane_mut(index)[at..at + frames]);
+                let second = second
+                    .as_mut()
+                    .map_or(&mut [][..], |planes| &mut planes.plane_mut(index)[at..at + frames]);
                 if is_whole {
                     whole_steps::<D>(cpu, &self.matrix, &mut channel.state, first, second);
                 } else if self.is_gliding {
@@ -138,7 +150,8 @@ impl Channel {
         for (frame, sample) in first.iter_mut().enumerate() {
             let mut state = self.state.map(f64::from);
             let outputs = design.step(&mut state, f64::from(*sample));
-            self.state = state.map(|value| if value.abs() < SMALLEST_STATE.into() { 0.0 } else { value as f32 });
+            self.state =
+                state.map(|value| if value.abs() < SMALLEST_STATE.into() { 0.0 } else { value as f32 });
             *sample = outputs[0] as f32;
             if let Some(other) = second.get_mut(frame) {
                 *other = outputs[1] as f32;
@@ -146,7 +159,14 @@ impl Channel {
         }
     }
 
-    fn part_of_a_step<D: Design>(&mut self, cpu: Cpu, matrix: &Matrix, phase: usize, first: &mut [f32], second: &mut [f32]) {
+    fn part_of_a_step<D: Design>(
+        &mut self,
+        cpu: Cpu,
+        matrix: &Matrix,
+        phase: usize,
+        first: &mut [f32],
+        second: &mut [f32],
+    ) {
         let part = phase..phase + first.len();
         self.pending[part.clone()].copy_from_slice(first);
         let (mut state, mut outputs) = (self.state, [self.pending; 2]);
@@ -162,12 +182,24 @@ impl Channel {
 
 type Matrix = [Column; LANES + STATES];
 
-fn whole_steps<D: Design>(cpu: Cpu, matrix: &Matrix, state: &mut [f32; STATES], first: &mut [f32], second: &mut [f32]) {
+fn whole_steps<D: Design>(
+    cpu: Cpu,
+    matrix: &Matrix,
+    state: &mut [f32; STATES],
+    first: &mut [f32],
+    second: &mut [f32],
+) {
     dispatch!(cpu, simd => multiply::<_, D>(simd, matrix, state, first, second));
 }
 
 #[inline(always)]
-fn multiply<S: Simd, D: Design>(simd: S, matrix: &Matrix, state: &mut [f32; STATES], first: &mut [f32], second: &mut [f32]) {
+fn multiply<S: Simd, D: Design>(
+    simd: S,
+    matrix: &Matrix,
+    state: &mut [f32; STATES],
+    first: &mut [f32],
+    second: &mut [f32],
+) {
     let mut now = f32x8::load_array(simd, *state);
     for (step, samples) in first.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
         let mut outputs = [f32x16::splat(simd, 0.0); 2];

@@ -72,7 +72,9 @@ impl Upsampler {
                 let past = self.slow.oldest().onward(channel);
                 convolve(cpu, self.phases.phase(phase), 1, past, self.one_phase.plane_mut(0));
                 let groups = fast.plane_mut(channel).chunks_exact_mut(factor);
-                groups.zip(self.one_phase.view().samples(0)).for_each(|(group, &sample)| group[phase] = sample);
+                groups
+                    .zip(self.one_phase.view().samples(0))
+                    .for_each(|(group, &sample)| group[phase] = sample);
             }
         }
         let surplus = self.surplus;
@@ -116,8 +118,12 @@ impl Downsampler {
         self.waiting = (self.waiting + input.frames()) % factor;
         let dealt = self.dealt.advance(channels * factor, frames);
         for plane in 0..channels * factor {
-            let (groups, place) = (fast.onward(plane / factor).chunks_exact(factor), factor - 1 - plane % factor);
-            dealt.plane_mut(plane)[..frames].iter_mut().zip(groups).for_each(|(sample, group)| *sample = group[place]);
+            let (groups, place) =
+                (fast.onward(plane / factor).chunks_exact(factor), factor - 1 - plane % factor);
+            dealt.plane_mut(plane)[..frames]
+                .iter_mut()
+                .zip(groups)
+                .for_each(|(sample, group)| *sample = group[place]);
         }
         out.resize(channels, frames);
         for plane in 0..channels * factor {

@@ -41,7 +41,11 @@ pub struct Outputs<T> {
 
 impl Section {
     pub fn new(warped_corner: f64, damping: f64) -> Self {
-        Self { corner: warped_corner, damping, feedback: (1.0 + warped_corner * (warped_corner + damping)).recip() }
+        Self {
+            corner: warped_corner,
+            damping,
+            feedback: (1.0 + warped_corner * (warped_corner + damping)).recip(),
+        }
     }
 }
 

@@ -55,7 +55,10 @@ impl LimiterPlan {
     }
 
     fn block_frames(&self) -> usize {
-        [64, 32, 16, 8].into_iter().find(|size| self.lookahead_frames >= 5 * size && *size as f64 <= self.rate_hz / 2.5e3).unwrap_or(1)
+        [64, 32, 16, 8]
+            .into_iter()
+            .find(|size| self.lookahead_frames >= 5 * size && *size as f64 <= self.rate_hz / 2.5e3)
+            .unwrap_or(1)
     }
 
     /// How many blocks the maximum and the mean span.
@@ -64,7 +67,11 @@ impl LimiterPlan {
         let blocks = self.lookahead_frames / size;
         // With true peak the gain also stays level on each side of a peak, under the interpolator's main taps.
         let level = if self.true_peak { 8usize.div_ceil(size) } else { 0 };
-        let (hold, mean) = if size == 1 { (blocks + 1, blocks + 1) } else { (self.lookahead_frames.div_ceil(size), blocks - 1) };
+        let (hold, mean) = if size == 1 {
+            (blocks + 1, blocks + 1)
+        } else {
+            (self.lookahead_frames.div_ceil(size), blocks - 1)
+        };
         (hold + level, mean - level)
     }
 }
@@ -80,7 +87,11 @@ pub struct LimiterTuning {
 
 impl LimiterTuning {
     pub fn new(limiter: &settings::Limiter, common: &Common) -> Self {
-        Self { ceiling_db: limiter.ceiling_db, release_ms: limiter.release_ms, link_percent: common.link_percent }
+        Self {
+            ceiling_db: limiter.ceiling_db,
+            release_ms: limiter.release_ms,
+            link_percent: common.link_percent,
+        }
     }
 }
 
@@ -185,7 +196,8 @@ impl Limiter {
             lanewise!(cpu, _ in bass_db, sum in needs_db => fast_gain(sum * share));
         }
         if let Some(last) = count.checked_sub(1) {
-            self.reduction_db = (0..self.needs.channels()).map(|index| self.needs.plane(index)[last]).fold(0.0, f32::max);
+            self.reduction_db =
+                (0..self.needs.channels()).map(|index| self.needs.plane(index)[last]).fold(0.0, f32::max);
         }
         self.ramp.draw(cpu, self.bass_needs.view(), audio.frames());
         audio.copy_from(self.line.oldest());
@@ -195,7 +207,8 @@ impl Limiter {
     /// How far over the ceiling each block and its bass are, in dB, for each gain.
     fn measure_needs(&mut self, cpu: Cpu) {
         let treated = self.plan.routing.treated;
-        let samples = self.line.view(self.plan.latency_frames() - self.plan.lookahead_frames).first_channels(treated);
+        let samples =
+            self.line.view(self.plan.latency_frames() - self.plan.lookahead_frames).first_channels(treated);
         let peaks = if self.plan.true_peak {
             let lowest_ceiling = self.inverse_ceiling.value().max(self.inverse_ceiling.target()).recip();
             self.true_peak.measure(cpu, &self.line, lowest_ceiling).first_channels(treated)
@@ -206,7 +219,8 @@ impl Limiter {
         self.sums.fold(cpu, samples, &mut self.bass_needs);
         let count = self.needs.frames();
         let inverses = self.inverse_ceiling.next(count);
-        let (kept, taken) = (1.0 - self.bass_pole, self.bass_pole * BASS_ALLOWANCE / self.plan.block_frames() as f64);
+        let (kept, taken) =
+            (1.0 - self.bass_pole, self.bass_pole * BASS_ALLOWANCE / self.plan.block_frames() as f64);
         for (index, channel) in self.channels[..treated].iter_mut().enumerate() {
             let (needs, bass_needs) = (self.needs.plane_mut(index), self.bass_needs.plane_mut(index));
             let mut bass = channel.bass;

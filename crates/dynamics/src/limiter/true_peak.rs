@@ -35,7 +35,8 @@ impl TruePeak {
         let reach = HALF_LAG as f64;
         let half_taps = std::array::from_fn(|k| windowed_sinc(k as f64 + 0.5 - reach, reach, HALF_BETA));
         let reach = QUARTER_TAPS as f64;
-        let quarter = |first: f64| std::array::from_fn(|k| windowed_sinc(first + 2.0 * k as f64, reach, QUARTER_BETA));
+        let quarter =
+            |first: f64| std::array::from_fn(|k| windowed_sinc(first + 2.0 * k as f64, reach, QUARTER_BETA));
         let mut quarter_taps: [[f32; QUARTER_TAPS]; 2] = [quarter(1.5 - reach), quarter(0.5 - reach)];
         let sum: f32 = quarter_taps.as_flattened().iter().sum();
         quarter_taps.as_flattened_mut().iter_mut().for_each(|tap| *tap /= sum);
@@ -61,7 +62,8 @@ impl TruePeak {
     pub fn measure<'a>(&'a mut self, cpu: Cpu, line: &'a Delay, ceiling: f32) -> View<'a> {
         let samples = line.view(Self::LATENCY_FRAMES);
         let (channels, frames) = (samples.channels(), samples.frames());
-        let (halves, last_quarters) = (self.halves.advance(channels, frames), self.last_quarters.advance(channels, frames));
+        let (halves, last_quarters) =
+            (self.halves.advance(channels, frames), self.last_quarters.advance(channels, frames));
         let reach = HALF_TAPS + QUARTER_TAPS;
         if line.view(reach).with_frames(reach + frames).peak(cpu) * self.overshoot < ceiling {
             halves.copy_from(samples);

@@ -28,7 +28,8 @@ impl PhaseMatch {
     }
 
     pub fn aim(&mut self, crossovers_hz: [f32; EDGES]) {
-        for (allpass, &hz) in self.allpasses[..self.in_use].iter_mut().zip(&crossovers_hz[self.first_edge..]) {
+        for (allpass, &hz) in self.allpasses[..self.in_use].iter_mut().zip(&crossovers_hz[self.first_edge..])
+        {
             allpass.aim(crossover_tuning(hz, self.rate_hz));
         }
     }

@@ -36,7 +36,11 @@ pub struct Analysis {
 impl Analysis {
     pub fn new(format: Format) -> Self {
         let down = || Downsampler::new(halved(format), 2, MOST_TAPS);
-        let level = |_| AnalysisLevel { low: down(), high: down(), back: Upsampler::new(halved(format), 2, MOST_TAPS) };
+        let level = |_| AnalysisLevel {
+            low: down(),
+            high: down(),
+            back: Upsampler::new(halved(format), 2, MOST_TAPS),
+        };
         Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), halved: Planes::new(format) }
     }
 
@@ -53,7 +57,14 @@ impl Analysis {
         }
     }
 
-    pub fn split(&mut self, cpu: Cpu, layout: &Layout, input: View, lows: &mut [Delay], bands: &mut [Planes; BANDS]) {
+    pub fn split(
+        &mut self,
+        cpu: Cpu,
+        layout: &Layout,
+        input: View,
+        lows: &mut [Delay],
+        bands: &mut [Planes; BANDS],
+    ) {
         lows[0].push(input);
         for (depth, level) in self.levels[..layout.levels()].iter_mut().enumerate() {
             level.low.process(cpu, lows[depth].view(0), &mut self.halved);
@@ -62,7 +73,9 @@ impl Analysis {
         for (index, band) in bands.iter_mut().enumerate().filter(|(index, _)| !layout.is_empty(*index)) {
             match layout.span(index) {
                 (top, None) => band.copy_from(lows[top].view(0)),
-                (top, Some(bottom)) if bottom == top + 1 => self.levels[top].high.process(cpu, lows[top].view(0), band),
+                (top, Some(bottom)) if bottom == top + 1 => {
+                    self.levels[top].high.process(cpu, lows[top].view(0), band)
+                }
                 (top, Some(bottom)) => {
                     let mut below = lows[bottom].view(0);
                     for (level, line) in self.levels[top..bottom].iter_mut().zip(&lows[top..bottom]).rev() {
@@ -95,14 +108,23 @@ impl Synthesis {
     }
 
     /// Joins the bands' changes, which the caller has lined up. `frames_at` gives a chunk's length at each depth.
-    pub fn join(&mut self, cpu: Cpu, layout: &Layout, changes: &[Planes; BANDS], frames_at: impl Fn(usize) -> usize) -> View<'_> {
+    pub fn join(
+        &mut self,
+        cpu: Cpu,
+        layout: &Layout,
+        changes: &[Planes; BANDS],
+        frames_at: impl Fn(usize) -> usize,
+    ) -> View<'_> {
         self.sum.copy_from(changes[0].view());
         for (depth, [low, high]) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
             let raised = low.process(cpu, self.sum.view(), frames_at(depth));
             self.sum.copy_from(raised);
-            if let Some(band) = (1..layout.bands).find(|&band| layout.span(band).0 == depth && !layout.is_empty(band)) {
+            if let Some(band) =
+                (1..layout.bands).find(|&band| layout.span(band).0 == depth && !layout.is_empty(band))
+            {
                 let (change, is_detail) = (changes[band].view(), layout.halvings(band) > depth);
-                self.sum.add(cpu, if is_detail { high.process(cpu, change, frames_at(depth)) } else { change });
+                self.sum
+                    .add(cpu, if is_detail { high.process(cpu, change, frames_at(depth)) } else { change });
             }
         }
         self.sum.view()

@@ -97,7 +97,10 @@ impl BandResponse {
     pub fn new(rate_hz: f64, settings: &MultibandSettings) -> Self {
         let layout = Layout::new(rate_hz, settings);
         let mut this = Self { rate_hz, layout, edges_hz: Vec::new() };
-        this.edges_hz = sorted_hz(settings, layout.bands)[..layout.bands - 1].iter().map(|&hz| this.snapped_hz(hz)).collect();
+        this.edges_hz = sorted_hz(settings, layout.bands)[..layout.bands - 1]
+            .iter()
+            .map(|&hz| this.snapped_hz(hz))
+            .collect();
         this
     }
 
@@ -121,12 +124,16 @@ impl BandResponse {
             return 0.0;
         }
         let share = if self.layout.split == Split::Crossover {
-            let sides = |&edge_hz: &f32| LinkwitzRiley::tuned(crossover_tuning(edge_hz, self.rate_hz)).response(hz, self.rate_hz);
+            let sides = |&edge_hz: &f32| {
+                LinkwitzRiley::tuned(crossover_tuning(edge_hz, self.rate_hz)).response(hz, self.rate_hz)
+            };
             let passed: f64 = self.edges_hz[..band].iter().map(|edge_hz| sides(edge_hz)[1].norm()).product();
             passed * self.edges_hz.get(band).map_or(1.0, |edge_hz| sides(edge_hz)[0].norm())
         } else {
             let (taps, turns) = (&self.layout.filters().half_band, f64::from(hz) / self.rate_hz);
-            let low = |depth| (0..depth).map(|level| 0.5 + response(taps, turns * (2 << level) as f64).re).product::<f64>();
+            let low = |depth| {
+                (0..depth).map(|level| 0.5 + response(taps, turns * (2 << level) as f64).re).product::<f64>()
+            };
             let (top, bottom) = self.layout.span(band);
             low(top) - bottom.map_or(0.0, low)
         };

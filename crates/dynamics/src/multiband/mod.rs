@@ -35,7 +35,8 @@ impl Plan {
 
     /// The delay of the slowest strip, in the host's frames. It is a whole number of frames in every band.
     fn strip_frames(&self) -> usize {
-        let slowest = self.strips().map(|(band, strip)| strip.latency_frames() << self.layout.halvings(band)).max();
+        let slowest =
+            self.strips().map(|(band, strip)| strip.latency_frames() << self.layout.halvings(band)).max();
         slowest.unwrap_or(0).next_multiple_of(1 << self.layout.halvings(0))
     }
 
@@ -46,7 +47,8 @@ impl Plan {
         if layout.split != Split::WaveletDecimated {
             return for_strips;
         }
-        for_strips + layout.filters().delay_frames(layout.levels() - halvings) - decimated::own_delay_frames(layout, band)
+        for_strips + layout.filters().delay_frames(layout.levels() - halvings)
+            - decimated::own_delay_frames(layout, band)
     }
 }
 
@@ -78,8 +80,14 @@ impl Core for MultibandCore {
 
     fn plan(context: Context, settings: &MultibandSettings) -> Plan {
         let layout = Layout::new(context.rate_hz, settings);
-        let strip = |band| (!layout.is_empty(band)).then(|| StripPlan::new(context, settings, band, layout.halvings(band)));
-        Plan { layout, strips: std::array::from_fn(strip), listens: settings.common.listen == Listen::Sidechain }
+        let strip = |band| {
+            (!layout.is_empty(band)).then(|| StripPlan::new(context, settings, band, layout.halvings(band)))
+        };
+        Plan {
+            layout,
+            strips: std::array::from_fn(strip),
+            listens: settings.common.listen == Listen::Sidechain,
+        }
     }
 
     fn latency(plan: &Plan) -> Latency {
@@ -135,7 +143,9 @@ impl Core for MultibandCore {
             self.key.aim(self.crossovers_hz);
             self.dry_phase.aim(self.crossovers_hz);
         }
-        self.plan.strips().for_each(|(band, strip)| self.lanes[band].strip.adjust(strip, settings, bands, band));
+        self.plan
+            .strips()
+            .for_each(|(band, strip)| self.lanes[band].strip.adjust(strip, settings, bands, band));
     }
 
     fn inherit(&mut self, old: &Self) {
@@ -162,7 +172,10 @@ impl Core for MultibandCore {
         }
         if is_decimated {
             self.input.shift(audio);
-            audio.add(cpu, self.synthesis.join(cpu, layout, &self.audio.bands, |depth| self.audio.frames_at(depth)));
+            audio.add(
+                cpu,
+                self.synthesis.join(cpu, layout, &self.audio.bands, |depth| self.audio.frames_at(depth)),
+            );
         } else {
             audio.copy_from(self.audio.bands[0].view());
             self.plan.strips().skip(1).for_each(|(band, _)| audio.add(cpu, self.audio.bands[band].view()));
@@ -182,7 +195,8 @@ impl Core for MultibandCore {
     fn report(&self, reports: &mut Reports) {
         for (band, strip) in self.plan.strips() {
             let (lane, halvings) = (&self.lanes[band], self.plan.layout.halvings(band));
-            let after_frames = (lane.wait.history_frames() << halvings) + self.plan.layout.filters().delay_frames(halvings) / 2;
+            let after_frames = (lane.wait.history_frames() << halvings)
+                + self.plan.layout.filters().delay_frames(halvings) / 2;
             let report = lane.strip.report(strip);
             let lag_frames = (report.lag_frames << halvings) + after_frames;
             reports[band] = Some(Report { lag_frames, limiter_lag_frames: after_frames, ..report });

@@ -43,9 +43,17 @@ impl Splitter {
             Split::WaveletDecimated => self.analysis.restart(layout, &mut self.lows),
             Split::Wavelet => {
                 for depth in 0..=layout.levels() {
-                    let taps_span = if depth < layout.levels() { 2 * (layout.filters().delay_frames(1) << depth) } else { 0 };
+                    let taps_span = if depth < layout.levels() {
+                        2 * (layout.filters().delay_frames(1) << depth)
+                    } else {
+                        0
+                    };
                     let is_edge = (0..layout.bands).any(|band| layout.span(band).0 == depth);
-                    self.lows[depth].restart(taps_span.max(if is_edge { still_to_wait(&layout, depth) } else { 0 }));
+                    self.lows[depth].restart(taps_span.max(if is_edge {
+                        still_to_wait(&layout, depth)
+                    } else {
+                        0
+                    }));
                 }
             }
         }
@@ -58,7 +66,9 @@ impl Splitter {
     pub fn split(&mut self, cpu: Cpu, input: View) {
         match self.layout.split {
             Split::Crossover => self.crossover.split(cpu, input, &mut self.bands),
-            Split::WaveletDecimated => self.analysis.split(cpu, &self.layout, input, &mut self.lows, &mut self.bands),
+            Split::WaveletDecimated => {
+                self.analysis.split(cpu, &self.layout, input, &mut self.lows, &mut self.bands)
+            }
             Split::Wavelet => self.split_undecimated(cpu, input),
         }
     }
@@ -80,7 +90,13 @@ impl Splitter {
             for channel in 0..input.channels() {
                 let out = low.plane_mut(channel);
                 lanewise!(cpu, _ in out, x in line.view(centre).plane(channel) => x * 0.5);
-                convolve_onto(cpu, &filters.half_band, 2 << depth, line.view(2 * centre).onward(channel), out);
+                convolve_onto(
+                    cpu,
+                    &filters.half_band,
+                    2 << depth,
+                    line.view(2 * centre).onward(channel),
+                    out,
+                );
             }
         }
         let low = |depth: usize| self.lows[depth].view(still_to_wait(layout, depth));

@@ -30,8 +30,14 @@ impl StripPlan {
         };
         Self {
             controller,
-            delay_frames: Ramp::delay_frames(controller.block_frames, steps_in(settings.common.lookahead_ms, rate_hz)),
-            limiter: band.limiter.on.then(|| LimiterPlan::new(rate_hz, settings.limiter_lookahead_ms, false, context.routing)),
+            delay_frames: Ramp::delay_frames(
+                controller.block_frames,
+                steps_in(settings.common.lookahead_ms, rate_hz),
+            ),
+            limiter: band
+                .limiter
+                .on
+                .then(|| LimiterPlan::new(rate_hz, settings.limiter_lookahead_ms, false, context.routing)),
             listens: settings.common.listen == Listen::Sidechain,
         }
     }
@@ -45,15 +51,25 @@ impl StripPlan {
     }
 
     /// The controller's tuning, the limiter's, and whether the band is heard.
-    fn tunings(&self, settings: &MultibandSettings, bands: usize, band: usize) -> (ControllerTuning, LimiterTuning, f32) {
+    fn tunings(
+        &self,
+        settings: &MultibandSettings,
+        bands: usize,
+        band: usize,
+    ) -> (ControllerTuning, LimiterTuning, f32) {
         let (common, any_solo) = (&settings.common, settings.bands[..bands].iter().any(|band| band.solo));
         let band = &settings.bands[band];
         let (mut regions, mut limiter) = (band.regions(), LimiterTuning::new(&band.limiter, common));
         if band.bypass || self.listens {
-            regions = Regions::only(Compressor { on: false, release_ms: Glide::TIME_MS, ..Compressor::default() });
+            regions =
+                Regions::only(Compressor { on: false, release_ms: Glide::TIME_MS, ..Compressor::default() });
             limiter.ceiling_db = f32::INFINITY;
         }
-        let controller = ControllerTuning { regions, rms_time_ms: settings.sensing.rms_time_ms, link_percent: common.link_percent };
+        let controller = ControllerTuning {
+            regions,
+            rms_time_ms: settings.sensing.rms_time_ms,
+            link_percent: common.link_percent,
+        };
         (controller, limiter, f32::from(if any_solo { band.solo } else { !band.mute }))
     }
 }
@@ -109,7 +125,12 @@ impl Strip {
     /// The lags are in the band's own frames, and end at the strip's output.
     pub fn report(&self, plan: &StripPlan) -> Report {
         let limiting_db = plan.limiter.map_or(0.0, |_| self.limiter.reduction_db());
-        let lag_frames = Ramp::lag_frames(plan.controller.block_frames) + plan.latency_frames() - plan.delay_frames;
-        Report { control: Control { limiting_db, ..self.controller.control() }, lag_frames, limiter_lag_frames: 0 }
+        let lag_frames =
+            Ramp::lag_frames(plan.controller.block_frames) + plan.latency_frames() - plan.delay_frames;
+        Report {
+            control: Control { limiting_db, ..self.controller.control() },
+            lag_frames,
+            limiter_lag_frames: 0,
+        }
     }
 }

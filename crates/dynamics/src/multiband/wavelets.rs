@@ -48,8 +48,10 @@ impl Filters {
     fn new(scaling: &[f64]) -> Self {
         let (taps, sum) = (scaling.len(), scaling.iter().sum::<f64>());
         let low: Vec<f32> = scaling.iter().map(|tap| (tap / sum) as f32).collect();
-        let high: Vec<f32> = low.iter().rev().zip([1.0, -1.0].iter().cycle()).map(|(tap, sign)| tap * sign).collect();
-        let correlation = |k: usize| scaling.iter().zip(&scaling[(2 * k + 1).abs_diff(taps)..]).map(|(a, b)| a * b).sum();
+        let high: Vec<f32> =
+            low.iter().rev().zip([1.0, -1.0].iter().cycle()).map(|(tap, sign)| tap * sign).collect();
+        let correlation =
+            |k: usize| scaling.iter().zip(&scaling[(2 * k + 1).abs_diff(taps)..]).map(|(a, b)| a * b).sum();
         let odd_lags: Vec<f64> = (0..taps).map(correlation).collect();
         let twice_sum = 2.0 * odd_lags.iter().sum::<f64>();
         Self {
@@ -82,7 +84,10 @@ mod tests {
             for k in 0..taps.len() / 2 {
                 let product: f64 = taps.iter().zip(&taps[2 * k..]).map(|(a, b)| a * b).sum();
                 assert!((product - f64::from(k == 0)).abs() < 1e-14);
-                let terms = taps.iter().zip(0..).map(|(tap, n)| tap * (-1f64).powi(n) * (f64::from(n) / 10.0).powi(k as i32));
+                let terms = taps
+                    .iter()
+                    .zip(0..)
+                    .map(|(tap, n)| tap * (-1f64).powi(n) * (f64::from(n) / 10.0).powi(k as i32));
                 assert!(terms.sum::<f64>().abs() < 1e-13);
             }
         }

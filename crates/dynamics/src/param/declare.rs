@@ -101,7 +101,14 @@ impl Place {
 
     pub fn param(&self, spec: Spec, help: &'static str, default: f32) -> Param {
         let name = joined(&self.prefix, " ", &self.numbered(spec.name));
-        Param { id: kebab(&name), name, group: joined(&self.group, "/", spec.group), help: help.trim(), default, spec }
+        Param {
+            id: kebab(&name),
+            name,
+            group: joined(&self.group, "/", spec.group),
+            help: help.trim(),
+            default,
+            spec,
+        }
     }
 }
 

@@ -44,8 +44,12 @@ fn squeezed(text: &str) -> String {
 /// The factor that a typed unit stands for.
 fn factor(unit: Unit, suffix: &str) -> Option<f64> {
     match (unit, suffix) {
-        (_, "") | (Unit::Db, "db" | "dbfs" | "dbtp") | (Unit::Hz, "hz") | (Unit::Ms, "ms" | "msec") => Some(1.0),
-        (Unit::Percent, "%") | (Unit::Ratio, ":1" | "to1") | (Unit::Octaves, "oct" | "octave" | "octaves") => Some(1.0),
+        (_, "") | (Unit::Db, "db" | "dbfs" | "dbtp") | (Unit::Hz, "hz") | (Unit::Ms, "ms" | "msec") => {
+            Some(1.0)
+        }
+        (Unit::Percent, "%")
+        | (Unit::Ratio, ":1" | "to1")
+        | (Unit::Octaves, "oct" | "octave" | "octaves") => Some(1.0),
         (Unit::Hz, "k" | "khz") | (Unit::Ms, "s" | "sec") => Some(1e3),
         (Unit::Ms, "us" | "µs" | "μs") => Some(1e-3),
         _ => None,
@@ -153,7 +157,9 @@ impl Param {
         let as_thousands = read(digits.replace(',', ""))?;
         let fits = |value| (self.spec.min..=self.spec.max).contains(&value);
         match (fits(as_decimal), fits(as_thousands)) {
-            (true, true) => Err("has a comma that could mark decimals or thousands; use a point, or no comma"),
+            (true, true) => {
+                Err("has a comma that could mark decimals or thousands; use a point, or no comma")
+            }
             (false, true) => Ok(as_thousands),
             _ => Ok(as_decimal),
         }

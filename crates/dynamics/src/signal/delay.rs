@@ -18,7 +18,8 @@ fn span(history_frames: usize, chunk_frames: usize) -> usize {
 
 impl Delay {
     pub fn new(format: Format, longest_frames: usize) -> Self {
-        let newest = Planes::new(Format { chunk_frames: span(longest_frames, format.chunk_frames), ..format });
+        let newest =
+            Planes::new(Format { chunk_frames: span(longest_frames, format.chunk_frames), ..format });
         Self { origin: newest.start, newest, chunk_frames: format.chunk_frames, history_frames: 0 }
     }
 

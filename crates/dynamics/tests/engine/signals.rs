@@ -26,7 +26,9 @@ pub fn sine(hz: f64, level_db: f32, frames: usize, rate_hz: f64) -> Vec<f32> {
 
 /// A square wave, whose peak and RMS agree, held at each level in turn.
 pub fn square(levels_db: &[f32], frames_each: usize) -> Vec<f32> {
-    (0..levels_db.len() * frames_each).map(|n| gain(levels_db[n / frames_each]) * [1.0, -1.0][n / 24 % 2]).collect()
+    (0..levels_db.len() * frames_each)
+        .map(|n| gain(levels_db[n / frames_each]) * [1.0, -1.0][n / 24 % 2])
+        .collect()
 }
 
 /// Stands in for music: hits of bass and noise that decay, at levels from -40 to 0 dBFS.
@@ -36,7 +38,8 @@ pub fn hits(seed: u64, frames: usize) -> Vec<f32> {
     let sample = |n: usize| {
         let (level, pitch, age) = (choices[n / PERIOD * 2], choices[n / PERIOD * 2 + 1], (n % PERIOD) as f32);
         let tone = (age * 0.02 * (3.0 * pitch).exp2()).sin();
-        gain(20.0 * (level - 1.0)) * (0.7 * tone * (-age / 1500.0).exp() + 0.3 * hiss[n] * (-age / 400.0).exp())
+        gain(20.0 * (level - 1.0))
+            * (0.7 * tone * (-age / 1500.0).exp() + 0.3 * hiss[n] * (-age / 400.0).exp())
     };
     (0..frames).map(sample).collect()
 }
@@ -66,7 +69,9 @@ pub fn residue_db(got: &[f32], wanted: &[f32]) -> f32 {
 /// The level of a tone, and of all the rest against it. `samples` holds a whole number of its cycles.
 pub fn tone_and_rest_db(samples: &[f32], hz: f64, rate_hz: f64) -> (f32, f32) {
     let phasors = (0..samples.len()).map(|n| (TAU * hz * n as f64 / rate_hz).sin_cos());
-    let add = |(a, b): (f64, f64), ((sin, cos), &x): ((f64, f64), &f32)| (a + sin * f64::from(x), b + cos * f64::from(x));
+    let add = |(a, b): (f64, f64), ((sin, cos), &x): ((f64, f64), &f32)| {
+        (a + sin * f64::from(x), b + cos * f64::from(x))
+    };
     let ((a, b), scale) = (phasors.clone().zip(samples).fold((0.0, 0.0), add), 2.0 / samples.len() as f64);
     let tone: Vec<f32> = phasors.map(|(sin, cos)| ((a * sin + b * cos) * scale) as f32).collect();
     (db((a.hypot(b) * scale) as f32), residue_db(samples, &tone))
