@@ -1,0 +1,95 @@
+//! Jobs in parallel. One that fails does not stop the rest.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc;
+use std::{fs, thread};
+
+use anyhow::{Context, Result, anyhow, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use plimsoll_dynamics::Processor;
+
+use super::plan::Planned;
+use crate::{Kind, Outcome, Spec, render};
+
+const TICKS_A_FILE: u64 = 1000;
+
+/// Calls `done` as each job ends, and returns the results in the order of the jobs.
+pub fn run<K: Kind>(
+    planned: &[Planned],
+    settings: &K,
+    threads: usize,
+    mut done: impl FnMut(&Planned, &Result<Outcome>),
+) -> Vec<Result<Outcome>> {
+    // It hides itself when standard error is not a terminal.
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
+    let bar = ProgressBar::new(planned.len() as u64 * TICKS_A_FILE)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let count = |finished: usize| bar.set_message(format!("{finished} of {} files", planned.len()));
+    let next = AtomicUsize::new(0);
+    let mut results = Vec::new();
+
+    // A decoder's panic is reported as its file's failure.
+    let usual_hook = panic::take_hook();
+    panic::set_hook(Box::new(|_| {}));
+    thread::scope(|scope| {
+        let (sender, receiver) = mpsc::channel();
+        for _ in 0..threads.min(planned.len()) {
+            let (sender, next, bar) = (sender.clone(), &next, &bar);
+            scope.spawn(move || {
+                let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+                for (index, job) in indices.map_while(|index| Some((index, planned.get(index)?))) {
+                    let _ = sender.send((index, run_one(job, settings, bar)));
+                }
+            });
+        }
+        drop(sender);
+        count(0);
+        for (index, result) in receiver {
+            bar.suspend(|| done(&planned[index], &result));
+            results.push((index, result));
+            count(results.len());
+        }
+    });
+    panic::set_hook(usual_hook);
+    bar.finish_and_clear();
+
+    results.sort_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+fn run_one<K: Kind>(
+    Planned { job, folder, refusal }: &Planned,
+    settings: &K,
+    bar: &ProgressBar,
+) -> Result<Outcome> {
+    let mut ticks = 0;
+    let mut progress = |share: f64| {
+        let now = ticks.max((share * TICKS_A_FILE as f64) as u64);
+        bar.inc(now - ticks);
+        ticks = now;
+    };
+    let start = |spec: &Spec| {
+        // Only now, so that a bad input leaves no empty folder.
+        if let Some(folder) = folder {
+            fs::create_dir_all(folder)
+                .with_context(|| format!("cannot make the folder {}", folder.display()))?;
+        }
+        Ok(K::Engine::new(spec.rate_hz.into(), spec.channels, settings)?)
+    };
+    let attempt = || match refusal {
+        Some(refusal) => bail!(refusal.clone()),
+        None => render(job, settings, start, &mut progress),
+    };
+    let result = panic::catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|cause| {
+        let cause =
+            cause.downcast_ref::<String>().map(String::as_str).or(cause.downcast_ref::<&str>().copied());
+        Err(anyhow!(
+            "{}: it could not be rendered, and may be damaged ({})",
+            job.input_name(),
+            cause.unwrap_or("no cause given")
+        ))
+    });
+    progress(1.0);
+    result
+}

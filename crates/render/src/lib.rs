@@ -1,0 +1,20 @@
+//! The inside of the `plimsoll` command. The demo and the tests use it; it is not a stable interface.
+
+#![doc(hidden)]
+
+mod audio;
+mod command;
+mod kind;
+mod measure;
+mod plot;
+mod read;
+mod render;
+mod stdio;
+mod write;
+
+pub use audio::{Block, Depth, Spec};
+pub use command::{main, summary};
+pub use kind::Kind;
+pub use read::{Header, Source};
+pub use render::{Effect, Job, Outcome, render};
+pub use write::{Container, Sink};

@@ -1,0 +1,229 @@
+//! Smooth shapes and text on a pixmap, in the editors' colours and typeface.
+
+use ab_glyph::{Font, FontRef, ScaleFont};
+use anyhow::{Context, Result};
+use tiny_skia::{
+    Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, PremultipliedColorU8, Stroke, StrokeDash,
+    Transform,
+};
+
+/// Red, green and blue, and an opacity.
+#[derive(Clone, Copy)]
+pub struct Ink(pub u32, pub f32);
+
+pub const PAGE: Ink = Ink(0x171c25, 1.0);
+pub const SCREEN: Ink = Ink(0x0c1016, 1.0);
+pub const GRID: Ink = Ink(0xc8dcff, 0.08);
+pub const TEXT: Ink = Ink(0xe9edf2, 1.0);
+pub const MUTED: Ink = Ink(0xa3aebd, 1.0);
+pub const FAINT: Ink = Ink(0x7f8b9c, 1.0);
+pub const INPUT: Ink = Ink(0x8b98af, 1.0);
+pub const OUTPUT: Ink = Ink(0x56b9f2, 1.0);
+pub const REDUCTION: Ink = Ink(0xffbb45, 1.0);
+pub const BANDS: [Ink; 6] =
+    [Ink(0xf2603f, 1.0), REDUCTION, Ink(0x6fe3c1, 1.0), Ink(0x9a7bf5, 1.0), Ink(0xf590b4, 1.0), OUTPUT];
+
+impl Ink {
+    pub fn faded(self, opacity: f32) -> Self {
+        Self(self.0, opacity)
+    }
+
+    pub fn channels(self) -> [u8; 3] {
+        let [_, red, green, blue] = self.0.to_be_bytes();
+        [red, green, blue]
+    }
+
+    fn paint(self) -> Paint<'static> {
+        let ([red, green, blue], mut paint) = (self.channels(), Paint::default());
+        paint.set_color(Color::from_rgba8(red, green, blue, (self.1 * 255.0) as u8));
+        paint
+    }
+}
+
+pub type Point = (f32, f32);
+
+#[derive(Clone, Copy)]
+pub struct Area {
+    pub left: f32,
+    pub top: f32,
+    pub width: f32,
+    pub height: f32,
+}
+
+impl Area {
+    pub fn right(self) -> f32 {
+        self.left + self.width
+    }
+
+    pub fn bottom(self) -> f32 {
+        self.top + self.height
+    }
+
+    /// The place that lies this share of the way across.
+    pub fn x(self, share: f32) -> f32 {
+        self.left + self.width * share.clamp(0.0, 1.0)
+    }
+
+    /// The place that lies this share of the way up.
+    pub fn y(self, share: f32) -> f32 {
+        self.bottom() - self.height * share.clamp(0.0, 1.0)
+    }
+}
+
+/// A size of type, its ink, and where the text lies from its point: 0 to the right, 0.5 across it, 1 to the left.
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub size: f32,
+    pub ink: Ink,
+    pub anchor: f32,
+    pub is_strong: bool,
+}
+
+impl Style {
+    pub const fn new(size: f32, ink: Ink) -> Self {
+        Self { size, ink, anchor: 0.0, is_strong: false }
+    }
+
+    pub const fn strong(self) -> Self {
+        Self { is_strong: true, ..self }
+    }
+
+    pub const fn anchored(self, anchor: f32) -> Self {
+        Self { anchor, ..self }
+    }
+
+    pub const fn inked(self, ink: Ink) -> Self {
+        Self { ink, ..self }
+    }
+}
+
+pub struct Canvas {
+    pixmap: Pixmap,
+    fonts: [FontRef<'static>; 2],
+}
+
+fn path(points: &[Point]) -> Option<Path> {
+    let (&(x, y), rest) = points.split_first()?;
+    let mut builder = PathBuilder::new();
+    builder.move_to(x, y);
+    rest.iter().for_each(|&(x, y)| builder.line_to(x, y));
+    builder.finish()
+}
+
+impl Canvas {
+    pub fn new(width: f32, height: f32) -> Result<Self> {
+        let fonts = [
+            FontRef::try_from_slice(include_bytes!("../../../editor/assets/Inter-Medium.ttf"))?,
+            FontRef::try_from_slice(include_bytes!("../../../editor/assets/Inter-SemiBold.ttf"))?,
+        ];
+        let mut canvas = Self {
+            pixmap: Pixmap::new(width as u32, height as u32).context("the picture has no size")?,
+            fonts,
+        };
+        canvas.rectangle(Area { left: 0.0, top: 0.0, width, height }, PAGE);
+        Ok(canvas)
+    }
+
+    pub fn png(&self) -> Result<Vec<u8>> {
+        Ok(self.pixmap.encode_png()?)
+    }
+
+    pub fn rectangle(&mut self, area: Area, ink: Ink) {
+        if let Some(rectangle) = tiny_skia::Rect::from_xywh(area.left, area.top, area.width, area.height) {
+            self.pixmap.fill_rect(rectangle, &ink.paint(), Transform::identity(), None);
+        }
+    }
+
+    /// A hairline across an area, on whole pixels.
+    pub fn rule_across(&mut self, area: Area, y: f32, ink: Ink) {
+        self.rectangle(Area { top: y.floor().min(area.bottom() - 1.0), height: 1.0, ..area }, ink);
+    }
+
+    pub fn rule_down(&mut self, area: Area, x: f32, ink: Ink) {
+        self.rectangle(Area { left: x.floor().min(area.right() - 1.0), width: 1.0, ..area }, ink);
+    }
+
+    pub fn polygon(&mut self, points: &[Point], ink: Ink) {
+        if let Some(path) = path(points) {
+            self.pixmap.fill_path(&path, &ink.paint(), FillRule::Winding, Transform::identity(), None);
+        }
+    }
+
+    pub fn line(&mut self, points: &[Point], width: f32, ink: Ink) {
+        self.stroke(points, Stroke { width, line_join: LineJoin::Round, ..Stroke::default() }, ink);
+    }
+
+    pub fn dashes(&mut self, points: &[Point], ink: Ink) {
+        self.stroke(points, Stroke { dash: StrokeDash::new(vec![5.0, 5.0], 0.0), ..Stroke::default() }, ink);
+    }
+
+    fn stroke(&mut self, points: &[Point], stroke: Stroke, ink: Ink) {
+        if let Some(path) = path(points) {
+            self.pixmap.stroke_path(&path, &ink.paint(), &stroke, Transform::identity(), None);
+        }
+    }
+
+    /// Lays a colour over one pixel. One that lies outside is passed over.
+    pub fn dot(&mut self, x: f32, y: f32, colour: [u8; 3], opacity: f32) {
+        let width = self.pixmap.width() as usize;
+        let is_inside = x >= 0.0 && y >= 0.0 && (x as usize) < width;
+        let Some(pixel) =
+            self.pixmap.pixels_mut().get_mut(y as usize * width + x as usize).filter(|_| is_inside)
+        else {
+            return;
+        };
+        let mixed = |under: u8, over: u8| {
+            (f32::from(under) + (f32::from(over) - f32::from(under)) * opacity + 0.5) as u8
+        };
+        let [red, green, blue] =
+            [mixed(pixel.red(), colour[0]), mixed(pixel.green(), colour[1]), mixed(pixel.blue(), colour[2])];
+        *pixel = PremultipliedColorU8::from_rgba(red, green, blue, u8::MAX).unwrap_or(*pixel);
+    }
+
+    /// Each glyph at its distance from the start, and the whole width. A box stands for what the font lacks.
+    fn glyphs(&self, text: &str, style: Style) -> (Vec<ab_glyph::Glyph>, f32) {
+        // The size is that of the em, as in the editors; a scale counts ascent plus descent.
+        let font = &self.fonts[usize::from(style.is_strong)];
+        let font = font.as_scaled(style.size * font.height_unscaled() / font.units_per_em().unwrap_or(1.0));
+        let mut width = 0.0;
+        let glyphs = text.chars().map(|c| {
+            let mut glyph = font.scaled_glyph(if font.glyph_id(c).0 == 0 { '□' } else { c });
+            glyph.position.x = width;
+            width += font.h_advance(glyph.id);
+            glyph
+        });
+        (glyphs.collect(), width)
+    }
+
+    /// The text, cut short with an ellipsis if it is wider than this.
+    pub fn fitted(&self, text: &str, style: Style, width: f32) -> String {
+        let (glyphs, whole_width) = self.glyphs(text, style);
+        if whole_width <= width {
+            return text.to_owned();
+        }
+        let count = glyphs.iter().filter(|glyph| glyph.position.x < width - 2.0 * style.size).count();
+        text.chars().take(count).chain(['…']).collect()
+    }
+
+    /// Draws text with the middle of its capitals at `y`, and returns where it ends.
+    pub fn text(&mut self, text: &str, (x, y): Point, style: Style) -> f32 {
+        let (glyphs, width) = self.glyphs(text, style);
+        let start = (x - style.anchor * width).round();
+        for mut glyph in glyphs {
+            glyph.position = ab_glyph::point(start + glyph.position.x, (y + 0.36 * style.size).round());
+            let Some(outline) = self.fonts[usize::from(style.is_strong)].outline_glyph(glyph) else {
+                continue;
+            };
+            let corner = outline.px_bounds().min;
+            outline.draw(|x, y, cover| {
+                self.dot(
+                    corner.x + x as f32,
+                    corner.y + y as f32,
+                    style.ink.channels(),
+                    cover.min(1.0) * style.ink.1,
+                );
+            });
+        }
+        start + width
+    }
+}

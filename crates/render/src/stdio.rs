@@ -1,0 +1,37 @@
+//! The standard streams as files, with no line buffer between them and the audio.
+
+use std::fs::File;
+use std::io::{self, IsTerminal};
+#[cfg(unix)]
+use std::os::fd::AsFd as Stream;
+#[cfg(windows)]
+use std::os::windows::io::AsHandle as Stream;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+pub fn is_dash(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// How a message names a path. `stream` is what `-` stands for.
+pub fn name(path: &Path, stream: &str) -> String {
+    if is_dash(path) { format!("standard {stream}") } else { path.display().to_string() }
+}
+
+fn as_file(stream: impl Stream + IsTerminal) -> Result<File> {
+    ensure!(!stream.is_terminal(), "it is a terminal; use a pipe or a file");
+    #[cfg(unix)]
+    let borrowed = stream.as_fd();
+    #[cfg(windows)]
+    let borrowed = stream.as_handle();
+    Ok(borrowed.try_clone_to_owned()?.into())
+}
+
+pub fn input() -> Result<File> {
+    as_file(io::stdin())
+}
+
+pub fn output() -> Result<File> {
+    as_file(io::stdout())
+}
