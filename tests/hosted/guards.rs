@@ -159,6 +159,10 @@ fn a_flood_of_vst3_automation_allocates_nothing() -> Result<()> {
     Ok(())
 }
 
+fn latency_with_5_ms() -> usize {
+    Dynamics::latency_frames_for(RATE_HZ, &with(Default::default(), &[("lookahead", "5")]))
+}
+
 #[test]
 fn a_clap_announces_latency_only_while_it_activates() -> Result<()> {
     let mut plugin = started::<Dynamics>(&with(Default::default(), &[("lookahead", "1")]), 2)?;
@@ -172,7 +176,7 @@ fn a_clap_announces_latency_only_while_it_activates() -> Result<()> {
     plugin.start(RATE_HZ, 2, 512)?;
     plugin.render(&signal(1, 2, 2048), &[])?;
     assert_eq!((plugin.requests().latency_announcements(), plugin.requests().restarts()), ((2, 0), 1));
-    assert_eq!(plugin.latency_frames()?, 240);
+    assert_eq!(plugin.latency_frames()?, latency_with_5_ms());
     Ok(())
 }
 
@@ -181,7 +185,7 @@ fn a_vst3_announces_a_latency_that_changes_in_play() -> Result<()> {
     let plugin = Vst3::started::<Dynamics>(&Default::default(), 2, 2)?;
     plugin.render(&signal(1, 2, 64), &[], &[(plugin.id_of::<Dynamics>("lookahead"), 10, 0.25)]);
     plugin.render(&signal(1, 2, 64), &[], &[]);
-    assert_eq!((plugin.latency_frames(), plugin.latency_announcements()), (240, 1));
+    assert_eq!((plugin.latency_frames(), plugin.latency_announcements()), (latency_with_5_ms(), 1));
     Ok(())
 }
 
@@ -244,7 +248,8 @@ fn a_fading_sound_leaves_no_denormals<E: Processor>() -> Result<()> {
     let has_denormals = |audio: &Audio| audio.iter().flatten().any(|sample| sample.is_subnormal());
     assert!(has_denormals(&input));
     for settings in [E::Settings::default(), keyed()] {
-        assert!(!has_denormals(&started::<E>(&settings, 2)?.render(&input, &input)?));
+        let output = started::<E>(&settings, 2)?.render(&input, &input)?;
+        assert!(!has_denormals(&output));
     }
     Ok(())
 }

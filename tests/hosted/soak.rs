@@ -33,7 +33,12 @@ fn random_use_gives_finite_sound_and_no_allocation_or_growth<E: Processor>() -> 
         channel[rng.usize(..CLIP_FRAMES)] = BAD_SAMPLES[rng.usize(..BAD_SAMPLES.len())];
     }
 
-    let (mut played, mut takes, mut sounding, mut held_bytes) = (0.0, 0, 0, None);
+    // What is made once and kept, such as room for the widest layout, is no growth.
+    for rate_hz in RATES_HZ {
+        plugin.start(rate_hz, 8, 512)?;
+    }
+    plugin.stop();
+    let (mut played, mut takes, mut sounding, held_bytes) = (0.0, 0, 0, heap::held_bytes());
     while played < seconds {
         let (rate_hz, channels) = (RATES_HZ[rng.usize(..RATES_HZ.len())], [1, 2, 2, 2, 6, 8][rng.usize(..6)]);
         let longest = [16, 64, 512, 4096][rng.usize(..4)];
@@ -49,7 +54,7 @@ fn random_use_gives_finite_sound_and_no_allocation_or_growth<E: Processor>() -> 
         }
         plugin.stop();
         // The allocator rounds a block up by a few bytes, depending on where it finds room.
-        let growth = heap::held_bytes() - *held_bytes.get_or_insert_with(heap::held_bytes);
+        let growth = heap::held_bytes() - held_bytes;
         assert!(growth < 1024, "seed {seed}: {growth} more bytes are held after {played:.1} s");
     }
     assert!(sounding * 2 > takes, "only {sounding} of {takes} takes had any sound");
