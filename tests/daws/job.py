@@ -39,7 +39,7 @@ def command(plugin, audio, more=(), key=None):
     if key is not None:
         write("key.wav", key)
         flags += ["--key", "key.wav"]
-    subprocess.run([JOB["command"], plugin["id"], "in.wav", "-o", "out.wav", "--quiet", *flags], check=True)
+    subprocess.run([JOB["command"], plugin["id"], "in.wav", "-o", "out.wav", *flags], check=True)
     return read("out.wav")
 
 

@@ -30,6 +30,9 @@ fn random_use_gives_finite_sound_and_no_allocation_or_growth<E: Processor>() -> 
     }
     let mut clips = [signal(1, 8, CLIP_FRAMES), signal(2, 8, CLIP_FRAMES)];
     for channel in clips.iter_mut().flatten() {
+        // A fade through every magnitude, and then silence.
+        let fade = channel[CLIP_FRAMES * 3 / 4..].iter_mut().enumerate();
+        fade.for_each(|(frame, sample)| *sample *= (frame as f32 * -0.02).exp());
         channel[rng.usize(..CLIP_FRAMES)] = BAD_SAMPLES[rng.usize(..BAD_SAMPLES.len())];
     }
 
@@ -46,8 +49,8 @@ fn random_use_gives_finite_sound_and_no_allocation_or_growth<E: Processor>() -> 
         for _ in 0..rng.usize(1..8) {
             let mut audio = clips[0][..channels].to_vec();
             play(&mut plugin, &mut rng, &mut audio, &clips[1], longest, &states)?;
-            let is_finite = audio.iter().flatten().all(|sample| sample.is_finite());
-            assert!(is_finite, "seed {seed}, {played:.1} s in, {channels} channels at {rate_hz} Hz");
+            let bad = audio.iter().flatten().find(|sample| !sample.is_normal() && **sample != 0.0);
+            assert_eq!(bad, None, "seed {seed}, {played:.1} s in, {channels} channels at {rate_hz} Hz");
             played += CLIP_FRAMES as f64 / rate_hz;
             takes += 1;
             sounding += usize::from(audio[0].iter().any(|&sample| sample != 0.0));
@@ -58,7 +61,10 @@ fn random_use_gives_finite_sound_and_no_allocation_or_growth<E: Processor>() -> 
         assert!(growth < 1024, "seed {seed}: {growth} more bytes are held after {played:.1} s");
     }
     assert!(sounding * 2 > takes, "only {sounding} of {takes} takes had any sound");
-    println!("{}: {played:.0} s in {takes} takes, all finite, no allocation, no growth", E::Settings::NAME);
+    println!(
+        "{}: {played:.0} s in {takes} takes, no bad sample, no allocation, no growth",
+        E::Settings::NAME
+    );
     Ok(())
 }
 

@@ -128,9 +128,9 @@ fn script(host: &str) -> Result<()> {
         "command": project::target().join("release/plimsoll"),
         "ardour": ardour(),
         "plugins": [
-            case::<DynamicsSettings>(PLUGINS[0], &[("threshold", "-30 dB"), ("ratio", "4"), ("limiter", "On"), ("lookahead", "3 ms")])?,
-            case::<DeesserSettings>(PLUGINS[1], &[("sensitivity", "70 %"), ("range", "12 dB"), ("lookahead", "3 ms")])?,
-            case::<MultibandSettings>(PLUGINS[2], &[("band-2-ratio", "6"), ("band-4-threshold", "-40 dB"), ("lookahead", "3 ms")])?,
+            case::<DynamicsSettings>(PLUGINS[0], &[("threshold", "-30 dB"), ("ratio", "4"), ("limiter", "On")])?,
+            case::<DeesserSettings>(PLUGINS[1], &[("sensitivity", "70 %"), ("range", "12 dB")])?,
+            case::<MultibandSettings>(PLUGINS[2], &[("band-2-ratio", "6"), ("band-4-threshold", "-40 dB")])?,
         ],
     });
     fs::write(scratch.path().join("job.json"), job.to_string())?;
@@ -139,7 +139,8 @@ fn script(host: &str) -> Result<()> {
     )
 }
 
-/// A plugin and the values to try it with: as text for the command, and as travel for a host.
+/// A plugin and the values to try it with: as text for the command, and as travel for a host. Ardour offers
+/// only those that are automatable.
 fn case<S: Settings>(plugin: Plugin, values: &[(&str, &str)]) -> Result<Value> {
     let setting = |&(id, text): &(&str, &str)| {
         let param = &S::params()[S::index_of(id).with_context(|| format!("there is no parameter `{id}`"))?];
