@@ -80,10 +80,9 @@ impl Vst3 {
             sampleRate: RATE_HZ,
         };
         // SAFETY: See the module.
-        ensure!(
-            unsafe { [plugin.processor.setupProcessing(&mut setup), plugin.component.setActive(1)] }
-                == [kResultOk; 2]
-        );
+        let results =
+            unsafe { [plugin.processor.setupProcessing(&mut setup), plugin.component.setActive(1)] };
+        ensure!(results == [kResultOk; 2]);
         plugin.reset();
         Ok(plugin)
     }
