@@ -6,6 +6,7 @@ mod hosts;
 mod install;
 mod licences;
 mod parameters;
+mod pictures;
 mod project;
 mod test;
 
@@ -26,6 +27,7 @@ const COMMANDS: &[Command] = &[
     ("hosts", "[HOST]..", "Run the bundles in pedalboard, dawdreamer, ardour and clap-validator", hosts::run),
     ("soak", "[MINUTES [SEED]]", "Put an hour of audio and random handling through each plugin", test::soak),
     ("parameters", "", "Write docs/parameters.md from the declarations", parameters::run),
+    ("pictures", "[OPTION=VALUE]..", "Draw the editors, with sound playing, into docs/pictures", pictures::run),
     ("fixtures", "", "Record the present parameters and sound in tests/fixtures", test::fixtures),
 ];
 

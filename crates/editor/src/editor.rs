@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use egui::{Rect, Ui};
+use egui::{Event, Rect, Ui};
 use plimsoll_dynamics::Settings;
 
 use crate::chrome::{self, Presets};
@@ -26,6 +26,8 @@ pub struct Editor<P: Paged> {
     /// There only while the window is open.
     live: Option<Live>,
     grip: Option<Grip>,
+    /// egui forgets the modifiers when the focus goes back to the host, as it does after each click.
+    shift_is_down: bool,
     presets: Presets<P::Settings>,
     page: Box<dyn Page<P::Settings>>,
 }
@@ -38,6 +40,7 @@ impl<P: Paged> Editor<P> {
             feed,
             live: None,
             grip: None,
+            shift_is_down: false,
             presets: Presets::new(plimsoll_presets::user_folder::<P::Settings>()),
             page: P::page(),
         }
@@ -53,6 +56,13 @@ impl<P: Paged> Editor<P> {
     pub fn show(&mut self, ui: &mut Ui) {
         let (now_seconds, pressed, down) =
             ui.input(|input| (input.time, input.pointer.any_pressed(), input.pointer.any_down()));
+        ui.input(|input| {
+            for event in &input.events {
+                if let Event::ModifiersChanged(modifiers) = event {
+                    self.shift_is_down = modifiers.shift;
+                }
+            }
+        });
         if pressed {
             self.let_go();
         }
@@ -73,12 +83,18 @@ impl<P: Paged> Editor<P> {
         );
         let (header, rest) = whole.split_top_bottom_at_y(whole.top() + HEADER_HEIGHT);
         let (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);
-        let knobs_height = egui::remap_clamp(whole.height(), 680.0..=1000.0, 132.0..=164.0).round();
+        let knobs_height = egui::remap_clamp(whole.height(), 680.0..=1000.0, 138.0..=172.0).round();
         let (display, deck) = rest.split_top_bottom_at_y(rest.bottom() - knobs_height - TABS_HEIGHT);
         ui.painter().rect_filled(whole, 0.0, theme::BAR);
         shade(ui.painter(), display, theme::SCREEN);
 
-        let face = &mut Face { ui, session: &mut self.session, live, grip: &mut self.grip };
+        let face = &mut Face {
+            ui,
+            session: &mut self.session,
+            live,
+            grip: &mut self.grip,
+            is_fine: self.shift_is_down,
+        };
         let (tabs, knobs) = widgets::deck::frame(face, deck, TABS_HEIGHT);
         let status = chrome::footer(face, footer, latency_frames);
         self.page.show(face, &Areas { display, tabs, knobs, status });
@@ -106,6 +122,6 @@ impl<P: Paged> Editor<P> {
     /// Ends any gesture and stops the feed, for a window that has closed.
     pub fn close(&mut self) {
         self.let_go();
-        self.live = None;
+        (self.live, self.shift_is_down) = (None, false);
     }
 }

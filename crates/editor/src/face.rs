@@ -20,6 +20,8 @@ pub struct Face<'a, S> {
     pub session: &'a mut Session<S>,
     pub live: &'a mut Live,
     pub grip: &'a mut Option<Grip>,
+    /// Shift is down.
+    pub is_fine: bool,
 }
 
 /// The index of a parameter that a page names. The tests open every tab, so a wrong id cannot ship.

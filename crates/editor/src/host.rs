@@ -17,9 +17,6 @@ pub trait Host<S>: Send {
     /// Replaces the table with one that `Settings::set_table` takes.
     fn set_table(&mut self, values: &[f32]);
 
-    /// Something that is no parameter has changed, and the project should count as unsaved.
-    fn mark_modified(&mut self);
-
     /// The text last given to [`Self::save`], in this project. It is empty at first.
     fn saved(&self) -> String;
 

@@ -7,11 +7,10 @@ use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
 const POINTS: usize = 320;
-const LOWEST_HZ: f32 = 10.0;
 const HIGHEST_HZ: f32 = 24e3;
 const WINDOW_SECONDS: f64 = 0.08;
-/// Half the width over which power is averaged.
-const SMOOTHING_OCTAVES: f32 = 1.0 / 20.0;
+/// How far to either side power is averaged, as a share of the frequency.
+const SMOOTHING: f32 = 0.07;
 /// About 1 kHz. It makes most music look level.
 const TILT_DB_PER_OCTAVE: f32 = 4.5;
 const RISE_SECONDS: f32 = 0.02;
@@ -35,14 +34,13 @@ impl Spectrum {
         // A Hann window, scaled so that a full-scale sine peaks at 1.
         let window =
             (0..length).map(|at| (1.0 - (TAU * at as f32 / length as f32).cos()) * 2.0 / length as f32);
-        let hz = |point: usize| LOWEST_HZ * (HIGHEST_HZ / LOWEST_HZ).powf(point as f32 / (POINTS - 1) as f32);
         Self {
             bin_hz: rate_hz as f32 / length as f32,
             frames: vec![[0.0; 2]; length],
             next: 0,
             window: window.collect(),
             fft: RealFftPlanner::new().plan_fft_forward(length),
-            points: (0..POINTS).map(|point| (hz(point), FLOOR_DB)).collect(),
+            points: Vec::new(),
         }
     }
 
@@ -78,14 +76,19 @@ impl Spectrum {
     }
 
     /// Analyses the latest sound, and gives each point's frequency and level. Also says if any still moves.
-    pub fn analyse(&mut self, elapsed_seconds: f32) -> (&[(f32, f32)], bool) {
+    pub fn analyse(&mut self, lowest_hz: f32, elapsed_seconds: f32) -> (&[(f32, f32)], bool) {
+        if self.points.first().is_none_or(|&(hz, _)| hz != lowest_hz) {
+            let hz =
+                |point: usize| lowest_hz * (HIGHEST_HZ / lowest_hz).powf(point as f32 / (POINTS - 1) as f32);
+            self.points = (0..POINTS).map(|point| (hz(point), FLOOR_DB)).collect();
+        }
         let powers = self.powers();
         let [rise, fall] =
             [RISE_SECONDS, FALL_SECONDS].map(|seconds| 1.0 - (-elapsed_seconds / seconds).exp());
         let mut moving = false;
         for (hz, db) in &mut self.points {
             let centre = *hz / self.bin_hz;
-            let reach = (centre * (SMOOTHING_OCTAVES.exp2() - 1.0) * 2.0).max(1.8);
+            let reach = (centre * SMOOTHING).max(1.8);
             let (mut sum, mut weights) = (0.0, 0.0);
             for bin in (centre - reach).ceil() as usize..=(centre + reach) as usize {
                 let weight = (1.0 - ((bin as f32 - centre) / reach).powi(2)).powi(2);
@@ -112,7 +115,7 @@ mod tests {
             let tone = |at: usize| (std::f64::consts::TAU * 1e3 * at as f64 / rate_hz).sin() as f32;
             spectrum.extend((0..40_000).map(|at| [tone(at), -tone(at)]));
             spectrum.extend([[f32::NAN, f32::INFINITY]].into_iter());
-            let (points, _) = spectrum.analyse(1.0);
+            let (points, _) = spectrum.analyse(8.0, 1.0);
             let (hz, db) = points.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
             assert!((hz / 1e3 - 1.0).abs() < 0.03 && (-9.0..0.0).contains(&db), "{db} dB at {hz} Hz");
         }

@@ -113,7 +113,7 @@ fn curve(face: &mut Face<S>, mut plot: CurvePlot) {
     }
     let (curve, threshold_db) = (settings.curve(), settings.curve_threshold_db());
     let caption = if is_relative { "The band against the voice" } else { "The band's level" };
-    plot.paint(face.ui.painter(), &curve, face.live.latest.control.level_db, caption);
+    plot.paint(face.ui.painter(), &curve, caption);
 
     let far_db = plot.input.db(plot.rect.right() - 12.0);
     let range = index::<S>("range");
@@ -137,6 +137,7 @@ fn curve(face: &mut Face<S>, mut plot: CurvePlot) {
         });
         face.set_by_hand(start, egui::remap(plot.input.db(x), from_db..=to_db, param.min()..=param.max()));
     }
+    plot.paint_dot(face.ui.painter(), &curve, face.live.latest.control.level_db);
 }
 
 /// Dragging between the edges moves both.
@@ -161,9 +162,16 @@ fn drag_band(face: &mut Face<S>, plot: &SpectrumPlot, band: Rect) {
 }
 
 impl DeesserPage {
-    fn spectrum(&mut self, face: &mut Face<S>, rect: Rect) {
-        let plot = SpectrumPlot::new(rect, 400.0, [9.0, -30.0]);
-        let painter = plot.paint(face, true);
+    fn spectrum(&mut self, face: &mut Face<S>, frame: Rect) {
+        let plot = SpectrumPlot::new(frame, 600.0, [8.0, -24.0]);
+        let (painter, live, rect) = (plot.paint_grid(face.ui.painter(), 0.0), &mut *face.live, plot.rect);
+        for (spectrum, colour) in
+            [(&mut live.source_spectrum, theme::INPUT), (&mut live.output_spectrum, theme::OUTPUT)]
+        {
+            plot.paint_spectrum(&painter, spectrum, live.elapsed_seconds, colour, |_| {
+                colour.gamma_multiply(0.7)
+            });
+        }
         let (settings, rate_hz, reading) = (*face.session.settings(), face.live.rate_hz, face.live.latest);
         // To a fiftieth of an octave, so that the filters are not designed again for every frame.
         let followed_hz = if settings.adaptive {
@@ -182,22 +190,19 @@ impl DeesserPage {
             });
         let filters = self.filters.insert(filters);
 
-        plot.paint_response(&painter, filters.detector.clone(), theme::MINT, 0.8);
+        plot.paint_response(&painter, filters.detector.clone(), theme::MINT);
         let reduction_db = reading.control.reduction_db;
         filters.cut.take_if(|(db, _)| *db != reduction_db);
         let (_, cut) = filters
             .cut
             .get_or_insert_with(|| (reduction_db, trace(&|hz| filters.response.cut_db(hz, reduction_db))));
         let zero_y = plot.gain.at(0.0);
-        fill(&painter, cut, zero_y, |y| {
-            theme::REDUCTION.gamma_multiply(0.12 + ((y - zero_y).abs() / 160.0).min(0.35))
-        });
+        fill(&painter, cut, zero_y, |_| theme::REDUCTION.gamma_multiply(0.2));
         painter.line(cut.clone(), Stroke::new(2.0, theme::REDUCTION));
-        plot.paint_scales(&painter);
         let source = if settings.common.sidechain == Sidechain::External { "External key" } else { "Input" };
         legend(
-            &painter,
-            rect,
+            face.ui.painter(),
+            frame,
             &[
                 (source, theme::INPUT),
                 ("Output", theme::OUTPUT),
@@ -211,7 +216,7 @@ impl DeesserPage {
             dashes(
                 &painter,
                 pos2(x, rect.top() + 26.0),
-                pos2(x, rect.bottom() - 20.0),
+                pos2(x, rect.bottom()),
                 theme::TEXT.gamma_multiply(0.5),
             );
             let words = format!("Esses at {:.1} kHz", reading.sibilance_hz / 1e3);
@@ -225,7 +230,7 @@ impl DeesserPage {
         }
 
         let [low_x, high_x] = [settings.low_edge_hz, settings.high_edge_hz].map(|hz| plot.pitch.at(hz));
-        let (top, bottom) = (rect.top() + 28.0, rect.bottom() - 20.0);
+        let (top, bottom) = (rect.top() + 28.0, rect.bottom());
         drag_band(face, &plot, Rect::from_two_pos(pos2(low_x, top), pos2(high_x, bottom)));
         for (edge, x) in EDGES.map(index::<S>).into_iter().zip([low_x, high_x]) {
             rule_down(&painter, x, (top..=bottom).into(), theme::MINT.gamma_multiply(0.4));

@@ -1,6 +1,6 @@
 //! The page of Plimsoll Dynamics.
 
-use egui::{Rect, Role, pos2};
+use egui::{Align2, Rect, Role, pos2};
 use plimsoll_dynamics::DynamicsSettings;
 use plimsoll_dynamics::settings::Sidechain;
 
@@ -23,24 +23,21 @@ pub struct DynamicsPage;
 
 /// The sidechain's filters, over the spectrum of what they are given.
 fn key_filters(face: &mut Face<S>, rect: Rect) {
-    let plot = SpectrumPlot::new(rect, 8.0, [9.0, -39.0]);
-    let painter = plot.paint(face, false);
+    let plot = SpectrumPlot::new(rect, 8.0, [6.0, -36.0]);
+    let (painter, live) = (plot.paint_grid(face.ui.painter(), 0.0), &mut *face.live);
+    plot.paint_spectrum(&painter, &mut live.source_spectrum, live.elapsed_seconds, theme::INPUT, |_| {
+        theme::INPUT
+    });
     let (settings, rate_hz) = (*face.session.settings(), face.live.rate_hz);
     let point =
         |hz: f32| plot.point(hz, settings.key_filter.response_db(rate_hz, hz.min(rate_hz as f32 / 2.0)));
-    plot.paint_response(
-        &painter,
-        plot.frequencies(rate_hz).into_iter().map(point).collect(),
-        theme::SKY,
-        1.0,
-    );
-    plot.paint_scales(&painter);
+    plot.paint_response(&painter, plot.frequencies(rate_hz).into_iter().map(point).collect(), theme::SKY);
     let source = if settings.common.sidechain == Sidechain::External { "External key" } else { "Input" };
-    legend(&painter, rect, &[(source, theme::INPUT), ("Sidechain filter", theme::SKY)]);
+    legend(face.ui.painter(), rect, &[(source, theme::INPUT), ("Sidechain filter", theme::SKY)]);
 
     for index in ["sidechain-high-pass", "sidechain-low-pass"].map(index::<S>) {
         let handle = Handle::across(index, point(face.session.get(index)), Look::Solid, theme::SKY);
-        if let Some(x) = face.handle(rect, handle).to {
+        if let Some(x) = face.handle(plot.rect, handle).to {
             face.set_by_hand(index, plot.pitch.hz(x));
         }
     }
@@ -66,7 +63,10 @@ fn loudness(face: &mut Face<S>, rect: Rect) {
         left += 152.0;
     }
     if has_gap {
-        readout(face.ui.painter(), pos2(left - 7.0, rect.center().y), "", "Incomplete", theme::AMBER);
+        let at = pos2(left, rect.center().y);
+        let place = face.ui.painter().text(at, Align2::LEFT_CENTER, "Incomplete", theme::LABEL, theme::AMBER);
+        face.area(place, "Incomplete", Role::Status, CLICK)
+            .on_hover_text("Some sound came faster than the editor could measure it.");
     }
 }
 
@@ -132,12 +132,13 @@ impl Page<S> for DynamicsPage {
         }
         let curve = curve_of(face.session.settings());
         let caption = if drawn { "Drag to draw the curve" } else { "Output against input" };
-        screen.curve.paint(face.ui.painter(), &curve, face.live.latest.control.level_db, caption);
+        screen.curve.paint(face.ui.painter(), &curve, caption);
         if drawn {
             let lift_db = settings.compressor.makeup_db + auto_makeup_db + settings.common.output_gain_db;
             drawing::draw(face, &screen.curve, &curve, lift_db);
         }
         regions.handles(face, &screen.curve, history);
+        screen.curve.paint_dot(face.ui.painter(), &curve, face.live.latest.control.level_db);
         loudness(face, areas.status);
     }
 }

@@ -15,13 +15,13 @@ use crate::live::Wants;
 use crate::plots::axis::DbAxis;
 use crate::plots::curve::CurvePlot;
 use crate::plots::meters;
-use crate::plots::paint::rule_across;
+use crate::plots::paint::{GUTTER, rule_across};
 use crate::theme;
 use crate::widgets::deck::{Cell, Control};
 
 const DEPTHS_DB: [u8; 5] = [24, 36, 48, 72, 96];
 /// From the top of a plot down to its 0 dB line.
-const HEADROOM: f32 = 38.0;
+const HEADROOM: f32 = 36.0;
 
 /// The parts of the window that a page fills.
 pub struct Areas {
@@ -85,7 +85,7 @@ impl Screen {
         let (history, curve) = below.split_left_right_at_x(below.right() - curve_width);
 
         let depth_db = scale_menu(face, areas.tabs, depth_db.max(((6.0 - lowest_db) / 12.0).ceil() * 12.0));
-        let scale = |rect: Rect| DbAxis::new(rect.top() + HEADROOM, -depth_db, rect.bottom() - 24.0);
+        let scale = |rect: Rect| DbAxis::new(rect.top() + HEADROOM, -depth_db, rect.bottom() - GUTTER.y);
         meters::show(face, meter_column, scale(meter_column));
         if share_above > 0.0 {
             rule_across(face.ui.painter(), below.x_range(), below.top() - 0.5, theme::RULE);
@@ -100,10 +100,10 @@ fn scale_menu<S: Settings>(face: &mut Face<S>, tabs: Rect, automatic_db: f32) ->
     let name = |depth_db: Option<u8>| depth_db.map_or("Auto".to_owned(), |db| format!("{db} dB"));
     let depths: Vec<_> = [None].into_iter().chain(DEPTHS_DB.map(Some)).collect();
     let rows: Vec<_> = depths.iter().copied().map(name).collect();
-    let place = Rect::from_center_size(pos2(tabs.right() - 58.0, tabs.center().y + 1.0), vec2(96.0, 22.0));
+    let place = Rect::from_center_size(pos2(tabs.right() - 62.0, tabs.center().y + 1.0), vec2(104.0, 22.0));
     let chosen = depths.iter().position(|&listed| listed == depth_db);
     if let Some(row) =
-        face.quiet_menu(place, "Scale of the display", &format!("Scale {}", name(depth_db)), &rows, chosen)
+        face.quiet_menu(place, "Scale of the display", &format!("Scale: {}", name(depth_db)), &rows, chosen)
     {
         face.session.saved.depth_db = depths[row];
     }

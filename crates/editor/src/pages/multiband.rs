@@ -1,6 +1,6 @@
 //! The page of Plimsoll Multiband.
 
-use egui::{Align2, Pos2, Rect, Role, Stroke, pos2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rect, Rgba, Role, Stroke, pos2, vec2};
 use plimsoll_dynamics::settings::Split;
 use plimsoll_dynamics::{BandResponse, MultibandSettings};
 
@@ -9,7 +9,7 @@ use super::{Areas, Page, Screen, detector_cells, routing_cells};
 use crate::face::{CLICK, Face, index};
 use crate::live::{Wants, to_db};
 use crate::plots::history::HistoryPlot;
-use crate::plots::paint::{fade, fill, readout, rule_across, rule_down};
+use crate::plots::paint::{readout, rule_across, rule_down, strip};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::theme;
 use crate::widgets::deck::{self, Cell, Control, Tab};
@@ -19,7 +19,7 @@ use crate::widgets::text;
 
 type S = MultibandSettings;
 
-const STRIP_HEIGHT: f32 = 40.0;
+const STRIP_HEIGHT: f32 = 42.0;
 const LOWEST_HZ: f32 = 18.0;
 const ALIASING: &str = "The decimated split aliases whenever the bands' gains differ. Wavelet does not.";
 
@@ -28,8 +28,12 @@ struct Shares {
     made_for: (S, f64, Rect),
     response: BandResponse,
     frequencies: Vec<f32>,
+    /// From one frequency to the next, on the screen.
+    step: f32,
     /// For each band, its share at each frequency.
     bands: Vec<Vec<f32>>,
+    /// At each frequency, the colour of the bands that it goes to.
+    tints: Vec<Color32>,
 }
 
 impl Shares {
@@ -37,7 +41,18 @@ impl Shares {
         let (settings, rate_hz, _) = &made_for;
         let (response, frequencies) = (BandResponse::new(*rate_hz, settings), plot.frequencies(*rate_hz));
         let shares = |band| frequencies.iter().map(|&hz| response.share(band, hz)).collect();
-        Self { bands: (0..settings.band_count.get()).map(shares).collect(), made_for, response, frequencies }
+        let bands: Vec<Vec<f32>> = (0..settings.band_count.get()).map(shares).collect();
+        let tint = |at: usize| {
+            let parts = bands
+                .iter()
+                .zip(theme::BANDS)
+                .map(|(shares, colour)| Rgba::from(colour) * shares[at].powi(4));
+            let sum = parts.fold(Rgba::TRANSPARENT, |sum, part| sum + part);
+            Color32::from(sum * sum.a().recip())
+        };
+        let tints = (0..frequencies.len()).map(tint).collect();
+        let step = plot.pitch.at(frequencies[1]) - plot.pitch.at(frequencies[0]);
+        Self { made_for, response, frequencies, step, bands, tints }
     }
 
     /// The edges of a band, where it has them.
@@ -92,7 +107,7 @@ fn band_strip(face: &mut Face<S>, rect: Rect, shares: &Shares, selected: usize) 
         let is_wide = place.width() > 176.0;
         let left = place.left() + if is_wide { theme::MARGIN } else { 9.0 };
         let name = painter.text(
-            pos2(left, place.top() + 13.0),
+            pos2(left, place.top() + 13.5),
             Align2::LEFT_CENTER,
             format!("Band {}", band + 1),
             theme::strong(11.5),
@@ -127,61 +142,79 @@ fn band_strip(face: &mut Face<S>, rect: Rect, shares: &Shares, selected: usize) 
     }
 }
 
-/// The bands' responses at their present gains, and their sum.
-fn responses(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares, selected: usize) {
-    let (painter, settings, rect) = (plot.paint(face, false), *face.session.settings(), plot.rect);
-    let mut sum = vec![0.0; shares.frequencies.len()];
-    let mut handles = Vec::new();
+/// The spectrum in the bands' colours, each band's response at its present gain, and their sum.
+fn responses(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares, selected: usize) -> Painter {
+    let (painter, settings, live) =
+        (plot.paint_grid(face.ui.painter(), 12.0), *face.session.settings(), &mut *face.live);
+    let tint = |x: f32| {
+        shares.tints[((x - plot.rect.left()) / shares.step)
+            .round()
+            .clamp(0.0, shares.tints.len() as f32 - 1.0) as usize]
+    };
+    let rim = theme::TEXT.gamma_multiply(0.2);
+    plot.paint_spectrum(&painter, &mut live.source_spectrum, live.elapsed_seconds, rim, |x| {
+        tint(x).gamma_multiply(0.5)
+    });
+
+    // At each frequency, the gain with no reduction and the gain now.
+    let mut sums = vec![[0.0; 2]; shares.frequencies.len()];
     for (band, band_shares) in shares.bands.iter().enumerate() {
-        let (control, colour, heard) =
-            (face.live.latest.bands[band], theme::BANDS[band], is_heard(&settings, band));
-        let makeup_db = settings.bands[band].compressor.makeup_db;
-        let gain_db = if settings.bands[band].bypass {
-            0.0
+        let (control, heard) = (live.latest.bands[band], is_heard(&settings, band));
+        let makeup_db = settings.bands[band].compressor.makeup_db + control.auto_makeup_db;
+        let gains_db = if settings.bands[band].bypass {
+            [0.0; 2]
         } else {
-            makeup_db + control.auto_makeup_db - control.reduction_db
+            [makeup_db, makeup_db - control.reduction_db]
         };
         let points = shares.frequencies.iter().zip(band_shares);
-        let trace: Vec<Pos2> =
-            points.map(|(&hz, share)| plot.point(hz, to_db(share.abs()) + gain_db)).collect();
-        let strength = match (heard, band == selected) {
-            (false, _) => 0.2,
-            (true, false) => 0.55,
-            (true, true) => 1.0,
-        };
-        plot.paint_response(&painter, trace, colour, strength);
-        let gain = if heard { 10f32.powf(gain_db / 20.0) } else { 0.0 };
-        sum.iter_mut().zip(band_shares).for_each(|(sum, share)| *sum += share * gain);
+        let trace = points.map(|(&hz, share)| plot.point(hz, to_db(share.abs()) + gains_db[1])).collect();
+        let (width, opacity) = if band == selected { (1.6, 1.0) } else { (1.2, 0.7) };
+        painter.line(
+            trace,
+            Stroke::new(width, theme::BANDS[band].gamma_multiply(if heard { opacity } else { 0.25 })),
+        );
+        let gains = gains_db.map(|db| if heard { 10f32.powf(db / 20.0) } else { 0.0 });
+        for (sum, share) in sums.iter_mut().zip(band_shares) {
+            *sum = [0, 1].map(|which| sum[which] + share * gains[which]);
+        }
+    }
+    let points = shares
+        .frequencies
+        .iter()
+        .zip(sums)
+        .map(|(&hz, sum)| sum.map(|gain| plot.point(hz, to_db(gain.abs()))));
+    let points: Vec<[Pos2; 2]> = points.collect();
+    let edges = points.iter().zip(&shares.tints);
+    strip(
+        &painter,
+        edges
+            .map(|(&[idle, now], tint)| [(idle, tint.gamma_multiply(0.14)), (now, tint.gamma_multiply(0.5))]),
+    );
+    painter.line(points.iter().map(|[_, now]| *now).collect(), Stroke::new(2.0, theme::TEXT));
+    painter
+}
 
+/// A click in a band selects it. Its handle is its makeup, with its present reduction written above.
+fn band_handles(face: &mut Face<S>, plot: &SpectrumPlot, painter: &Painter, shares: &Shares) {
+    let rect = plot.rect;
+    for (band, &colour) in theme::BANDS.iter().enumerate().take(shares.bands.len()) {
         let (low, high) = shares.edges_hz(band);
         let span = low.map_or(rect.left(), |hz| plot.pitch.at(hz))
             ..=high.map_or(rect.right(), |hz| plot.pitch.at(hz));
         let area = Rect::from_x_y_ranges(span, rect.y_range()).intersect(rect);
-        if area.width() > 1.0 {
-            if face.area(area, &format!("Band {} area", band + 1), Role::Button, CLICK).clicked() {
-                face.session.saved.band = band;
-            }
-            // The reduction hangs from the band's handle.
-            let (top, y) = (plot.gain.at(makeup_db), plot.gain.at(makeup_db - control.reduction_db));
-            if heard && y > top + 0.5 {
-                let edge = [pos2(area.left(), y), pos2(area.right(), y)];
-                fill(&painter, &edge, top, fade(colour, top, y, [0.06, 0.3]));
-            }
-            handles.push((band, pos2(area.center().x, top), area.width(), control.reduction_db));
+        if area.width() < 1.0 {
+            continue;
         }
-    }
-    let sum = shares.frequencies.iter().zip(sum).map(|(&hz, gain)| plot.point(hz, to_db(gain.abs())));
-    painter.line(sum.collect(), Stroke::new(2.0, theme::TEXT));
-    plot.paint_scales(&painter);
-
-    for (band, at, width, reduction_db) in handles {
-        let (makeup, colour) = (band_index(band, "makeup"), theme::BANDS[band]);
-        if width > 44.0 {
-            let above = pos2(at.x, (at.y - 17.0).max(rect.top() + 10.0));
+        let clicked = face.area(area, &format!("Band {} area", band + 1), Role::Button, CLICK).clicked();
+        let makeup = band_index(band, "makeup");
+        let at = pos2(area.center().x, plot.gain.at(face.session.get(makeup)));
+        if area.width() > 40.0 {
+            let side = if at.y - 26.0 < rect.top() { 1.0 } else { -1.0 };
+            let reduction = text::signed(-face.live.latest.bands[band].reduction_db, 1);
             painter.text(
-                above,
+                rect.shrink(7.0).clamp(at) + vec2(0.0, 17.0 * side),
                 Align2::CENTER_CENTER,
-                text::signed(-reduction_db, 1),
+                reduction,
                 theme::strong(11.0),
                 colour,
             );
@@ -190,7 +223,7 @@ fn responses(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares, selected:
         if let Some(y) = held.to {
             face.set_by_hand(makeup, plot.gain.db(y));
         }
-        if held.response.is_pointer_button_down_on() {
+        if clicked || held.response.is_pointer_button_down_on() {
             face.session.saved.band = band;
         }
     }
@@ -202,11 +235,11 @@ fn crossovers(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares) {
     for edge in 1..shares.bands.len() {
         let crossover = index::<S>(&format!("crossover-{edge}"));
         let x = plot.pitch.at(shares.response.snapped_hz(face.session.get(crossover)));
-        let line = Rect::from_x_y_ranges(x - 4.0..=x + 4.0, rect.top()..=rect.bottom() - 20.0);
+        let line = Rect::from_x_y_ranges(x - 4.0..=x + 4.0, rect.top()..=rect.bottom());
         rule_down(&painter, x, line.y_range(), theme::TEXT.gamma_multiply(0.25));
         let handle = Handle {
             line: Some(line),
-            ..Handle::across(crossover, pos2(x, line.bottom() - 8.0), Look::Solid, theme::MUTED)
+            ..Handle::across(crossover, pos2(x, line.bottom() - 10.0), Look::Solid, theme::MUTED)
         };
         if let Some(x) = face.handle(rect, handle).to {
             let param = face.session.param(crossover);
@@ -271,15 +304,16 @@ impl Page<S> for MultibandPage {
         deck::row(face, areas.knobs, tab.colour, &cells);
 
         let lowest_db = regions.lowest_db(face);
-        let screen = Screen::new(face, areas, 0.62, 48.0, lowest_db);
-        let (strip, rect) = screen.above.split_top_bottom_at_y(screen.above.top() + STRIP_HEIGHT);
-        let plot = SpectrumPlot::new(rect, LOWEST_HZ, [13.0, -23.0]);
+        let screen = Screen::new(face, areas, 0.63, 48.0, lowest_db);
+        let (band_tabs, rect) = screen.above.split_top_bottom_at_y(screen.above.top() + STRIP_HEIGHT);
+        let plot = SpectrumPlot::new(rect, LOWEST_HZ, [14.0, -18.0]);
         let made_for = (split_of(&settings), face.live.rate_hz, rect);
         self.shares.take_if(|shares| shares.made_for != made_for);
         let shares = self.shares.get_or_insert_with(|| Shares::new(&plot, made_for));
-        responses(face, &plot, shares, band);
+        let painter = responses(face, &plot, shares, band);
+        band_handles(face, &plot, &painter, shares);
         crossovers(face, &plot, shares);
-        band_strip(face, strip, shares, band);
+        band_strip(face, band_tabs, shares, band);
 
         let reduction = (&*format!("{name} reduction"), colour);
         let history = HistoryPlot {
@@ -290,8 +324,10 @@ impl Page<S> for MultibandPage {
             lit: false,
         };
         history.paint(face.ui.painter(), &face.live.history);
-        screen.curve.paint(face.ui.painter(), &curve_of(face.session.settings()), control.level_db, &name);
+        let curve = curve_of(face.session.settings());
+        screen.curve.paint(face.ui.painter(), &curve, &name);
         regions.handles(face, &screen.curve, None);
+        screen.curve.paint_dot(face.ui.painter(), &curve, control.level_db);
 
         let at = areas.status.left_center();
         if settings.split == Split::WaveletDecimated {

@@ -5,7 +5,7 @@ use plimsoll_dynamics::{Curve, Region, Settings};
 
 use crate::face::Face;
 use crate::plots::curve::{CurvePlot, region_colour};
-use crate::plots::paint::dashes;
+use crate::plots::paint::{GUTTER, dashes};
 use crate::widgets::deck::{Cell, Control, Tab};
 use crate::widgets::handle::{Handle, Held, Look};
 
@@ -155,10 +155,10 @@ impl<S: Settings> Regions<'_, S> {
             let (colour, db) = (region_colour(region), face.session.get(threshold));
             let mut touched = false;
             let y = plot.output.at(db);
-            if let Some(history) = history.filter(|history| history.y_range().contains(y)) {
+            if let Some(history) = history.filter(|_| plot.rect.y_range().contains(y)) {
                 dashes(
                     face.ui.painter(),
-                    pos2(history.left() + 42.0, y),
+                    pos2(history.left() + GUTTER.x, y),
                     pos2(history.right(), y),
                     colour.gamma_multiply(0.55),
                 );
@@ -199,7 +199,7 @@ impl<S: Settings> Regions<'_, S> {
         let (colour, x) = (region_colour(region), plot.input.at(threshold_db));
 
         let ratio_x =
-            if region == Region::Compressor { (plot.rect.right() - 34.0).max(x + 14.0) } else { x - 22.0 };
+            if region == Region::Compressor { (plot.rect.right() - 30.0).max(x + 14.0) } else { x - 22.0 };
         let ratio = ratio_handle(face, plot, self.curve, ratio, plot.input.db(ratio_x), colour);
 
         // The bracket spans the knee. Its handle is at the end that the curve leaves clear.

@@ -4,15 +4,15 @@ use egui::{Align2, Color32, Painter, Rect, Role, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
 use super::axis::DbAxis;
-use super::paint::{fade, fill, rule_down};
+use super::paint::{GUTTER, fade, fill, rule_across, rule_down, scale_left};
 use crate::face::{CLICK, Face};
 use crate::live::Needle;
 use crate::theme;
 use crate::widgets::text;
 
-pub const WIDTH: f32 = 128.0;
-const PITCH: f32 = 40.0;
-const BAR_WIDTH: f32 = 12.0;
+pub const WIDTH: f32 = 140.0;
+const PITCH: f32 = 38.0;
+const BAR_WIDTH: f32 = 14.0;
 /// A level under this reads as silence.
 const LOWEST_DB: f32 = -99.9;
 
@@ -51,6 +51,11 @@ pub fn show<S: Settings>(face: &mut Face<S>, rect: Rect, levels: DbAxis) {
         [&mut live.input, &mut live.output, &mut live.reduction].into_iter().for_each(Needle::clear);
     }
     rule_down(&painter, rect.left() + 0.5, rect.y_range(), theme::RULE);
+    let field = Rect::from_min_max(rect.min + vec2(36.0, 0.0), rect.max - vec2(theme::MARGIN, GUTTER.y));
+    for (db, y) in levels.ticks((levels.at(0.0) - 1.0..=field.bottom() + 1.0).into(), 24.0) {
+        rule_across(&painter, field.x_range(), y, theme::GRID);
+        scale_left(&painter, field, y, db);
+    }
 
     let meters = [
         ("In", &live.input, theme::INPUT),
@@ -58,10 +63,10 @@ pub fn show<S: Settings>(face: &mut Face<S>, rect: Rect, levels: DbAxis) {
         ("Out", &live.output, theme::OUTPUT),
     ];
     for ((name, needle, colour), place) in meters.into_iter().zip([-1.0, 0.0, 1.0]) {
-        let x = (rect.center().x + place * PITCH).round();
+        let x = (rect.right() - theme::MARGIN - BAR_WIDTH / 2.0 + (place - 1.0) * PITCH).round();
         let bar = Rect::from_x_y_ranges(
             x - BAR_WIDTH / 2.0..=x + BAR_WIDTH / 2.0,
-            levels.at(0.0)..=rect.bottom() - 24.0,
+            levels.at(0.0)..=rect.bottom() - GUTTER.y,
         );
         painter.rect_filled(bar, 2.0, theme::PANEL);
         let (figure, ink) = if place == 0.0 {
@@ -83,19 +88,13 @@ pub fn show<S: Settings>(face: &mut Face<S>, rect: Rect, levels: DbAxis) {
                 egui::Sense::HOVER,
             )
             .widget_info(|| egui::WidgetInfo::labeled(Role::Meter, true, format!("{name} {figure}")));
-        painter.text(at, Align2::CENTER_CENTER, figure, theme::strong(11.0), ink);
-        painter.text(pos2(x, rect.bottom() - 10.0), Align2::CENTER_CENTER, name, theme::SMALL, theme::MUTED);
-    }
-    for (db, y) in levels.ticks((levels.at(0.0) + 4.0..=rect.bottom() - 28.0).into(), 26.0) {
-        for side in [-0.5, 0.5] {
-            let at = pos2(rect.center().x + side * PITCH, y);
-            painter.text(
-                at,
-                Align2::CENTER_CENTER,
-                text::figure(-db, 0),
-                egui::FontId::proportional(9.0),
-                theme::FAINT.gamma_multiply(0.8),
-            );
-        }
+        painter.text(at, Align2::CENTER_CENTER, figure, theme::strong(10.5), ink);
+        painter.text(
+            pos2(x, rect.bottom() - GUTTER.y / 2.0),
+            Align2::CENTER_CENTER,
+            name,
+            theme::SMALL,
+            theme::MUTED,
+        );
     }
 }

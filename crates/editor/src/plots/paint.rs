@@ -1,8 +1,34 @@
 //! Gradients, traces and captions.
 
-use egui::{Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, pos2, vec2};
+use egui::{Align2, Color32, Mesh, Painter, Pos2, Rangef, Rect, Shape, Stroke, Vec2, pos2, vec2};
 
 use crate::theme;
+use crate::widgets::text;
+
+/// The room for the figures of a scale: left of a plot, and under it. No trace enters it.
+pub const GUTTER: Vec2 = vec2(44.0, 22.0);
+
+/// Draws one figure of a plot's upright scale.
+pub fn scale_left(painter: &Painter, field: Rect, y: f32, db: f32) {
+    painter.text(
+        pos2(field.left() - 8.0, y),
+        Align2::RIGHT_CENTER,
+        text::signed(db, 0),
+        theme::SMALL,
+        theme::FAINT,
+    );
+}
+
+/// Draws one figure of the scale under a plot.
+pub fn scale_under(painter: &Painter, field: Rect, x: f32, figure: String) {
+    painter.text(
+        pos2(x, field.bottom() + GUTTER.y / 2.0),
+        Align2::CENTER_CENTER,
+        figure,
+        theme::SMALL,
+        theme::FAINT,
+    );
+}
 
 /// A rectangle that goes from one colour at the top to another at the bottom.
 pub fn shade(painter: &Painter, rect: Rect, [top, bottom]: [Color32; 2]) {

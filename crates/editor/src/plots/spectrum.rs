@@ -1,13 +1,11 @@
 //! Spectra, and the responses that are drawn over them.
 
-use egui::{Align2, Color32, Painter, Pos2, Rect, Stroke, pos2};
-use plimsoll_dynamics::Settings;
+use egui::{Color32, Painter, Pos2, Rect, Stroke, pos2, vec2};
 
 use super::axis::{DbAxis, HzAxis};
-use super::paint::{fade, fill, rule_across, rule_down};
-use crate::face::Face;
+use super::paint::{GUTTER, fade, fill, rule_across, rule_down, scale_left, scale_under, strip};
+use crate::live::Spectrum;
 use crate::theme;
-use crate::widgets::text;
 
 /// The tilted levels at the top and the bottom of the plot.
 const SPECTRUM_DB: [f32; 2] = [-9.0, -81.0];
@@ -17,6 +15,7 @@ const RESPONSE_STEP: f32 = 3.0;
 
 #[derive(Clone, Copy)]
 pub struct SpectrumPlot {
+    /// Where the traces go, inside the scales.
     pub rect: Rect,
     pub pitch: HzAxis,
     /// The scale of the responses. The spectra have their own.
@@ -24,84 +23,68 @@ pub struct SpectrumPlot {
 }
 
 impl SpectrumPlot {
-    /// `gain_db` gives the gains at the top and at the bottom.
-    pub fn new(rect: Rect, lowest_hz: f32, [top_db, bottom_db]: [f32; 2]) -> Self {
+    /// `frame` includes the room for the scales. The gain runs from `top_db` down to `bottom_db`.
+    pub fn new(frame: Rect, lowest_hz: f32, [top_db, bottom_db]: [f32; 2]) -> Self {
+        let rect = Rect::from_min_max(frame.min + vec2(GUTTER.x, 0.0), frame.max - vec2(0.0, GUTTER.y));
         let zero_at = egui::remap(0.0, top_db..=bottom_db, rect.top()..=rect.bottom());
         let pitch = HzAxis { span: rect.x_range(), lowest_hz, highest_hz: HIGHEST_HZ };
         Self { rect, pitch, gain: DbAxis::new(zero_at, bottom_db, rect.bottom()) }
     }
 
-    fn marked_frequencies(&self) -> impl Iterator<Item = (u32, u32, f32)> {
-        let all = [10, 100, 1000, 10_000]
-            .into_iter()
-            .flat_map(|decade| (1..10).map(move |digit| (digit, digit * decade)));
-        all.map(|(digit, hz)| (digit, hz, self.pitch.at(hz as f32)))
-            .filter(|(.., x)| self.rect.x_range().contains(*x))
-    }
-
-    fn marked_gains(&self) -> impl Iterator<Item = (f32, f32)> {
-        self.gain.ticks((self.rect.top() + 30.0..=self.rect.bottom() - 26.0).into(), 26.0)
-    }
-
-    /// Draws the grid, the source's spectrum, and the output's if asked. Gives a painter kept to the plot.
-    pub fn paint<S: Settings>(&self, face: &mut Face<S>, with_output: bool) -> Painter {
+    /// Draws the grid and the scales, from `top_db` down. Gives a painter that is kept to the traces' room.
+    pub fn paint_grid(&self, painter: &Painter, top_db: f32) -> Painter {
         let rect = self.rect;
-        let painter = face.painter().with_clip_rect(rect);
-        for (digit, _, x) in self.marked_frequencies() {
-            let colour = if digit == 1 { theme::GRID } else { theme::GRID.gamma_multiply(0.5) };
-            rule_down(&painter, x, (rect.top()..=rect.bottom() - 20.0).into(), colour);
-        }
-        self.marked_gains().for_each(|(_, y)| rule_across(&painter, rect.x_range(), y, theme::GRID));
-
-        let live = &mut *face.live;
-        let layers =
-            [(&mut live.source_spectrum, theme::INPUT, 0.5), (&mut live.output_spectrum, theme::OUTPUT, 0.3)];
-        for (spectrum, colour, opacity) in layers.into_iter().take(1 + usize::from(with_output)) {
-            let (points, moving) = spectrum.analyse(live.elapsed_seconds);
-            if moving {
-                face.ui.ctx().request_repaint();
+        for (digit, hz) in [10, 100, 1000, 10_000]
+            .into_iter()
+            .flat_map(|decade| (1..10).map(move |digit| (digit, digit * decade)))
+        {
+            let x = self.pitch.at(hz as f32);
+            if rect.x_range().shrink(12.0).contains(x) {
+                rule_down(
+                    painter,
+                    x,
+                    rect.y_range(),
+                    theme::GRID.gamma_multiply(if digit == 1 { 1.0 } else { 0.5 }),
+                );
+                if [1, 2, 5].contains(&digit) {
+                    scale_under(
+                        painter,
+                        rect,
+                        x,
+                        if hz < 1000 { hz.to_string() } else { format!("{}k", hz / 1000) },
+                    );
+                }
             }
-            let y = |db| {
-                egui::remap(db, SPECTRUM_DB[0]..=SPECTRUM_DB[1], rect.top()..=rect.bottom())
-                    .min(rect.bottom() + 2.0)
-            };
-            let shown = points.iter().filter(|(hz, _)| *hz > self.pitch.lowest_hz * 0.9);
-            let trace: Vec<Pos2> = shown.map(|&(hz, db)| pos2(self.pitch.at(hz), y(db))).collect();
-            fill(
-                &painter,
-                &trace,
-                rect.bottom() + 2.0,
-                fade(colour, rect.top(), rect.bottom(), [opacity, 0.04]),
-            );
-            painter.line(trace, Stroke::new(1.0, colour.gamma_multiply(0.8)));
         }
-        painter
+        for (db, y) in self.gain.ticks((self.gain.at(top_db) - 1.0..=rect.bottom() + 1.0).into(), 22.0) {
+            rule_across(painter, rect.x_range(), y, theme::GRID);
+            scale_left(painter, rect, y, db);
+        }
+        painter.with_clip_rect(rect)
     }
 
-    /// Draws the figures of both scales. It comes after the traces, so that they lie on top.
-    pub fn paint_scales(&self, painter: &Painter) {
-        let inside = self.rect.x_range().shrink(14.0);
-        for (_, hz, x) in
-            self.marked_frequencies().filter(|(digit, _, x)| [1, 2, 5].contains(digit) && inside.contains(*x))
-        {
-            let name = if hz < 1000 { hz.to_string() } else { format!("{}k", hz / 1000) };
-            painter.text(
-                pos2(x, self.rect.bottom() - 10.0),
-                Align2::CENTER_CENTER,
-                name,
-                theme::SMALL,
-                theme::FAINT,
-            );
+    /// Analyses a spectrum and draws it. `tint` gives its colour at each place across the plot.
+    pub fn paint_spectrum(
+        &self,
+        painter: &Painter,
+        spectrum: &mut Spectrum,
+        elapsed_seconds: f32,
+        rim: Color32,
+        tint: impl Fn(f32) -> Color32,
+    ) {
+        let (rect, base_y) = (self.rect, self.rect.bottom() + 2.0);
+        let (points, moving) = spectrum.analyse(self.pitch.lowest_hz, elapsed_seconds);
+        if moving {
+            painter.ctx().request_repaint();
         }
-        for (db, y) in self.marked_gains() {
-            painter.text(
-                pos2(self.rect.left() + 36.0, y),
-                Align2::RIGHT_CENTER,
-                text::signed(db, 0),
-                theme::SMALL,
-                theme::FAINT,
-            );
-        }
+        let y = |db| egui::remap(db, SPECTRUM_DB[0]..=SPECTRUM_DB[1], rect.top()..=rect.bottom()).min(base_y);
+        let trace: Vec<Pos2> = points.iter().map(|&(hz, db)| pos2(self.pitch.at(hz), y(db))).collect();
+        let edge = |&top: &Pos2| {
+            let tone = fade(tint(top.x), rect.top(), base_y, [0.62, 0.04]);
+            [top, pos2(top.x, base_y)].map(|point| (point, tone(point.y)))
+        };
+        strip(painter, trace.iter().map(edge));
+        painter.line(trace, Stroke::new(1.0, rim));
     }
 
     /// The frequencies at which responses are drawn, up to Nyquist.
@@ -116,9 +99,9 @@ impl SpectrumPlot {
     }
 
     /// A filter's response, filled down to the bottom.
-    pub fn paint_response(&self, painter: &Painter, trace: Vec<Pos2>, colour: Color32, strength: f32) {
-        let tone = fade(colour, self.gain.at(0.0), self.rect.bottom(), [0.2 * strength, 0.0]);
+    pub fn paint_response(&self, painter: &Painter, trace: Vec<Pos2>, colour: Color32) {
+        let tone = fade(colour, self.gain.at(0.0), self.rect.bottom(), [0.12, 0.0]);
         fill(painter, &trace, self.rect.bottom() + 2.0, tone);
-        painter.line(trace, Stroke::new(1.5, colour.gamma_multiply(strength)));
+        painter.line(trace, Stroke::new(1.5, colour));
     }
 }

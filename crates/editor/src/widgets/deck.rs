@@ -76,7 +76,7 @@ pub fn field_boxes(cell: Rect) -> [Rect; 2] {
 /// Draws the cells side by side, and gives the place of each [`Cell::Room`].
 pub fn row<S: Settings>(face: &mut Face<S>, rect: Rect, colour: Color32, cells: &[Cell]) -> Vec<Rect> {
     let least: f32 = cells.iter().map(Cell::least_width).sum();
-    let stretch = (rect.width() / least).min(MOST_STRETCH * rect.height() / 132.0);
+    let stretch = (rect.width() / least).min(MOST_STRETCH * rect.height() / 138.0);
     let mut left = rect.center().x - least * stretch / 2.0;
     let mut rooms = Vec::new();
     for cell in cells {
@@ -160,6 +160,6 @@ pub fn frame<S: Settings>(face: &mut Face<S>, deck: Rect, tabs_height: f32) -> (
     painter.vline(gains.left(), gains.y_range().shrink(14.0), rule);
 
     let cells = ["input-gain", "mix", "output-gain"].map(|id| Cell::Knob(Control::of::<S>(id)));
-    row(face, gains.shrink2(vec2(6.0, 0.0)), theme::MUTED, &cells);
+    row(face, gains.shrink2(vec2(8.0, 0.0)), theme::MUTED, &cells);
     (tabs, knobs.shrink2(vec2(8.0, 0.0)))
 }

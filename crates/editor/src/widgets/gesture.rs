@@ -25,14 +25,10 @@ fn tidy(param: &Param, value: f32) -> f32 {
 }
 
 impl<S: Settings> Face<'_, S> {
-    fn is_fine(&self) -> bool {
-        self.ui.input(|input| input.modifiers.shift)
-    }
-
     /// Sets a value that came from the pointer: a round one, unless Shift is down.
     pub fn set_by_hand(&mut self, index: usize, value: f32) {
         let param = self.session.param(index);
-        let value = if self.is_fine() { value } else { tidy(param, value) };
+        let value = if self.is_fine { value } else { tidy(param, value) };
         self.session.set(index, param.from_normal(param.to_normal(value)));
     }
 
@@ -55,7 +51,7 @@ impl<S: Settings> Face<'_, S> {
                     Some(Grip { id: response.id, pointer: origin?, value: start, until_seconds: 0.0 });
             }
         }
-        let speed = if self.is_fine() { FINE } else { 1.0 };
+        let speed = if self.is_fine { FINE } else { 1.0 };
         let grip = self.grip.as_mut().filter(|grip| grip.id == response.id)?;
         let pointer = response.interact_pointer_pos()?;
         let moved = (pointer - std::mem::replace(&mut grip.pointer, pointer)).dot(per_point) * speed;
@@ -87,7 +83,7 @@ impl<S: Settings> Face<'_, S> {
                 param.to_normal(self.session.get(index)) as f32
             });
         let per_step = if param.unit() == Unit::Db { 0.5 / (param.max() - param.min()) } else { 0.02 };
-        let value = (from + steps * per_step * if self.is_fine() { FINE } else { 1.0 }).clamp(0.0, 1.0);
+        let value = (from + steps * per_step * if self.is_fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
         let until_seconds = now_seconds + WHEEL_PAUSE_SECONDS;
         *self.grip = Some(Grip { id, pointer: response.rect.center(), value, until_seconds });
         self.set_by_hand(index, param.from_normal(value.into()));

@@ -71,13 +71,9 @@ fn paint_dial(
 impl<S: Settings> Face<'_, S> {
     pub fn knob(&mut self, rect: Rect, control: Control, colour: Color32) {
         let (index, param) = (control.index, self.session.param(control.index));
-        let largest = (rect.height() / 2.0 - TEXT_INSET - 14.0).min(rect.width() / 2.0 - 6.0);
-        let radius = if control.large {
-            largest
-        } else {
-            ((rect.height() / 2.0 - TEXT_INSET - 14.0) * 0.72).min(largest)
-        };
-        let centre = rect.center() + vec2(0.0, 2.0);
+        let tallest = rect.height() / 2.0 - TEXT_INSET - 16.0;
+        let radius = (tallest * if control.large { 1.0 } else { 0.72 }).min(rect.width() / 2.0 - 6.0);
+        let centre = rect.center() + vec2(0.0, 3.0);
 
         let dial = Rect::from_center_size(centre, Vec2::splat(2.0 * radius + 8.0));
         let response = self.area(dial, param.name(), Role::Slider, DRAG);
@@ -107,7 +103,7 @@ impl<S: Settings> Face<'_, S> {
         );
 
         if let Some(auto) = control.auto {
-            let pill = Rect::from_center_size(centre + vec2(0.0, radius + 1.0), vec2(32.0, 14.0));
+            let pill = Rect::from_center_size(centre + vec2(0.0, radius + 2.0), vec2(32.0, 14.0));
             self.pill(&painter, pill, auto, "Auto", colour);
         }
     }
@@ -125,7 +121,8 @@ impl<S: Settings> Face<'_, S> {
             }
             let edit = TextEdit::singleline(&mut typed).id(field).align(Align2::CENTER_CENTER).char_limit(32);
             let response = self.ui.place(rect, edit).accessible_name(format!("{} typed", param.name()));
-            if response.has_focus() {
+            // The window itself may not have the focus yet.
+            if context.memory(|memory| memory.has_focus(field)) {
                 context.data_mut(|data| data.insert_temp(field, typed));
             } else if response.lost_focus() && !context.input(|input| input.key_pressed(Key::Escape)) {
                 match param.parse_clamped(&typed) {

@@ -1,0 +1,152 @@
+//! Draws the editors while sound plays through the engines. `cargo xtask pictures` runs it.
+
+mod canvas;
+#[path = "../../rig/mod.rs"]
+mod rig;
+
+use std::error::Error;
+use std::path::{Path, PathBuf};
+
+use canvas::{Atlas, Canvas};
+use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
+use plimsoll_editor::egui::{Context, Event, Modifiers, PointerButton, Pos2, Vec2, pos2, vec2};
+use plimsoll_editor::{Paged, Window};
+use rig::{RATE_HZ, Rig, with};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+const USAGE: &str = "Usage: pictures FOLDER [only=dynamics|deesser|multiband] [size=WxH] [scale=N] \
+                     [tab=NAME] [sound=FILE.wav] [until=SECONDS] [click=X,Y].. [PARAMETER=VALUE]..";
+const FRAME_SECONDS: f64 = 1.0 / 30.0;
+
+/// What to draw. With no options it is the manual's pictures.
+struct Order {
+    folder: PathBuf,
+    options: Vec<(String, String)>,
+}
+
+/// One picture of the manual.
+struct Scene<'a> {
+    name: &'a str,
+    preset: &'a str,
+    changes: &'a [(&'a str, &'a str)],
+    sound: [Vec<f32>; 2],
+    until_seconds: f64,
+}
+
+fn pair(text: &str, between: char) -> Result<Pos2> {
+    let (x, y) = text.split_once(between).ok_or(USAGE)?;
+    Ok(pos2(x.parse()?, y.parse()?))
+}
+
+fn read_wav(path: &Path) -> Result<[Vec<f32>; 2]> {
+    let reader = hound::WavReader::open(path)?;
+    let spec = reader.spec();
+    if f64::from(spec.sample_rate) != RATE_HZ || spec.bits_per_sample != 16 {
+        return Err("the sound must have 16 bits at 48 kHz".into());
+    }
+    let samples = reader.into_samples::<i16>().collect::<std::result::Result<Vec<_>, _>>()?;
+    let frames = || samples.chunks_exact(spec.channels.into());
+    Ok([0, 1]
+        .map(|channel| frames().map(|frame| f32::from(frame[channel % frame.len()]) / 32768.0).collect()))
+}
+
+impl Order {
+    fn all(&self, name: &str) -> impl Iterator<Item = &str> {
+        self.options.iter().filter(move |(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+
+    fn get(&self, name: &str) -> Option<&str> {
+        self.all(name).last()
+    }
+
+    fn draw<P: Paged>(&self, scene: Scene) -> Result<()> {
+        if self.get("only").is_some_and(|only| only != scene.name) {
+            return Ok(());
+        }
+        let preset =
+            plimsoll_presets::factory::<P::Settings>().into_iter().find(|preset| preset.name == scene.preset);
+        let mut settings = with(preset.ok_or("there is no such preset")?.settings, scene.changes);
+        for (index, text) in
+            self.options.iter().filter_map(|(id, text)| Some((P::Settings::index_of(id)?, text)))
+        {
+            settings.set(index, P::Settings::params()[index].parse(text)?);
+        }
+        let size = self
+            .get("size")
+            .map_or(Ok(Window::default().size()), |size| pair(size, 'x').map(Pos2::to_vec2))?;
+        let scale: f32 = self.get("scale").unwrap_or("1.5").parse()?;
+        let sound = self.get("sound").map_or(Ok(scene.sound), |path| read_wav(path.as_ref()))?;
+        let until_seconds = self.get("until").map_or(Ok(scene.until_seconds), str::parse)?;
+        let mut clicks = self.all("click").map(|at| pair(at, ',')).collect::<Result<Vec<_>>>()?.into_iter();
+
+        let saved = serde_json::json!({ "presets": [scene.preset, null], "tab": self.get("tab").unwrap_or_default(), "band": 1 });
+        let mut rig = Rig::<P>::new(settings, &saved.to_string());
+        let (context, mut atlas, mut shapes) = (Context::default(), Atlas::default(), Vec::new());
+        plimsoll_editor::install_theme(&context);
+        let step = (FRAME_SECONDS * RATE_HZ) as usize;
+        for frame in 0..(until_seconds / FRAME_SECONDS) as usize {
+            let looped = |channel: &Vec<f32>| {
+                (0..step).map(|at| channel[(frame * step + at) % channel.len()]).collect()
+            };
+            let buffer: [Vec<f32>; 2] = sound.each_ref().map(looped);
+            rig.play([&buffer[0], &buffer[1]], &[]);
+            let events = (frame % 20 == 19).then(|| clicks.next()).flatten().map_or(Vec::new(), click);
+            let mut output = rig.frame(&context, size, scale, frame as f64 * FRAME_SECONDS, events);
+            atlas.update(&mut output.textures_delta);
+            shapes = output.shapes;
+        }
+
+        let Vec2 { x, y } = (size * scale).round().max(vec2(1.0, 1.0));
+        let path = self.folder.join(format!("{}.png", scene.name));
+        Canvas::paint([x as usize, y as usize], scale, &atlas, &context.tessellate(shapes, scale))
+            .save(&path)?;
+        println!("{}", path.display());
+        Ok(())
+    }
+}
+
+fn click(pos: Pos2) -> Vec<Event> {
+    let button = |pressed| Event::PointerButton {
+        pos,
+        button: PointerButton::Primary,
+        pressed,
+        modifiers: Modifiers::NONE,
+    };
+    vec![Event::PointerMoved(pos), button(true), button(false)]
+}
+
+fn main() -> Result<()> {
+    let mut arguments = std::env::args().skip(1);
+    let folder = PathBuf::from(arguments.next().ok_or(USAGE)?);
+    let option = |argument: String| {
+        argument.split_once('=').map(|(key, value)| (key.to_owned(), value.to_owned())).ok_or(USAGE)
+    };
+    let order = Order { folder, options: arguments.map(option).collect::<std::result::Result<_, _>>()? };
+    std::fs::create_dir_all(&order.folder)?;
+
+    let (mix, voice) = (plimsoll_clip::mix(RATE_HZ), plimsoll_clip::voice(RATE_HZ));
+    let last_ess = plimsoll_clip::esses_s().pop().ok_or("the voice has no esses")?;
+    order.draw::<Dynamics>(Scene {
+        name: "dynamics",
+        preset: "Drum Bus",
+        changes: &[("expander", "On"), ("expander-threshold", "-40"), ("limiter", "On"), ("ceiling", "-3")],
+        sound: plimsoll_clip::drums(RATE_HZ),
+        until_seconds: 7.15,
+    })?;
+    let sound = [voice.clone(), voice];
+    order.draw::<Deesser>(Scene {
+        name: "deesser",
+        preset: "Vocal",
+        changes: &[],
+        sound,
+        until_seconds: last_ess.end - 0.02,
+    })?;
+    order.draw::<Multiband>(Scene {
+        name: "multiband",
+        preset: "Broadcast",
+        changes: &[],
+        sound: mix,
+        until_seconds: 7.6,
+    })
+}

@@ -1,0 +1,156 @@
+//! Knobs, fields and keys.
+
+use std::collections::BTreeSet;
+
+use egui_kittest::kittest::{NodeT, Queryable};
+use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
+use plimsoll_editor::egui::{Event, Key, Modifiers, Rect, Role, vec2};
+use plimsoll_editor::{Paged, Window};
+
+use crate::rig::{Call, with};
+use crate::user::User;
+
+#[test]
+fn a_knob_turns_in_one_gesture_and_ten_times_finer_with_shift() {
+    let mut user = User::<Dynamics>::new(&[]);
+    user.drag("Threshold", 0.0, -30.0);
+    user.assert_one_gesture("threshold");
+    assert_eq!(user.get("threshold"), -8.0);
+    user.send(Event::ModifiersChanged(Modifiers::SHIFT));
+    user.send(Event::WindowFocused(false));
+    user.drag("Threshold", 0.0, 30.0);
+    assert_eq!(user.get("threshold"), -9.0);
+}
+
+#[test]
+fn a_run_of_wheel_steps_is_one_gesture() {
+    let mut user = User::<Dynamics>::new(&[]);
+    user.roll_wheel("Makeup", 5);
+    user.wait(0.6);
+    user.assert_one_gesture("makeup");
+    assert_eq!(user.get("makeup"), 2.5);
+}
+
+#[test]
+fn a_double_click_restores_the_default() {
+    let mut user = User::<Deesser>::new(&[("range", "20")]);
+    let at = user.place("Range").center();
+    user.click_at(at);
+    assert_eq!(user.get("range"), 20.0);
+    user.click_at(at);
+    assert_eq!(user.settings(), Default::default());
+}
+
+#[test]
+fn typed_values_land_exactly() {
+    let mut user = User::<Dynamics>::new(&[]);
+    let typed = [
+        ("Threshold", "-30,25dB", -30.25),
+        ("Ratio", "inf", f32::INFINITY),
+        ("Attack", "0.01", 0.01),
+        ("Release", "1 s", 1e3),
+    ];
+    for (name, text, value) in typed {
+        user.type_value(name, text);
+        user.assert_one_gesture(&name.to_lowercase());
+        assert_eq!(user.get(&name.to_lowercase()), value);
+    }
+}
+
+#[test]
+fn escape_and_unreadable_text_change_nothing_and_the_latter_says_why() {
+    let mut user = User::<Dynamics>::new(&[]);
+    user.click("Threshold value");
+    user.write("-3", Key::Escape);
+    user.type_value("Threshold", "loud");
+    assert_eq!(user.take_calls(), []);
+    assert!(user.sees("Threshold takes -80 dB to 0 dB"));
+}
+
+#[test]
+fn the_keyboard_is_the_hosts_except_while_a_value_is_typed() {
+    let mut user = User::<Dynamics>::new(&[]);
+    for name in ["Threshold", "Gate tab", "Gate", "Bypass", "B"] {
+        user.click(name);
+        user.0.key_press(Key::Tab);
+        user.0.step();
+        assert!(!user.0.ctx.egui_wants_keyboard_input(), "after a click on {name}");
+    }
+    user.click("Mix value");
+    assert!(user.0.ctx.text_edit_focused());
+    user.write("50", Key::Enter);
+    assert!(!user.0.ctx.egui_wants_keyboard_input());
+}
+
+#[test]
+fn closing_the_window_in_a_drag_ends_the_gesture() {
+    let mut user = User::<Dynamics>::new(&[]);
+    let at = user.place("Ratio").center();
+    user.send(Event::PointerMoved(at));
+    user.button(at, true);
+    user.send(Event::PointerMoved(at - vec2(0.0, 20.0)));
+    user.0.state_mut().editor.close();
+    user.assert_one_gesture("ratio");
+}
+
+#[test]
+fn edits_build_on_each_other_while_the_host_has_yet_to_take_them_up() {
+    let mut user = User::<Dynamics>::new(&[]);
+    user.0.state().project().lagging = true;
+    user.click("Gate");
+    user.click("Gate");
+    let sets: Vec<_> = user.take_calls().into_iter().filter(|call| matches!(call, Call::Set(..))).collect();
+    assert_eq!(sets, [Call::Set("gate", 1.0), Call::Set("gate", 0.0)]);
+}
+
+#[test]
+fn listen_and_delta_are_one_choice_and_the_footer_turns_it_off() {
+    let mut user = User::<Deesser>::new(&[]);
+    user.click("Listen");
+    assert!(user.sees("Listening: Sidechain"));
+    user.click("Delta");
+    assert_eq!(user.get("listen"), 2.0);
+    user.click("Listening: Delta");
+    assert_eq!(user.get("listen"), 0.0);
+}
+
+/// The name and the place of everything that can be operated.
+fn controls<P: Paged>(user: &User<P>) -> Vec<(String, Role, Rect)> {
+    let nodes = user.0.query_all_by(|node| node.label().is_some());
+    nodes
+        .map(|node| (node.accesskit_node().label().unwrap(), node.accesskit_node().role(), node.rect()))
+        .collect()
+}
+
+/// Opens every tab at the smallest size. Gives the names of the parameters that have no control.
+fn unreachable<P: Paged>(variants: &[&[(&str, &str)]]) -> Vec<&'static str> {
+    let is_param = |name: &str| P::Settings::params().iter().any(|param| param.name() == name);
+    let mut seen = BTreeSet::new();
+    for values in variants {
+        let mut user = User::<P>::open(with(P::Settings::default(), values), "", Window::SMALLEST);
+        let tabs = controls(&user).into_iter().filter(|(_, role, _)| *role == Role::Tab);
+        let (bands, tabs): (Vec<_>, Vec<_>) = tabs.partition(|(name, ..)| name.contains(char::is_numeric));
+        for band in 0..bands.len().max(1) {
+            for (.., tab) in bands.get(band).into_iter().chain(&tabs) {
+                user.click_at(tab.right_bottom() - vec2(8.0, 4.0));
+                user.0.step();
+                let shown: Vec<_> = controls(&user).into_iter().filter(|(name, ..)| is_param(name)).collect();
+                for (at, (name, role, place)) in shown.iter().enumerate() {
+                    assert!(user.0.ctx.content_rect().contains_rect(*place), "{name} is cut off");
+                    let overlap =
+                        shown[..at].iter().find(|other| other.1 == *role && other.2.intersects(*place));
+                    assert_eq!(overlap, None, "{name} overlaps another control");
+                }
+                seen.extend(shown.into_iter().map(|(name, ..)| name));
+            }
+        }
+    }
+    P::Settings::params().iter().map(|param| param.name()).filter(|name| !seen.contains(*name)).collect()
+}
+
+#[test]
+fn every_parameter_has_a_control_that_fits_the_smallest_window() {
+    assert_eq!(unreachable::<Dynamics>(&[&[]]), [""; 0]);
+    assert_eq!(unreachable::<Deesser>(&[&[], &[("detection", "Absolute")]]), [""; 0]);
+    assert_eq!(unreachable::<Multiband>(&[&[("bands", "6")]]), [""; 0]);
+}

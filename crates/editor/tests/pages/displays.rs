@@ -1,0 +1,123 @@
+//! What is shown of the sound, and what showing it costs.
+
+use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Processor};
+use plimsoll_editor::Paged;
+use plimsoll_editor::egui::epaint::{ColorMode, Shape};
+use plimsoll_editor::egui::{Color32, Pos2};
+
+use crate::rig::{RATE_HZ, Rig};
+use crate::user::{User, sine};
+
+const PEAK_LIMITING: [(&str, &str); 3] = [("compressor", "Off"), ("limiter", "On"), ("ceiling", "-12")];
+
+fn click_in_silence(before: usize, after: usize) -> Vec<f32> {
+    [vec![1e-3; before], vec![1.0], vec![1e-3; after]].concat()
+}
+
+/// The highest and the lowest point of each of the history's traces: input, output and reduction.
+fn extremes<P: Paged>(user: &User<P>) -> Vec<(Color32, Pos2, Pos2)> {
+    let lines = user.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
+        Shape::Path(path) if path.points.len() > 360 => Some(path),
+        _ => None,
+    });
+    let by_height = |a: &&Pos2, b: &&Pos2| a.y.total_cmp(&b.y);
+    let extremes = lines.take(3).map(|path| {
+        let ColorMode::Solid(colour) = path.stroke.color else { panic!("a trace has one colour") };
+        (
+            colour,
+            *path.points.iter().min_by(by_height).unwrap(),
+            *path.points.iter().max_by(by_height).unwrap(),
+        )
+    });
+    extremes.collect()
+}
+
+#[test]
+fn a_peak_of_one_sample_is_drawn_and_its_three_traces_line_up_at_any_lookahead() {
+    for (lookahead, before) in [("0", 4321), ("7", 5000), ("20", 4799)] {
+        let mut user = User::<Dynamics>::new(&[&PEAK_LIMITING[..], &[("lookahead", lookahead)]].concat());
+        user.play(&click_in_silence(before, 24_000));
+        let [(_, input, _), (_, output, _), (_, zero, reduction)] = extremes(&user)[..] else {
+            panic!("three traces")
+        };
+        assert!((input.y - zero.y).abs() < 0.5, "the input reaches 0 dB");
+        assert!(output.y > zero.y + 50.0 && (output.y - reduction.y).abs() < 1.0, "both reach -12 dB");
+        assert_eq!(input.x, output.x, "at {lookahead} ms");
+        // The limiter is at its deepest for a moment either side of the peak, which may be in the next column.
+        assert!((reduction.x - input.x).abs() < 2.0, "at {lookahead} ms");
+        assert!(user.sees("In 0.0") && user.sees("GR −12.0") && user.sees("Out −12.0"));
+    }
+}
+
+#[test]
+fn a_peak_survives_an_editor_that_stalls_and_the_loudness_admits_the_gap() {
+    let mut user = User::<Dynamics>::new(&PEAK_LIMITING);
+    let sound = click_in_silence(150_000, 20_000);
+    for buffer in sound.chunks(512) {
+        user.0.state_mut().play([buffer, buffer], &[]);
+    }
+    user.play(&[1e-3; 4800]);
+    assert!(user.sees("In 0.0") && user.sees("Incomplete"));
+}
+
+#[test]
+fn a_clip_mark_stays_until_it_is_clicked() {
+    let mut user = User::<Deesser>::new(&[("output-gain", "6")]);
+    user.play(&sine(100.0, -3.0, 0.2));
+    user.wait(4.0);
+    assert!(user.sees("Out +3.0") && user.sees("In −∞"));
+    user.click("Meters");
+    assert!(user.sees("Out −∞"));
+}
+
+#[test]
+fn loudness_and_true_peak_are_those_of_the_output() {
+    let mut user = User::<Dynamics>::new(&[("compressor", "Off"), ("output-gain", "-3")]);
+    user.play(&sine(1e3, -20.0, 3.3));
+    assert!(
+        user.sees("Short-term −23.0 LUFS")
+            && user.sees("Integrated −23.0 LUFS")
+            && user.sees("True peak −23.0 dBTP")
+    );
+}
+
+#[test]
+fn the_latency_shown_is_the_engines() {
+    let user = User::<Multiband>::new(&[("lookahead", "5")]);
+    let frames = Multiband::new(RATE_HZ, 2, &user.settings()).unwrap().latency_frames();
+    assert!(frames > 240 && user.sees(&format!("Latency {:.2} ms", frames as f64 / 48.0)));
+}
+
+fn rests_and_leaves_the_sound_alone<P: Paged>() {
+    let [left, right] = plimsoll_clip::mix(RATE_HZ);
+    let mut user = User::<P>::new(&[]);
+    let mut closed = Rig::<P>::new(user.settings(), "");
+    closed.take_wakes();
+    for input in left.chunks(4000).zip(right.chunks(4000)).take(18).map(<[_; 2]>::from) {
+        assert!(user.0.state_mut().play(input, &[]) == closed.play(input, &[]));
+        user.0.step();
+    }
+    assert_eq!((closed.take_wakes(), user.0.state().take_wakes() >= 18), (0, true));
+
+    // A host goes on sending silence after it has stopped.
+    let silence = [0.0; 48_000];
+    for _ in 0..8 {
+        user.0.state_mut().play([&silence, &silence], &[]);
+        user.0.step();
+    }
+    assert!(user.0.run() > 1);
+    user.0.state().take_wakes();
+    user.0.state_mut().play([&silence, &silence], &[]);
+    assert_eq!((user.0.state().take_wakes(), user.0.run()), (0, 1));
+
+    user.0.state_mut().editor.close();
+    user.0.state_mut().play([&left[..4000], &right[..4000]], &[]);
+    assert_eq!(user.0.state().take_wakes(), 0);
+}
+
+#[test]
+fn an_open_editor_changes_no_sample_and_stops_repainting_in_silence() {
+    rests_and_leaves_the_sound_alone::<Dynamics>();
+    rests_and_leaves_the_sound_alone::<Deesser>();
+    rests_and_leaves_the_sound_alone::<Multiband>();
+}

@@ -1,0 +1,134 @@
+//! Dragging on the curve and the spectra.
+
+use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
+use plimsoll_editor::Paged;
+use plimsoll_editor::egui::vec2;
+
+use crate::rig::Call;
+use crate::user::User;
+
+/// Drags a handle. Fails unless that is one gesture, and the handle ends under the pointer.
+#[track_caller]
+fn assert_follows<P: Paged>(user: &mut User<P>, id: &str, x: f32, y: f32) {
+    let name = format!("{} handle", P::Settings::params()[P::Settings::index_of(id).unwrap()].name());
+    let from = user.place(&name).center();
+    user.drag(&name, x, y);
+    user.assert_one_gesture(id);
+    let missed = user.place(&name).center() - (from + vec2(x, y));
+    assert!(if x == 0.0 { missed.y } else { missed.x }.abs() < 1.0, "{id} is {missed:?} from the pointer");
+}
+
+#[test]
+fn each_handle_of_the_curve_follows_the_pointer_in_one_gesture() {
+    let regions = [
+        ("gate", "On"),
+        ("expander", "On"),
+        ("limiter", "On"),
+        ("gate-threshold", "-62"),
+        ("expander-threshold", "-40"),
+    ];
+    let mut user = User::<Dynamics>::new(&regions);
+    user.pick("Scale of the display", "72 dB");
+    user.wait(0.3);
+    let drags = [
+        ("threshold", -20.0, 0.0),
+        ("ratio", 0.0, 12.0),
+        ("knee", -14.0, 0.0),
+        ("expander-threshold", 12.0, 0.0),
+        ("expander-ratio", 0.0, 10.0),
+        ("expander-knee", -10.0, 0.0),
+        ("gate-threshold", 12.0, 0.0),
+        ("ceiling", 0.0, 16.0),
+    ];
+    for (id, x, y) in drags {
+        assert_follows(&mut user, id, x, y);
+    }
+    assert!(user.get("threshold") < -18.0 && user.get("ratio") > 3.0 && user.get("knee") > 6.0);
+    assert!(user.sees("True Peak"), "the last handle opens the limiter's tab");
+}
+
+#[test]
+fn the_sidechain_filters_are_dragged_over_the_spectrum() {
+    let mut user = User::<Dynamics>::new(&[("sidechain-high-pass", "100"), ("sidechain-low-pass", "8k")]);
+    user.click("Sidechain tab");
+    assert_follows(&mut user, "sidechain-high-pass", 40.0, 0.0);
+    assert_follows(&mut user, "sidechain-low-pass", -40.0, 0.0);
+}
+
+#[test]
+fn a_stroke_draws_every_point_that_it_passes_and_is_undone_whole() {
+    let mut user = User::<Dynamics>::new(&[("drawn-curve", "On")]);
+    let area = user.place("Drawing area");
+    user.drag_from(area.center(), vec2(area.width() * 0.4, 0.0));
+    let settings = user.settings();
+    let outputs_db = [-30.0, -27.0, -21.0, -15.0, -9.0].map(|level_db| settings.curve().output_db(level_db));
+    assert!(
+        outputs_db.iter().all(|db| (db - outputs_db[0]).abs() < 0.11),
+        "a level stroke gave {outputs_db:?}"
+    );
+    assert!(user.take_calls().contains(&Call::Begin("limiter-lookahead")), "the host hears of the change");
+    user.click("Undo");
+    assert!(user.settings().table().iter().all(|&db| db == 0.0));
+}
+
+#[test]
+fn the_drawn_curve_can_start_from_the_regions() {
+    let mut user = User::<Dynamics>::new(&[("knee", "0"), ("drawn-curve", "On")]);
+    user.click("Draw tab");
+    user.click("From Regions");
+    assert!((user.settings().curve().gain_db(0.0) + 12.0).abs() < 0.01);
+}
+
+#[test]
+fn the_deessers_band_and_curve_are_dragged() {
+    let mut user = User::<Deesser>::new(&[("mode", "Notch")]);
+    for (id, x, y) in [
+        ("low-edge", -30.0, 0.0),
+        ("high-edge", -20.0, 0.0),
+        ("sensitivity", -12.0, 0.0),
+        ("range", 0.0, 9.0),
+        ("notch-frequency", 15.0, 0.0),
+    ] {
+        assert_follows(&mut user, id, x, y);
+    }
+    let (low_hz, high_hz) = (user.get("low-edge"), user.get("high-edge"));
+    user.drag_from(user.place("Detection band").left_center() + vec2(20.0, 0.0), vec2(30.0, 0.0));
+    let moves = [user.get("low-edge") / low_hz, user.get("high-edge") / high_hz];
+    assert!(moves[0] > 1.1 && (moves[0] - moves[1]).abs() < 0.01, "{moves:?}");
+
+    let mut user = User::<Deesser>::new(&[("detection", "Absolute")]);
+    assert_follows(&mut user, "threshold", 20.0, 0.0);
+}
+
+#[test]
+fn a_crossover_goes_anywhere_and_a_wavelet_edge_snaps_to_an_octave() {
+    let mut user = User::<Multiband>::new(&[("split", "Crossover")]);
+    assert_follows(&mut user, "crossover-3", 55.0, 0.0);
+
+    let mut user = User::<Multiband>::new(&[]);
+    user.drag("Crossover 3 handle", 20.0, 0.0);
+    assert_eq!(user.get("crossover-3"), 3e3);
+    user.drag("Crossover 3 line", 70.0, 0.0);
+    assert_eq!(user.get("crossover-3"), 6e3);
+}
+
+#[test]
+fn the_selected_band_gets_the_curve_and_the_knobs() {
+    let mut user = User::<Multiband>::new(&[]);
+    user.click("Band 3 area");
+    assert_follows(&mut user, "band-3-threshold", -15.0, 0.0);
+    assert_follows(&mut user, "band-2-makeup", 0.0, -20.0);
+    user.type_value("Band 2 Ratio", "8");
+    user.click("Band 4 Solo");
+    user.click("Band 1 Mute");
+    assert_eq!(["band-2-ratio", "band-4-solo", "band-1-mute"].map(|id| user.get(id)), [8.0, 1.0, 1.0]);
+}
+
+#[test]
+fn only_the_decimated_split_carries_a_warning() {
+    let mut user = User::<Multiband>::new(&[]);
+    assert!(!user.sees("aliases"));
+    user.click("Split tab");
+    user.pick("Split", "Wavelet Decimated");
+    assert!(user.sees("aliases"));
+}

@@ -1,0 +1,167 @@
+//! What a user does to an editor, by the names of its controls.
+
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use plimsoll_dynamics::Settings;
+use plimsoll_editor::egui::{
+    Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, Pos2, Rect, TouchPhase, Vec2,
+    vec2,
+};
+use plimsoll_editor::{Paged, Window};
+
+use crate::rig::{Call, RATE_HZ, Rig, with};
+
+pub const FRAME_SECONDS: f32 = 1.0 / 30.0;
+
+pub struct User<P: Paged>(pub Harness<'static, Rig<P>>);
+
+impl<P: Paged> User<P> {
+    pub fn new(values: &[(&str, &str)]) -> Self {
+        Self::open(with(P::Settings::default(), values), "", Window::default().size())
+    }
+
+    pub fn open(settings: P::Settings, saved: &str, size: Vec2) -> Self {
+        let builder = Harness::builder().with_size(size).with_step_dt(FRAME_SECONDS).with_max_steps(300);
+        let show = |ui: &mut plimsoll_editor::egui::Ui, rig: &mut Rig<P>| {
+            // The harness leaves a margin, and a plugin's window does not.
+            let whole = plimsoll_editor::egui::UiBuilder::new().max_rect(ui.ctx().content_rect());
+            rig.editor.show(&mut ui.new_child(whole));
+        };
+        Self(
+            builder
+                .with_context_setup(plimsoll_editor::install_theme)
+                .build_ui_state(show, Rig::new(settings, saved)),
+        )
+    }
+
+    /// The same project, in a new instance of the plugin.
+    pub fn reopened(&self) -> Self {
+        let project = self.0.state().project();
+        Self::open(project.settings, &project.saved, Window::from_saved(&project.saved).size())
+    }
+
+    pub fn settings(&self) -> P::Settings {
+        self.0.state().project().settings
+    }
+
+    pub fn get(&self, id: &str) -> f32 {
+        self.settings().get(P::Settings::index_of(id).unwrap())
+    }
+
+    pub fn take_calls(&mut self) -> Vec<Call> {
+        std::mem::take(&mut self.0.state().project().calls)
+    }
+
+    pub fn sees(&self, words: &str) -> bool {
+        self.0.query_all_by_label_contains(words).next().is_some()
+    }
+
+    pub fn place(&self, name: &str) -> Rect {
+        self.0.get_by_label(name).rect()
+    }
+
+    pub fn wait(&mut self, seconds: f32) {
+        self.0.run_steps((seconds / FRAME_SECONDS).ceil() as usize);
+    }
+
+    pub fn send(&mut self, event: Event) {
+        self.0.event(event);
+        self.0.step();
+    }
+
+    pub fn button(&mut self, pos: Pos2, pressed: bool) {
+        self.send(Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        });
+    }
+
+    pub fn click_at(&mut self, at: Pos2) {
+        self.send(Event::PointerMoved(at));
+        self.button(at, true);
+        self.button(at, false);
+    }
+
+    pub fn click(&mut self, name: &str) {
+        self.click_at(self.place(name).center());
+        self.0.run_steps(3);
+    }
+
+    /// Clicks a menu, and then one of its rows.
+    pub fn pick(&mut self, menu: &str, row: &str) {
+        self.click(menu);
+        self.click(row);
+    }
+
+    pub fn drag_from(&mut self, from: Pos2, by: Vec2) {
+        self.send(Event::PointerMoved(from));
+        self.button(from, true);
+        for step in 1..=4 {
+            self.send(Event::PointerMoved(from + by * step as f32 / 4.0));
+        }
+        self.button(from + by, false);
+        self.0.step();
+    }
+
+    pub fn drag(&mut self, name: &str, x: f32, y: f32) {
+        self.drag_from(self.place(name).center(), vec2(x, y));
+    }
+
+    pub fn roll_wheel(&mut self, name: &str, steps: usize) {
+        self.send(Event::PointerMoved(self.place(name).center()));
+        for _ in 0..steps {
+            let (phase, source) = (TouchPhase::Move, MouseWheelSource::Unknown);
+            self.send(Event::MouseWheel {
+                unit: MouseWheelUnit::Line,
+                delta: Vec2::Y,
+                modifiers: Modifiers::NONE,
+                phase,
+                source,
+            });
+        }
+    }
+
+    /// Types into the field that has the focus.
+    pub fn write(&mut self, text: &str, last: Key) {
+        self.send(Event::Text(text.to_owned()));
+        self.0.key_press(last);
+        self.0.run_steps(3);
+    }
+
+    pub fn type_value(&mut self, name: &str, text: &str) {
+        self.click(&format!("{name} value"));
+        self.write(text, Key::Enter);
+    }
+
+    /// Types a path into the file chooser, over what it holds.
+    pub fn choose_file(&mut self, path: &std::path::Path) {
+        self.click("Path");
+        self.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.write(path.to_str().unwrap(), Key::Enter);
+    }
+
+    /// Plays the same sound on both channels, with a frame for each stretch of it.
+    pub fn play(&mut self, sound: &[f32]) {
+        for buffer in sound.chunks((f64::from(FRAME_SECONDS) * RATE_HZ) as usize) {
+            self.0.state_mut().play([buffer, buffer], &[]);
+            self.0.step();
+        }
+    }
+
+    /// Fails unless the calls since the last look are one gesture on this parameter, which moved it.
+    #[track_caller]
+    pub fn assert_one_gesture(&mut self, id: &str) {
+        let calls = self.take_calls();
+        let [Call::Begin(first), sets @ .., Call::End(last)] = &calls[..] else { panic!("{calls:?}") };
+        let all_set = sets.iter().all(|call| matches!(call, Call::Set(set, _) if *set == id));
+        assert!([*first, *last] == [id; 2] && !sets.is_empty() && all_set, "{calls:?}");
+    }
+}
+
+pub fn sine(hz: f64, peak_db: f32, seconds: f64) -> Vec<f32> {
+    let sample =
+        |at| (std::f64::consts::TAU * hz * f64::from(at) / RATE_HZ).sin() as f32 * 10f32.powf(peak_db / 20.0);
+    (0..(seconds * RATE_HZ) as u32).map(sample).collect()
+}
