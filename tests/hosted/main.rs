@@ -17,6 +17,8 @@ macro_rules! for_each_plugin {
     };
 }
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod editor;
 mod guards;
 mod heap;
 mod parameters;

@@ -118,7 +118,7 @@ impl Plugin {
                 OutputAudioBuffers::from_raw_buffers(outputs, frames as u32),
             )
         };
-        let (events, mut replies) = (self.events.as_input(), OutputEvents::void());
+        let (events, mut replies) = (self.events.as_input(), self.replies.as_output());
         let started = Instant::now();
         let status = processor.process(&inputs, &mut outputs, &events, &mut replies, None, None);
         let spent = started.elapsed();

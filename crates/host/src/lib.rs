@@ -10,6 +10,7 @@
 #![allow(unsafe_code, reason = "loading a library and lending it raw buffers")]
 
 mod audio;
+mod gui;
 mod params;
 mod requests;
 mod state;
@@ -24,6 +25,7 @@ use clack_host::prelude::*;
 
 use audio::Running;
 pub use audio::bus;
+pub use gui::Edit;
 pub use params::Param;
 use requests::Host;
 pub use requests::Requests;
@@ -36,6 +38,8 @@ pub struct Plugin {
     params: Vec<Param>,
     /// For the next buffer.
     events: EventBuffer,
+    /// From the audio calls.
+    replies: EventBuffer,
 }
 
 impl Plugin {
@@ -49,8 +53,8 @@ impl Plugin {
         let info = HostInfo::new("Plimsoll host", "Plimsoll", "", env!("CARGO_PKG_VERSION"))?;
         let instance =
             PluginInstance::<Host>::new(|_| Requests::default(), |shared| shared, &entry, id, &info)?;
-        let events = EventBuffer::with_capacity(1024);
-        let mut plugin = Self { running: None, instance, params: Vec::new(), events };
+        let [events, replies] = [1024; 2].map(EventBuffer::with_capacity);
+        let mut plugin = Self { running: None, instance, params: Vec::new(), events, replies };
         plugin.params = plugin.list_params()?;
         Ok(plugin)
     }

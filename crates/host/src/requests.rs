@@ -1,8 +1,10 @@
 //! The host's side of CLAP.
 
+use std::sync::Mutex;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_host::prelude::*;
 
@@ -14,7 +16,7 @@ impl HostHandlers for Host {
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostLatency>();
+        builder.register::<HostLatency>().register::<HostGui>();
     }
 }
 
@@ -25,6 +27,7 @@ pub struct Requests {
     timely_latencies: AtomicUsize,
     untimely_latencies: AtomicUsize,
     activating: AtomicBool,
+    wanted_size: Mutex<Option<[u32; 2]>>,
 }
 
 impl Requests {
@@ -35,6 +38,11 @@ impl Requests {
     /// Announcements of a new latency: during activation, where CLAP allows them, and at any other time.
     pub fn latency_announcements(&self) -> (usize, usize) {
         (self.timely_latencies.load(Relaxed), self.untimely_latencies.load(Relaxed))
+    }
+
+    /// The last size that the editor asked for.
+    pub fn wanted_size(&self) -> Option<[u32; 2]> {
+        *self.wanted_size.lock().ok()?
     }
 
     pub(crate) fn set_activating(&self, activating: bool) {
@@ -50,6 +58,27 @@ impl SharedHandler<'_> for Requests {
     fn request_process(&self) {}
 
     fn request_callback(&self) {}
+}
+
+impl HostGuiImpl for Requests {
+    fn resize_hints_changed(&self) {}
+
+    fn request_resize(&self, size: GuiSize) -> Result<(), HostError> {
+        if let Ok(mut wanted) = self.wanted_size.lock() {
+            *wanted = Some([size.width, size.height]);
+        }
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn closed(&self, _: bool) {}
 }
 
 impl<'a> MainThreadHandler<'a> for &'a Requests {}

@@ -1,28 +1,18 @@
 //! What one instance shares between the host's threads, and the part that only the audio thread uses.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::AtomicUsize;
 
-use crossbeam_queue::ArrayQueue;
-use plimsoll_dynamics::{Processor, Reading};
+use plimsoll_dynamics::Processor;
+use plimsoll_editor::Tap;
 use try_lock::TryLock;
 
 use crate::controls::Controls;
-
-/// About a second and a half. An editor that falls further behind misses readings.
-const QUEUED_READINGS: usize = 512;
-
-/// The link from the audio thread to an editor.
-pub struct Meters {
-    /// Metering costs time, so it runs only while this is set.
-    pub watched: AtomicBool,
-    pub readings: ArrayQueue<Reading>,
-}
+use crate::editor::Link;
 
 pub struct Shared<E: Processor> {
     pub controls: Arc<Controls<E::Settings>>,
-    pub meters: Arc<Meters>,
+    pub editor: Arc<Link<E::Settings>>,
     /// Present while the plugin is active. Nothing ever waits for it: it is contended only when a host
     /// overlaps calls that it must not, and then the later call fails.
     pub audio: TryLock<Option<Audio<E>>>,
@@ -32,10 +22,10 @@ pub struct Shared<E: Processor> {
 
 impl<E: Processor> Shared<E> {
     pub fn new() -> Self {
-        let meters = Meters { watched: AtomicBool::new(false), readings: ArrayQueue::new(QUEUED_READINGS) };
+        let controls = Arc::new(Controls::new());
         Self {
-            controls: Arc::new(Controls::new()),
-            meters: Arc::new(meters),
+            editor: Arc::new(Link::new(controls.clone())),
+            controls,
             audio: TryLock::new(None),
             announcing: AtomicUsize::new(0),
         }
@@ -48,9 +38,9 @@ impl<E: Processor> Shared<E> {
         else {
             return false;
         };
-        let (controls, meters) = (self.controls.clone(), self.meters.clone());
+        let (controls, tap) = (self.controls.clone(), self.editor.feed.tap(rate_hz, channels));
         let latency_frames = engine.latency_frames() as u32;
-        *audio = Some(Audio { engine, settings, controls, meters, channels, latency_frames });
+        *audio = Some(Audio { engine, settings, controls, tap, channels, latency_frames });
         true
     }
 
@@ -70,7 +60,7 @@ pub struct Audio<E: Processor> {
     engine: E,
     settings: E::Settings,
     controls: Arc<Controls<E::Settings>>,
-    meters: Arc<Meters>,
+    tap: Tap,
     pub channels: usize,
     pub latency_frames: u32,
 }
@@ -81,6 +71,7 @@ impl<E: Processor> Audio<E> {
         if self.controls.refresh(&mut self.settings) {
             self.engine.configure(&self.settings);
             self.latency_frames = self.engine.latency_frames() as u32;
+            self.tap.wake();
         }
     }
 
@@ -90,10 +81,6 @@ impl<E: Processor> Audio<E> {
 
     #[inline]
     pub fn process(&mut self, main: &mut [&mut [f32]], key: &[&[f32]]) {
-        if self.meters.watched.load(Relaxed) {
-            self.engine.process_metered(main, key, &mut |reading| _ = self.meters.readings.push(*reading));
-        } else {
-            self.engine.process(main, key);
-        }
+        self.tap.process(&mut self.engine, main, key);
     }
 }

@@ -4,6 +4,7 @@
 mod audio;
 mod changes;
 mod controls;
+mod editor;
 #[doc(hidden)]
 pub mod guards;
 mod plugin;
@@ -14,7 +15,7 @@ use plimsoll_dynamics::Processor;
 
 /// What tells one plugin from another. Sessions find a plugin by its ids, so they never change.
 pub trait Product: 'static {
-    type Engine: Processor;
+    type Engine: plimsoll_editor::Paged;
 
     const NAME: &'static str;
     const DESCRIPTION: &'static str;

@@ -9,6 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use nice_plug::prelude::*;
 
 use crate::audio::{Audio, Shared};
+use crate::editor::Bridge;
 use crate::{Product, SettingsOf, state};
 
 /// The framework matches a VST3 layout only if its key is as wide as its main bus.
@@ -64,12 +65,16 @@ impl<P: Product> Plugin for Plimsoll<P> {
     /// The guards read the host's events, so the framework's queues stay empty.
     const INPUT_EVENT_CAPACITY: usize = 1;
 
-    type Editor = ();
+    type Editor = Bridge<P::Engine>;
     type SysExMessage = ();
     type BackgroundTask = ();
 
     fn params(&self) -> Arc<dyn Params> {
         self.shared.controls.clone()
+    }
+
+    fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {
+        Some(Bridge::new(self.shared.editor.clone()))
     }
 
     fn filter_state(saved: &mut PluginState) {

@@ -5,6 +5,8 @@
 #![allow(unsafe_code)]
 
 mod objects;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod view;
 
 use std::ffi::c_void;
 use std::sync::atomic::Ordering::Relaxed;

@@ -8,8 +8,10 @@ use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 use std::sync::Mutex;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
+use std::thread::{self, ThreadId};
 use std::{ptr, slice};
 
+use plimsoll_host::Edit;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComWrapper};
@@ -76,6 +78,15 @@ pub struct Handler {
     pub latency_announcements: AtomicUsize,
     /// While this is locked, the host is too busy to answer.
     pub busy: Mutex<()>,
+    /// Each with the thread that it came on.
+    pub edits: Mutex<Vec<(ParamID, Edit, ThreadId)>>,
+}
+
+impl Handler {
+    fn note(&self, id: ParamID, edit: Edit) -> tresult {
+        self.edits.lock().unwrap().push((id, edit, thread::current().id()));
+        kResultOk
+    }
 }
 
 impl Class for Handler {
@@ -83,16 +94,16 @@ impl Class for Handler {
 }
 
 impl IComponentHandlerTrait for Handler {
-    unsafe fn beginEdit(&self, _: ParamID) -> tresult {
-        kResultOk
+    unsafe fn beginEdit(&self, id: ParamID) -> tresult {
+        self.note(id, Edit::Begin)
     }
 
-    unsafe fn performEdit(&self, _: ParamID, _: ParamValue) -> tresult {
-        kResultOk
+    unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
+        self.note(id, Edit::Set(value))
     }
 
-    unsafe fn endEdit(&self, _: ParamID) -> tresult {
-        kResultOk
+    unsafe fn endEdit(&self, id: ParamID) -> tresult {
+        self.note(id, Edit::End)
     }
 
     unsafe fn restartComponent(&self, flags: int32) -> tresult {

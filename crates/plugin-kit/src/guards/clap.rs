@@ -5,8 +5,8 @@
 
 use std::ffi::{CStr, c_char, c_void};
 use std::ptr;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU32};
 use std::sync::{Arc, OnceLock};
 
 use clap_sys::audio_buffer::clap_audio_buffer;
@@ -91,8 +91,6 @@ struct Guard<P: Product> {
     /// The latency that the host was last told of, or asked to restart for.
     latency_frames: AtomicU32,
     announced_frames: AtomicU32,
-    /// Once set, it stays: an editor's last edits may still be queued after it has closed.
-    had_editor: AtomicBool,
     automation: Automation<SettingsOf<P>>,
     host: *const clap_host,
     wrapper: Arc<Wrapper<Plimsoll<P>>>,
@@ -135,7 +133,6 @@ impl<P: Product> Guard<P> {
                 shared,
                 latency_frames: AtomicU32::new(0),
                 announced_frames: AtomicU32::new(0),
-                had_editor: AtomicBool::new(false),
                 host,
                 wrapper,
                 framework,
@@ -150,7 +147,8 @@ impl<P: Product> Guard<P> {
 
     unsafe extern "C" fn destroy(plugin: *const clap_plugin) {
         // SAFETY: It is the box that `create` made, and the host has finished with it.
-        drop(unsafe { Box::from_raw(plugin.cast::<Self>().cast_mut()) });
+        let guard = unsafe { Box::from_raw(plugin.cast::<Self>().cast_mut()) };
+        guard.shared.editor.disconnect();
     }
 
     unsafe extern "C" fn extension(plugin: *const clap_plugin, id: *const c_char) -> *const c_void {
@@ -224,8 +222,7 @@ impl<P: Product> Guard<P> {
             let (guard, Some(call)) = (&*plugin.cast::<Self>(), call.as_ref()) else {
                 return CLAP_PROCESS_ERROR;
             };
-            if guard.had_editor.load(Relaxed) || guard.shared.meters.watched.load(Relaxed) {
-                guard.had_editor.store(true, Relaxed);
+            if guard.shared.editor.was_opened() {
                 call!(guard.framework_params, flush(plugin, ptr::null(), call.out_events));
             }
             let Some(frames) = guard.shared.with_audio(|audio| guard.render(audio, call)) else {

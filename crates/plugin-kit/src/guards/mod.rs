@@ -23,6 +23,7 @@
 
 mod buses;
 pub mod clap;
+pub(crate) mod keys;
 mod params;
 pub mod vst3;
 mod vst3_factory;

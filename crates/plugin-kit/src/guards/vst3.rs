@@ -81,6 +81,7 @@ impl<P: Product> Drop for Guard<P> {
     /// The worker, which all instances share, quits on meeting a task for one that has gone. The last
     /// instance then panics as it is released. The limit is for a host that waits on this thread meanwhile.
     fn drop(&mut self) {
+        self.shared.editor.disconnect();
         let limit = Instant::now() + Duration::from_secs(2);
         while self.shared.announcing.load(Relaxed) > 0 && Instant::now() < limit {
             thread::sleep(Duration::from_millis(2));

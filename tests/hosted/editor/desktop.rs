@@ -1,0 +1,158 @@
+//! A private X server, a host's windows on it, and a mouse and a keyboard.
+
+use std::collections::HashSet;
+use std::process::Command;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+use anyhow::{Context, Result, ensure};
+use x11rb::connection::Connection;
+use x11rb::protocol::Event;
+use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass};
+use x11rb::rust_connection::RustConnection;
+
+const INSIDE: &str = "PLIMSOLL_TEST_DESKTOP";
+/// Far longer than anything takes. It only turns a hang into a failure.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub struct Desktop(RustConnection);
+
+/// Runs the calling test again, in a process of its own on a new X server. So a crash fails one test,
+/// and threads and files can be counted.
+pub fn on_a_desktop(test: impl FnOnce(&Desktop) -> Result<()>) -> Result<()> {
+    on_a_desktop_with(true, test)
+}
+
+pub fn on_a_desktop_with(opengl: bool, test: impl FnOnce(&Desktop) -> Result<()>) -> Result<()> {
+    if env::var_os(INSIDE).is_some() {
+        return test(&Desktop(RustConnection::connect(None)?.0));
+    }
+    let name = thread::current().name().context("a test has a name")?.to_owned();
+    let home = tempfile::tempdir()?;
+    let mut command = Command::new("xvfb-run");
+    // Tests that start together would all pick the same free number if they looked from the same one.
+    command.args(["--auto-servernum", &format!("--server-num={}", fastrand::u32(200..20_000))]);
+    let options = if opengl { "" } else { "-extension GLX" };
+    if !opengl {
+        // An empty folder, so EGL finds no driver either.
+        command.env("__EGL_VENDOR_LIBRARY_DIRS", home.path());
+    }
+    command.arg(format!("--server-args=-screen 0 2400x1500x24 -nolisten tcp {options}"));
+    command.arg(env::current_exe()?).args(["--exact", &name, "--nocapture"]);
+    let done = command
+        .env(INSIDE, "1")
+        .env("XDG_CONFIG_HOME", home.path())
+        .output()
+        .context("xvfb-run is needed")?;
+    let printed = String::from_utf8_lossy(&done.stdout) + String::from_utf8_lossy(&done.stderr);
+    print!("{printed}");
+    ensure!(done.status.success() && printed.contains("1 passed"), "it ended with {}", done.status);
+    Ok(())
+}
+
+/// Calls `done` until it is true.
+pub fn until(what: &str, mut done: impl FnMut() -> Result<bool>) -> Result<()> {
+    let started = Instant::now();
+    while !done()? {
+        ensure!(started.elapsed() < PATIENCE, "waited in vain until {what}");
+        thread::sleep(Duration::from_millis(10));
+    }
+    Ok(())
+}
+
+pub fn xdotool(words: &str) -> Result<()> {
+    let status =
+        Command::new("xdotool").args(words.split_whitespace()).status().context("xdotool is needed")?;
+    ensure!(status.success(), "xdotool {words} failed");
+    Ok(())
+}
+
+/// This process's threads and open files.
+pub fn threads_and_files() -> Result<[usize; 2]> {
+    Ok([fs::read_dir("/proc/self/task")?.count(), fs::read_dir("/proc/self/fd")?.count()])
+}
+
+/// What all of this process's threads have allocated and not freed.
+#[allow(unsafe_code)]
+pub fn heap_bytes() -> usize {
+    // SAFETY: It only reads the allocator's counts.
+    let counts = unsafe { libc::mallinfo2() };
+    counts.uordblks + counts.hblkhd
+}
+
+impl Desktop {
+    /// A host's window at the top of the screen, which listens for keys as a host's does.
+    pub fn window(&self, left: i16) -> Result<u32> {
+        let (id, root) = (self.0.generate_id()?, self.0.setup().roots[0].root);
+        let keys = CreateWindowAux::new().event_mask(EventMask::KEY_PRESS);
+        self.0.create_window(
+            0,
+            id,
+            root,
+            left,
+            0,
+            2400 - left as u16,
+            1500,
+            0,
+            WindowClass::INPUT_OUTPUT,
+            0,
+            &keys,
+        )?;
+        self.0.map_window(id)?.check()?;
+        Ok(id)
+    }
+
+    pub fn destroy(&self, window: u32) -> Result<()> {
+        Ok(self.0.destroy_window(window)?.check()?)
+    }
+
+    /// Tells programs that the screen has this many dots an inch, as a desktop's settings do.
+    pub fn set_dpi(&self, dpi: u32) -> Result<()> {
+        use x11rb::protocol::xproto::{AtomEnum, PropMode};
+        use x11rb::wrapper::ConnectionExt;
+        let (root, text) = (self.0.setup().roots[0].root, format!("Xft.dpi:\t{dpi}\n"));
+        let change = self.0.change_property8(
+            PropMode::REPLACE,
+            root,
+            AtomEnum::RESOURCE_MANAGER,
+            AtomEnum::STRING,
+            text.as_bytes(),
+        );
+        Ok(change?.check()?)
+    }
+
+    fn editor_in(&self, parent: u32) -> Result<u32> {
+        self.0.query_tree(parent)?.reply()?.children.first().copied().context("the window is empty")
+    }
+
+    pub fn editor_size(&self, parent: u32) -> Result<[u32; 2]> {
+        let geometry = self.0.get_geometry(self.editor_in(parent)?)?.reply()?;
+        Ok([geometry.width.into(), geometry.height.into()])
+    }
+
+    /// The pixels of a part of a window.
+    pub fn look(&self, window: u32, [x, y]: [i16; 2], [width, height]: [u16; 2]) -> Result<Vec<u8>> {
+        Ok(self.0.get_image(ImageFormat::Z_PIXMAP, window, x, y, width, height, !0)?.reply()?.data)
+    }
+
+    /// Whether the name in the header has been drawn: its smooth edges have many shades.
+    pub fn is_drawn(&self, parent: u32) -> Result<bool> {
+        Ok(self.look(parent, [0, 0], [200, 60])?.chunks(4).collect::<HashSet<_>>().len() > 50)
+    }
+
+    pub fn editor_takes_keys(&self, parent: u32) -> Result<bool> {
+        Ok(self
+            .0
+            .get_window_attributes(self.editor_in(parent)?)?
+            .reply()?
+            .all_event_masks
+            .contains(EventMask::KEY_PRESS))
+    }
+
+    /// How many key presses the host's windows have had since the last look.
+    pub fn take_key_presses(&self) -> Result<usize> {
+        self.0.get_input_focus()?.reply()?;
+        let events = std::iter::from_fn(|| self.0.poll_for_event().ok().flatten());
+        Ok(events.filter(|event| matches!(event, Event::KeyPress(_))).count())
+    }
+}
