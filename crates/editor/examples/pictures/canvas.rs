@@ -4,7 +4,7 @@ use std::fs::File;
 use std::path::Path;
 
 use plimsoll_editor::egui::epaint::{ClippedPrimitive, ImageData, Primitive, Vertex};
-use plimsoll_editor::egui::{Color32, ColorImage, Pos2, Rect, TexturesDelta};
+use plimsoll_editor::egui::{Color32, ColorImage, Pos2, Rect, TexturesDelta, lerp};
 
 /// The editors have one texture, which holds the glyphs.
 #[derive(Default)]
@@ -26,12 +26,13 @@ impl Atlas {
         textures.clear();
     }
 
-    /// egui puts glyphs on whole pixels, so the nearest texel is the right one.
+    /// Between the four nearest texels.
     fn coverage(&self, u: f32, v: f32) -> f32 {
         let [width, height] = self.0.size;
-        let (x, y) =
-            (((u * width as f32) as usize).min(width - 1), ((v * height as f32) as usize).min(height - 1));
-        f32::from(self.0.pixels[y * width + x].a()) / 255.0
+        let (x, y) = ((u * width as f32 - 0.5).max(0.0), (v * height as f32 - 0.5).max(0.0));
+        let texel = |x: usize, y: usize| f32::from(self.0[(x.min(width - 1), y.min(height - 1))].a()) / 255.0;
+        let row = |y: usize| lerp(texel(x as usize, y)..=texel(x as usize + 1, y), x.fract());
+        lerp(row(y as usize)..=row(y as usize + 1), y.fract())
     }
 }
 

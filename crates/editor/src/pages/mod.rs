@@ -81,7 +81,7 @@ impl Screen {
         let (plots, meter_column) = display.split_left_right_at_x(display.right() - meters::WIDTH);
         let (above, below) =
             plots.split_top_bottom_at_y((plots.top() + plots.height() * share_above).round());
-        let curve_width = below.height().max(plots.width() * 0.3).min(plots.width() * 0.4).round();
+        let curve_width = below.height().max(plots.width() * 0.28).min(plots.width() * 0.4).round();
         let (history, curve) = below.split_left_right_at_x(below.right() - curve_width);
 
         let depth_db = scale_menu(face, areas.tabs, depth_db.max(((6.0 - lowest_db) / 12.0).ceil() * 12.0));

@@ -304,7 +304,7 @@ impl Page<S> for MultibandPage {
         deck::row(face, areas.knobs, tab.colour, &cells);
 
         let lowest_db = regions.lowest_db(face);
-        let screen = Screen::new(face, areas, 0.63, 48.0, lowest_db);
+        let screen = Screen::new(face, areas, 0.59, 48.0, lowest_db);
         let (band_tabs, rect) = screen.above.split_top_bottom_at_y(screen.above.top() + STRIP_HEIGHT);
         let plot = SpectrumPlot::new(rect, LOWEST_HZ, [14.0, -18.0]);
         let made_for = (split_of(&settings), face.live.rate_hz, rect);

@@ -165,7 +165,10 @@ impl<S: Settings> Regions<'_, S> {
             }
 
             let held = if region == Region::Limiter {
-                let at = pos2(plot.rect.right() - 10.0, y);
+                let at = pos2(plot.rect.right() - 12.0, y);
+                if plot.rect.y_range().contains(y) {
+                    dashes(face.ui.painter(), pos2(plot.rect.left(), y), at, colour.gamma_multiply(0.55));
+                }
                 face.handle(plot.rect, Handle::upright(threshold, at, Look::Solid, colour))
             } else {
                 // Just above the threshold a gate is open, which puts its handle at the top of the step.

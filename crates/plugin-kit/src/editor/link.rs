@@ -80,8 +80,13 @@ impl<S: Settings> Link<S> {
     }
 
     fn make(&self, context: &GuiContext, index: usize, edit: Edit) {
-        let setter = context.param_setter();
-        match &self.controls.all()[index] {
+        let (setter, control) = (context.param_setter(), &self.controls.all()[index]);
+        // The framework waits for a VST3 host to send an edit back. Ardour never does for a parameter that
+        // cannot be automated, nor does any host that has stopped calling a bypassed plugin.
+        if let (PluginApi::Vst3, Edit::Set(normal)) = (context.plugin_api(), edit) {
+            control.store(normal);
+        }
+        match control {
             Control::Travel(travel) => edit.make(&setter, travel),
             Control::Choice(choice) => edit.make(&setter, choice),
             Control::Switch(switch) => edit.make(&setter, switch),

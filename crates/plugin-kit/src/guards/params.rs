@@ -6,7 +6,7 @@ use std::sync::Arc;
 use nice_plug::prelude::{ParamPtr, Params};
 use plimsoll_dynamics::Settings;
 
-use crate::controls::Controls;
+use crate::controls::{Control, Controls};
 use crate::state;
 
 // SAFETY: The pointers are into a boxed slice that `self` owns and never changes.
@@ -24,6 +24,14 @@ unsafe impl<S: Settings> Params for Controls<S> {
 
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         state::apply_fields(self, fields);
+    }
+}
+
+impl Control {
+    /// Sets it from any thread, without the host.
+    pub fn store(&self, normal: f32) {
+        // SAFETY: `self` is alive, and the call only stores atomics.
+        unsafe { self.as_ptr()._internal_set_normalized_value(normal) };
     }
 }
 
