@@ -27,9 +27,9 @@ fn axes(chart: &Chart) -> Axes {
                 value_step_db: if depth_db > 12.0 { 6.0 } else { 3.0 },
                 value: Curve::gain_db,
                 note: if *is_relative {
-                    "gain by band over voice, dB"
+                    "gain against the band over the voice, dB"
                 } else {
-                    "gain by level of the band, dB"
+                    "gain against the band's level, dB"
                 },
             }
         }
@@ -38,7 +38,7 @@ fn axes(chart: &Chart) -> Axes {
             value_db: (-72.0, 0.0),
             value_step_db: 12.0,
             value: Curve::output_db,
-            note: "out by in, dB",
+            note: "output against input, dB",
         },
     }
 }

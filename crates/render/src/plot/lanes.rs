@@ -82,24 +82,25 @@ impl Timeline {
         }
     }
 
-    /// Gain reduction hangs from the top, as on the meter.
-    pub fn reduction(&self, canvas: &mut Canvas, area: Area, traces: &Traces, inks: &[Ink]) {
-        self.screen(canvas, area);
-        let rows = traces.reduction.resampled(self.frames, area.width as usize);
+    /// A lane for each controller, all on one scale. Gain reduction hangs from the top, as on the meter.
+    pub fn reductions(&self, canvas: &mut Canvas, areas: &[Area], traces: &Traces, inks: &[Ink]) {
+        let rows = traces.reduction.resampled(self.frames, areas[0].width as usize);
         let (least_db, most_db) =
             rows.iter().flatten().fold((0f32, 2.5f32), |(least, most), &db| (least.min(db), most.max(db)));
-        let step_db = [1.0, 2.0, 3.0, 6.0, 12.0]
+        let most_steps = (areas[0].height / 26.0).min(5.0);
+        let step_db = [1.0, 2.0, 3.0, 6.0, 12.0, 24.0]
             .into_iter()
-            .find(|step_db| most_db - least_db <= 5.0 * step_db)
-            .unwrap_or(24.0);
-        let margin_db = 0.04 * (most_db - least_db);
-        let (top_db, bottom_db) = (least_db - margin_db, most_db + 2.0 * margin_db);
-        let y = |reduction_db: f32| area.y((bottom_db - reduction_db) / (bottom_db - top_db));
-        for reduction_db in multiples(step_db, top_db, bottom_db) {
-            canvas.rule_across(area, y(reduction_db), GRID);
-            canvas.text(&minus(-reduction_db), (area.left - 10.0, y(reduction_db)), TICK.anchored(1.0));
-        }
-        for (band, &ink) in inks.iter().enumerate() {
+            .find(|step_db| most_db - least_db <= most_steps * step_db)
+            .unwrap_or(48.0);
+        let margin_db = 10.0 / areas[0].height * (most_db - least_db);
+        let (top_db, bottom_db) = (least_db - margin_db, most_db + margin_db);
+        for (band, (&area, &ink)) in areas.iter().zip(inks).enumerate() {
+            self.screen(canvas, area);
+            let y = |reduction_db: f32| area.y((bottom_db - reduction_db) / (bottom_db - top_db));
+            for reduction_db in multiples(step_db, top_db, bottom_db) {
+                canvas.rule_across(area, y(reduction_db), GRID);
+                canvas.text(&minus(-reduction_db), (area.left - 10.0, y(reduction_db)), TICK.anchored(1.0));
+            }
             let mut points: Vec<_> = rows
                 .iter()
                 .zip(0u16..)
@@ -107,7 +108,7 @@ impl Timeline {
                 .collect();
             canvas.line(&points, 1.5, ink);
             points.extend([(area.right(), y(0.0)), (area.left, y(0.0))]);
-            canvas.polygon(&points, ink.faded(0.22 / inks.len() as f32));
+            canvas.polygon(&points, ink.faded(0.22));
         }
     }
 
@@ -155,9 +156,9 @@ fn heat(share: f32) -> [u8; 3] {
 }
 
 fn heat_legend(canvas: &mut Canvas, area: Area, hottest_db: f32) {
-    let (left, y) = (area.right() - 240.0, area.top - 16.0);
+    let (left, y) = (area.right() - 232.0, area.top - 16.0);
     canvas.text(&minus((hottest_db - HEAT_RANGE_DB).round()), (left - 8.0, y), TICK.anchored(1.0));
-    canvas.text(&format!("{} dBFS", minus(hottest_db.round())), (area.right(), y), TICK.anchored(1.0));
+    canvas.text(&format!("{} dBFS", minus(hottest_db.round())), (left + 168.0, y), TICK);
     for (x, down) in (0..160u8).flat_map(|x| (0..10u8).map(move |down| (f32::from(x), f32::from(down)))) {
         canvas.dot(left + x, y - 5.0 + down, heat(x / 160.0), 1.0);
     }

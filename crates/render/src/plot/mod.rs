@@ -6,7 +6,7 @@ mod lanes;
 mod traces;
 
 use anyhow::Result;
-use plimsoll_dynamics::{Curve, Settings};
+use plimsoll_dynamics::{Curve, Param, Settings};
 
 use crate::Job;
 use crate::measure::{Figures, shown};
@@ -75,8 +75,13 @@ pub fn draw<S: Settings>(
     figures: &Figures,
 ) -> Result<Vec<u8>> {
     let spectrograms = traces.before.spectrogram.as_ref().zip(traces.after.spectrogram.as_ref());
-    let heights: &[f32] =
-        if spectrograms.is_some() { &[100.0, 100.0, 130.0, 240.0, 240.0] } else { &[230.0, 230.0, 270.0] };
+    let heights = match chart {
+        Chart::Dynamics { .. } => vec![260.0, 260.0, 320.0],
+        Chart::Deesser { .. } => vec![100.0, 100.0, 130.0, 240.0, 240.0],
+        Chart::Multiband { curves, .. } => {
+            [vec![150.0; 2], vec![(640 / curves.len()) as f32 - 30.0; curves.len()]].concat()
+        }
+    };
     let mut top = TOP;
     let lane = |&height: &f32| {
         top += height + LANE_GAP;
@@ -108,16 +113,21 @@ pub fn draw<S: Settings>(
         heading(canvas, area, name, ink, "dBFS");
         timeline.wave(canvas, area, side, reach, ink);
     }
-    heading(canvas, lanes[2], "Gain reduction", if chart.inks().len() > 1 { TEXT } else { REDUCTION }, "dB");
-    timeline.reduction(canvas, lanes[2], traces, chart.inks());
-    match (chart, spectrograms) {
-        (Chart::Deesser { edges_hz, .. }, Some((before, after))) => {
-            heading(canvas, lanes[3], "Before", INPUT, "kHz; the dashes are the edges of the band");
-            heading(canvas, lanes[4], "After", OUTPUT, "kHz");
-            timeline.spectrograms(canvas, [(lanes[3], before), (lanes[4], after)], *edges_hz);
+    // The highest band is drawn highest.
+    let reductions: Vec<_> = lanes[2..][..chart.inks().len()].iter().rev().copied().collect();
+    timeline.reductions(canvas, &reductions, traces, chart.inks());
+    if let Chart::Multiband { edges_hz, .. } = chart {
+        for (band, (&area, ink)) in reductions.iter().zip(BANDS).enumerate() {
+            let note = format!("{}; gain reduction, dB", band_span(edges_hz, band));
+            heading(canvas, area, &format!("Band {}", band + 1), ink, &note);
         }
-        (Chart::Multiband { edges_hz, .. }, _) => band_legend(canvas, lanes[2], edges_hz),
-        _ => {}
+    } else {
+        heading(canvas, lanes[2], "Gain reduction", REDUCTION, "dB");
+    }
+    if let (Chart::Deesser { edges_hz, .. }, Some((before, after))) = (chart, spectrograms) {
+        heading(canvas, lanes[3], "Before", INPUT, "kHz; the dashes are the edges of the band");
+        heading(canvas, lanes[4], "After", OUTPUT, "kHz");
+        timeline.spectrograms(canvas, [(lanes[3], before), (lanes[4], after)], *edges_hz);
     }
 
     let square = Area { left: WIDTH - MARGIN - SIDEBAR, top: TOP, width: SIDEBAR, height: SIDEBAR };
@@ -129,18 +139,14 @@ pub fn draw<S: Settings>(
     canvas.png()
 }
 
-fn band_legend(canvas: &mut Canvas, area: Area, edges_hz: &[f32]) {
+fn band_span(edges_hz: &[f32], band: usize) -> String {
     let hertz = |hz: f32| {
         if hz < 1e3 { format!("{hz:.0} Hz") } else { format!("{} kHz", (hz / 10.0).round() / 100.0) }
     };
-    let mut x = area.left + 200.0;
-    for (band, ink) in BANDS.into_iter().enumerate().take(edges_hz.len() + 1) {
-        let text = match edges_hz.get(band) {
-            Some(&hz) => format!("to {}", hertz(hz)),
-            None => "above".to_owned(),
-        };
-        canvas.line(&[(x, area.top - 15.0), (x + 18.0, area.top - 15.0)], 3.0, ink);
-        x = canvas.text(&text, (x + 25.0, area.top - 15.0), TICK.inked(MUTED)) + 24.0;
+    match (band.checked_sub(1).map(|below| edges_hz[below]), edges_hz.get(band)) {
+        (Some(low_hz), Some(&high_hz)) => format!("{} to {}", hertz(low_hz), hertz(high_hz)),
+        (Some(low_hz), None) => format!("above {}", hertz(low_hz)),
+        (None, _) => format!("below {}", hertz(edges_hz[0])),
     }
 }
 
@@ -169,24 +175,26 @@ fn figures_table(canvas: &mut Canvas, area: Area, figures: &Figures) {
     }
 }
 
+/// What differs from the defaults, and then as many of the rest as there is room for.
 fn settings_list<S: Settings>(canvas: &mut Canvas, area: Area, settings: &S) {
-    const ROW: f32 = 22.0;
-    heading(canvas, area, "Settings", TEXT, "that differ from the defaults");
+    heading(canvas, area, "Settings", TEXT, "defaults are dimmed");
     canvas.rectangle(area, SCREEN);
-    let changed =
-        S::params().iter().enumerate().filter(|(index, param)| settings.get(*index) != param.default_value());
-    let mut rows: Vec<_> =
-        changed.map(|(index, param)| (param.name().to_owned(), param.format(settings.get(index)))).collect();
-    let room = ((area.height - 12.0) / ROW) as usize;
-    if rows.len() > room {
-        let more = format!("and {} more", rows.len() - room + 1);
-        rows.splice(room - 1.., [(more, String::new())]);
-    } else if rows.is_empty() {
-        rows.push(("None".to_owned(), String::new()));
+    let row = |(index, param): (usize, &Param)| {
+        let value = settings.get(index);
+        (param.name().to_owned(), param.format(value).replace('-', "−"), value == param.default_value())
+    };
+    let mut rows: Vec<_> = S::params().iter().enumerate().map(row).collect();
+    rows.sort_by_key(|&(.., is_default)| is_default);
+    let changed = rows.partition_point(|&(.., is_default)| !is_default);
+    let room = ((area.height - 16.0) / 22.0) as u8;
+    if changed > room.into() {
+        rows[usize::from(room) - 1] =
+            (format!("and {} more", changed + 1 - usize::from(room)), String::new(), false);
     }
-    for ((name, value), row) in rows.iter().zip(0u8..) {
-        let y = area.top + 19.0 + ROW * f32::from(row);
-        canvas.text(name, (area.left + 14.0, y), TICK.inked(MUTED));
-        canvas.text(&value.replace('-', "−"), (area.right() - 14.0, y), TICK.inked(TEXT).anchored(1.0));
+    for ((name, value, is_default), row) in rows.iter().zip(0..room) {
+        let y = area.top + 8.0 + (area.height - 16.0) * (f32::from(row) + 0.5) / f32::from(room);
+        let style = if *is_default { TICK } else { TICK.inked(TEXT) };
+        canvas.text(name, (area.left + 14.0, y), style);
+        canvas.text(value, (area.right() - 14.0, y), style.anchored(1.0));
     }
 }

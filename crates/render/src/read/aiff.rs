@@ -72,7 +72,7 @@ fn encoding(kind: [u8; 4], bits: u16) -> Result<(Encoding, bool)> {
         b"none" | b"twos" => (integer()?, true),
         b"sowt" => (integer()?, false),
         b"in24" => (Encoding::Linear(Depth::Int24), true),
-        b"42ni" => (Encoding::Linear(Depth::Int24), false),
+        b"42ni" | b"42n1" => (Encoding::Linear(Depth::Int24), false),
         b"in32" => (Encoding::Linear(Depth::Int32), true),
         b"23ni" => (Encoding::Linear(Depth::Int32), false),
         b"fl32" => (Encoding::Linear(Depth::Float32), true),

@@ -1,18 +1,22 @@
 //! Compressed formats, through Symphonia.
 
+use std::collections::VecDeque;
 use std::io::ErrorKind;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use symphonia::core::audio::{AudioSpec, Channels};
-use symphonia::core::codecs::audio::well_known as codec;
-use symphonia::core::codecs::audio::{AudioCodecParameters, AudioDecoder};
+use symphonia::core::audio::AudioSpec;
+use symphonia::core::codecs::audio::AudioCodecParameters;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::{FormatReader, Track, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream};
-use symphonia::core::meta::{StandardTag, Tag};
+use symphonia::core::packet::Packet;
+use symphonia::core::units::Duration;
 
+use super::codec::{Codec, depth};
+use super::tags::{all_tags, channel_mask, vorbis_comment};
 use super::{Header, mp4};
-use crate::audio::{Block, Depth, Metadata, Spec};
+use crate::audio::{Block, Metadata, Spec};
 
 const NOT_AUDIO: &str = "it is not audio that Plimsoll reads (WAV, AIFF, CAF, FLAC, MP3, Ogg Vorbis or M4A)";
 /// A damaged stretch becomes silence so that what follows stays in place. A longer one is a false time stamp.
@@ -20,8 +24,13 @@ const LONGEST_GAP_FRAMES: u64 = 1 << 20;
 
 pub struct Reader {
     format: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
+    codec: Codec,
     track_id: u32,
+    is_flac: bool,
+    /// For an MP3: how many frames its header says were added at the end.
+    mpeg_padding_frames: Option<u64>,
+    /// Packets that have been read and not decoded.
+    ahead: VecDeque<Packet>,
     /// That of the first packet that decoded.
     spec: Option<AudioSpec>,
     /// The latest packet, and how much of it has been handed over.
@@ -37,87 +46,9 @@ pub struct Reader {
     broke_off: bool,
 }
 
-fn open_track(format: &dyn FormatReader) -> Result<(Track, Box<dyn AudioDecoder>)> {
+fn open_track(format: &dyn FormatReader) -> Result<(&Track, &AudioCodecParameters)> {
     let track = format.first_track(TrackType::Audio).context("it has no audio track")?;
-    let params = track.codec_params.as_ref().and_then(|params| params.audio()).context(NOT_AUDIO)?;
-    Spec::new(
-        params.sample_rate.unwrap_or(48_000),
-        params.channels.as_ref().map_or(1, Channels::count),
-        Depth::Int16,
-    )?;
-    let decoder = symphonia::default::get_codecs().make_audio_decoder(params, &Default::default());
-    let decoder = decoder.map_err(|error| match params.codec {
-        codec::CODEC_ID_OPUS => anyhow!("it holds Opus, which Plimsoll does not read"),
-        _ => anyhow!("its audio is in a form that Plimsoll does not read ({error})"),
-    })?;
-    Ok((track.clone(), decoder))
-}
-
-/// Lossy audio has no depth of its own, and gets 24 bits.
-fn depth(params: &AudioCodecParameters) -> Depth {
-    match params.codec {
-        codec::CODEC_ID_PCM_F32LE | codec::CODEC_ID_PCM_F32BE => Depth::Float32,
-        codec::CODEC_ID_PCM_F64LE | codec::CODEC_ID_PCM_F64BE => Depth::Float64,
-        codec::CODEC_ID_PCM_ALAW | codec::CODEC_ID_PCM_MULAW => Depth::Int16,
-        codec::CODEC_ID_ADPCM_MS | codec::CODEC_ID_ADPCM_IMA_WAV | codec::CODEC_ID_ADPCM_IMA_QT => {
-            Depth::Int16
-        }
-        codec::CODEC_ID_AAC => Depth::Int24,
-        // ALAC's configuration is 24 bytes, which CAF may wrap in two boxes of 12, and its sixth is the depth.
-        codec::CODEC_ID_ALAC => {
-            let config = params.extra_data.as_deref().unwrap_or_default();
-            let at = if config.get(4..8) == Some(b"frma") { 29 } else { 5 };
-            Depth::holding(config.get(at).map_or(24, |&bits| bits.into()))
-        }
-        _ => Depth::holding(params.bits_per_sample.unwrap_or(24)),
-    }
-}
-
-fn all_tags(format: &mut dyn FormatReader) -> Vec<Tag> {
-    let mut log = format.metadata();
-    let mut revisions: Vec<_> = std::iter::from_fn(|| log.pop()).collect();
-    revisions.extend(log.current().cloned());
-    // An MP3 may have both kinds of ID3 tag, and the fuller one is the newer.
-    let tags = revisions.into_iter().map(|revision| {
-        let of_tracks = revision.per_track.into_iter().flat_map(|track| track.metadata.tags);
-        revision.media.tags.into_iter().chain(of_tracks).collect::<Vec<_>>()
-    });
-    tags.max_by_key(Vec::len).unwrap_or_default()
-}
-
-fn vorbis_comment(tag: &Tag, is_already_one: bool) -> Option<(String, String)> {
-    let name = match &tag.std {
-        _ if is_already_one => &tag.raw.key.to_uppercase(),
-        Some(StandardTag::TrackTitle(_)) => "TITLE",
-        Some(StandardTag::Artist(_)) => "ARTIST",
-        Some(StandardTag::Album(_)) => "ALBUM",
-        Some(StandardTag::RecordingDate(_) | StandardTag::RecordingYear(_) | StandardTag::ReleaseDate(_)) => {
-            "DATE"
-        }
-        Some(StandardTag::Genre(genre)) => return Some(("GENRE".to_owned(), genre.to_string())),
-        Some(StandardTag::Comment(_)) => "COMMENT",
-        Some(StandardTag::Copyright(_)) => "COPYRIGHT",
-        Some(StandardTag::TrackNumber(number)) => {
-            return Some(("TRACKNUMBER".to_owned(), number.to_string()));
-        }
-        _ => return None,
-    };
-    // The loudness is about to change, and the writer names the speakers.
-    let is_stale =
-        ["REPLAYGAIN_", "R128_", "WAVEFORMATEXTENSIBLE_"].iter().any(|start| name.starts_with(start));
-    (!is_stale).then(|| (name.to_owned(), tag.raw.value.to_string()))
-}
-
-fn channel_mask(channels: &Channels, tags: &[Tag]) -> Option<u32> {
-    let tagged =
-        tags.iter().find(|tag| tag.raw.key.eq_ignore_ascii_case("WAVEFORMATEXTENSIBLE_CHANNEL_MASK"));
-    match (tagged, channels) {
-        (Some(tag), _) => u32::from_str_radix(tag.raw.value.to_string().get(2..)?, 16).ok(),
-        (None, Channels::Positioned(speakers)) if channels.count() > 2 => {
-            u32::try_from(speakers.bits()).ok().filter(|&mask| mask < 1 << 18)
-        }
-        _ => None,
-    }
+    Ok((track, track.codec_params.as_ref().and_then(|params| params.audio()).context(NOT_AUDIO)?))
 }
 
 impl Reader {
@@ -139,12 +70,20 @@ impl Reader {
         })?;
         let tags = all_tags(&mut *format);
         let container = format.format_info().short_name;
-        let (track, decoder) = open_track(&*format)?;
-        let depth = depth(decoder.codec_params());
+        let (track, params) = open_track(&*format)?;
+        let (depth, is_mpeg) = (depth(params), container.starts_with("mp"));
+        // An MP3 with no header of its own has only an estimate, and a CAF may count ALAC in whole packets.
+        let is_estimate = is_mpeg && track.delay.is_none()
+            || container == "aac"
+            || container == "caf" && params.codec == CODEC_ID_ALAC;
+        let counted_frames = track.num_frames.filter(|_| !is_estimate);
         let mut reader = Self {
-            format,
-            decoder,
+            codec: Codec::new(params)?,
             track_id: track.id,
+            is_flac: params.codec == CODEC_ID_FLAC,
+            mpeg_padding_frames: is_mpeg.then(|| track.padding.unwrap_or(0).into()),
+            format,
+            ahead: VecDeque::new(),
             spec: None,
             packet: Vec::new(),
             packet_used: 0,
@@ -171,16 +110,14 @@ impl Reader {
         let edited_frames = edit.and_then(|edit| edit.length_s).map(frames);
         reader.frames_to_skip = edit.map_or(0, |edit| frames(edit.start_s));
         reader.frames_left = edited_frames.unwrap_or(u64::MAX);
-        let counted_frames = track.num_frames.map(|frames| frames.saturating_sub(reader.frames_to_skip));
-        // An MP3 with no header of its own has only an estimate.
-        let is_estimate = container.starts_with("mp") && track.delay.is_none() || container == "aac";
 
         let tags =
             tags.iter().filter_map(|tag| vorbis_comment(tag, ["flac", "ogg"].contains(&container))).collect();
         let header = Header {
             spec,
             metadata: Metadata { tags, ..Metadata::default() },
-            claimed_frames: edited_frames.or(counted_frames.filter(|_| !is_estimate)),
+            claimed_frames: edited_frames
+                .or(counted_frames.map(|frames| frames.saturating_sub(reader.frames_to_skip))),
             certain_frames: None,
         };
         Ok((header, reader))
@@ -217,36 +154,63 @@ impl Reader {
         Ok(())
     }
 
+    /// The next packet of the track.
+    fn demux(&mut self) -> Result<Option<Packet>> {
+        loop {
+            match self.format.next_packet() {
+                Ok(Some(packet)) if packet.track_id == self.track_id => return Ok(Some(packet)),
+                Ok(Some(_)) => {}
+                // The next link of a chained Ogg.
+                Err(Error::ResetRequired) => {
+                    let (track, params) = open_track(&*self.format)?;
+                    (self.track_id, self.codec) = (track.id, Codec::new(params)?);
+                }
+                Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => bail!(error),
+                end => {
+                    self.broke_off = end.is_err();
+                    return Ok(None);
+                }
+            }
+        }
+    }
+
+    /// Symphonia trims away all that lies past an MP3's stated length. That length may be a guess, or that of
+    /// the first of several joined files, so it is believed only if the file does end within the padding.
+    fn next_packet(&mut self) -> Result<Option<Packet>> {
+        while self
+            .ahead
+            .back()
+            .is_none_or(|last| last.trim_end.get() > 0 && self.mpeg_padding_frames.is_some())
+        {
+            let Some(packet) = self.demux()? else { break };
+            let is_past_padding =
+                self.mpeg_padding_frames.is_some_and(|padding| packet.trim_end.get() > padding);
+            self.ahead.push_back(packet);
+            if is_past_padding {
+                self.ahead.iter_mut().for_each(|packet| packet.trim_end = Duration::ZERO);
+            }
+        }
+        Ok(self.ahead.pop_front())
+    }
+
     fn decode_next(&mut self) -> Result<()> {
-        let packet = match self.format.next_packet() {
-            Ok(Some(packet)) if packet.track_id == self.track_id => packet,
-            Ok(Some(_)) => return Ok(()),
-            // The next link of a chained Ogg.
-            Err(Error::ResetRequired) => {
-                let (track, decoder) = open_track(&*self.format)?;
-                (self.track_id, self.decoder) = (track.id, decoder);
-                return Ok(());
-            }
-            Err(Error::IoError(error)) if error.kind() != ErrorKind::UnexpectedEof => bail!(error),
-            end => {
-                (self.has_ended, self.broke_off) = (true, end.is_err());
-                return Ok(());
-            }
+        let Some(packet) = self.next_packet()? else {
+            self.has_ended = true;
+            return Ok(());
         };
         // FLAC's demuxer drops a frame whose checksum is wrong, and only the time stamps show it.
-        if self.decoder.codec_params().codec == codec::CODEC_ID_FLAC && self.decoded_frames > 0 {
+        if self.is_flac && self.decoded_frames > 0 {
             self.fill_gap(u64::try_from(packet.pts.get()).unwrap_or(0).saturating_sub(self.decoded_frames));
         }
-        let Ok(audio) = self.decoder.decode(&packet) else {
+        let Some(spec) = self.codec.decode(&packet, &mut self.packet) else {
             self.fill_gap(packet.dur.get());
             return Ok(());
         };
-        let first = self.spec.get_or_insert_with(|| audio.spec().clone());
-        let is_alike = (first.rate(), first.channels().count()) == (audio.spec().rate(), audio.num_planes());
+        let first = self.spec.get_or_insert_with(|| spec.clone());
+        let is_alike = (first.rate(), first.channels().count()) == (spec.rate(), self.packet.len());
         ensure!(is_alike, "its sample rate or its channels change part of the way through");
-        audio.copy_to_vecs_planar(&mut self.packet);
         self.packet_used = 0;
-        self.decoded_frames += audio.frames() as u64;
+        self.decoded_frames += self.packet.first().map_or(0, Vec::len) as u64;
         Ok(())
     }
 

@@ -5,9 +5,11 @@
 
 mod aiff;
 mod bytes;
+mod codec;
 mod coded;
 mod mp4;
 mod pcm;
+mod tags;
 mod wav;
 
 use std::fs::File;
@@ -28,6 +30,13 @@ pub struct Header {
     pub claimed_frames: Option<u64>,
     /// The length that will be read, where that is certain.
     pub certain_frames: Option<u64>,
+}
+
+impl Header {
+    /// With no metadata, and an unknown length.
+    pub fn plain(spec: Spec) -> Self {
+        Self { spec, metadata: Metadata::default(), claimed_frames: None, certain_frames: None }
+    }
 }
 
 enum Decoder {

@@ -133,7 +133,10 @@ fn decode(raw: &[u8], encoding: Encoding, big: bool, out: &mut [f32]) {
         Encoding::Linear(Depth::Int16) => {
             each(raw, big, out, |bytes| f32::from(i16::from_le_bytes(bytes)) / 32768.0)
         }
-        Encoding::Linear(Depth::Int24) => each(raw, big, out, |[a, b, c]| full([0, a, b, c])),
+        Encoding::Linear(Depth::Int24) => {
+            let done = if big { 0 } else { decode_24_by_words(raw, out) };
+            each(&raw[3 * done..], big, &mut out[done..], |[a, b, c]| full([0, a, b, c]));
+        }
         Encoding::Linear(Depth::Int32) => each(raw, big, out, full),
         Encoding::Linear(Depth::Float32) => each(raw, big, out, f32::from_le_bytes),
         Encoding::Linear(Depth::Float64) => each(raw, big, out, |bytes| f64::from_le_bytes(bytes) as f32),
@@ -141,6 +144,19 @@ fn decode(raw: &[u8], encoding: Encoding, big: bool, out: &mut [f32]) {
         Encoding::ALaw => each(raw, big, out, |[a]| a_law(a)),
         Encoding::MuLaw => each(raw, big, out, |[a]| mu_law(a)),
     }
+}
+
+/// Four samples from three words at a time, which vectorises far better than bytes. Says how many it did.
+#[inline(always)]
+fn decode_24_by_words(raw: &[u8], samples: &mut [f32]) -> usize {
+    for (out, words) in
+        samples.as_chunks_mut::<4>().0.iter_mut().zip(raw.as_chunks::<4>().0.as_chunks::<3>().0)
+    {
+        let [a, b, c] = words.map(u32::from_le_bytes);
+        let tops = [a << 8, a >> 16 | b << 16, b >> 8 | c << 24, c];
+        *out = tops.map(|top| (top as i32 >> 8) as f32 / 8_388_608.0);
+    }
+    samples.len() / 4 * 4
 }
 
 /// G.711 holds a sign, a three-bit exponent and a four-bit mantissa.

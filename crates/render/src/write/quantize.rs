@@ -44,7 +44,7 @@ impl Quantizer {
             match self.depth {
                 Depth::Int8 => pack(&self.integers, bytes, |sample| [sample as u8 ^ 0x80]),
                 Depth::Int16 => pack(&self.integers, bytes, |sample| (sample as i16).to_le_bytes()),
-                Depth::Int24 => pack(&self.integers, bytes, |sample| [sample as u8, (sample >> 8) as u8, (sample >> 16) as u8]),
+                Depth::Int24 => pack_24(&self.integers, bytes),
                 Depth::Int32 => pack(&self.integers, bytes, i32::to_le_bytes),
                 Depth::Float32 => pack(&self.interleaved, bytes, f32::to_le_bytes),
                 Depth::Float64 => pack(&self.interleaved, bytes, |sample| f64::from(sample).to_le_bytes()),
@@ -106,6 +106,19 @@ fn pack<T: Copy, const N: usize>(samples: &[T], bytes: &mut [u8], encode: impl F
     for (bytes, &sample) in bytes.as_chunks_mut().0.iter_mut().zip(samples) {
         *bytes = encode(sample);
     }
+}
+
+/// Four samples into three words at a time, which vectorises far better than bytes.
+#[inline(always)]
+fn pack_24(samples: &[i32], bytes: &mut [u8]) {
+    let (fours, rest) = samples.as_chunks::<4>();
+    for (words, four) in bytes.as_chunks_mut::<4>().0.as_chunks_mut::<3>().0.iter_mut().zip(fours) {
+        let [a, b, c, d] = four.map(|sample| sample & 0xff_ffff);
+        *words = [a | b << 24, b >> 8 | c << 16, c >> 16 | d << 8].map(i32::to_le_bytes);
+    }
+    pack(rest, &mut bytes[12 * fours.len()..], |sample| {
+        [sample as u8, (sample >> 8) as u8, (sample >> 16) as u8]
+    });
 }
 
 #[inline(always)]

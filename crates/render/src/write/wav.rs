@@ -104,8 +104,7 @@ mod tests {
     #[test]
     fn a_file_becomes_rf64_exactly_when_its_size_no_longer_fits() {
         let spec = Spec::new(48_000, 2, Depth::Int24).unwrap();
-        let header =
-            Header { spec, metadata: Metadata::default(), claimed_frames: None, certain_frames: None };
+        let header = Header::plain(spec);
         let preamble = Preamble::new(&header);
         let length = preamble.bytes(None, 0).len();
         let most_frames = (MOST_RIFF_BYTES + 8 - length as u64) / 6;
