@@ -1,6 +1,7 @@
 //! The project's commands. Each is one file, and one row of [`COMMANDS`].
 
 mod bundle;
+mod demo;
 mod dist;
 mod hosts;
 mod install;
@@ -19,6 +20,7 @@ type Command = (&'static str, &'static str, &'static str, fn(&[String]) -> Resul
 
 #[rustfmt::skip]
 const COMMANDS: &[Command] = &[
+    ("demo", "[FILE]", "Play FILE, or a generated clip, through each plugin, and draw what happened", demo::run),
     ("bundle", "[PLUGIN].. [--dev]", "Build the CLAP and VST3 bundles in target/bundled", bundle::run),
     ("install", "", "Build the bundles and copy them to your plugin folders", install::run),
     ("uninstall", "", "Remove them from there", install::uninstall),
