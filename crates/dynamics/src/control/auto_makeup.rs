@@ -78,7 +78,7 @@ impl AutoMakeup {
         self.blocks.fold(cpu, self.weighted.view(), &mut self.powers);
         let count = self.powers.frames();
         self.totals.resize(2, count);
-        let (before, after) = self.totals.first_and(1);
+        let (before, after) = self.totals.pair_mut(0, 1);
         before.fill(0.0);
         after.fill(0.0);
         for channel in 0..audio.channels() {

@@ -1,16 +1,10 @@
-//! Reads the curve for each block, and follows it with each region's attack, hold and release.
-//!
-//! The state is in f64: a five-second release at one sample a block moves by less than f32 can add.
+//! Reads the curve for each block, follows each region with its own times, and lets the lowest gain win.
 
-use fearless_simd::{f64x4, mask64x4};
-
-use super::curve::{Lanes, Regions, Shape, gains_db};
+use super::curve::{Regions, Shape};
+use super::follower::{Follower, Times};
 use crate::signal::decibel::FLOOR_DB;
-use crate::signal::vector::*;
-use crate::signal::{Format, Glide, NEVER_DENORMAL, Planes, View, pole, steps_in};
-
-/// The gain must be headed this far the other way before attack and release change places.
-const HYSTERESIS_DB: f64 = 0.005;
+use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::{Format, Glide, Planes, View};
 
 /// Auto release runs two followers and takes the deeper. A quick one lets go of short peaks, and a slow one
 /// only fills up during long ones.
@@ -18,115 +12,134 @@ const QUICK_RELEASE_FACTOR: f32 = 0.5;
 const SLOW_RELEASE_FACTOR: f32 = 6.0;
 const SLOW_ATTACK_MS: f32 = 600.0;
 
-#[derive(Clone, Copy, Default)]
-struct Times {
-    attack: Lanes,
-    hold_blocks: Lanes,
-    release: Lanes,
+/// A region that is off stops running once its gain is this near to 0 dB.
+const SETTLED_DB: f64 = 1e-20;
+
+/// The followers, in the order in which they run.
+const COMPRESSOR: usize = 0;
+const SLOW_COMPRESSOR: usize = 1;
+const FOLLOWERS: usize = 4;
+
+/// What one follower follows, and how fast.
+#[derive(Clone, Copy)]
+struct Task {
+    shape: Shape,
+    times: Times,
 }
 
-impl Times {
-    /// `held_ms` is how long the detector has already held the level.
-    fn new(regions: &Regions, held_ms: f32, block_rate_hz: f64) -> Self {
-        let Regions { gate, expander, compressor, .. } = regions;
-        let (attack, release) = (compressor.attack_ms, compressor.release_ms);
-        let (slow_attack, quick_release, slow_release) = match compressor.auto_release {
-            true => {
-                (attack.max(SLOW_ATTACK_MS), release * QUICK_RELEASE_FACTOR, release * SLOW_RELEASE_FACTOR)
-            }
-            false => (attack, release, release),
-        };
-        let blocks = |ms: f32| steps_in((ms - held_ms).max(0.0), block_rate_hz) as f64;
-        Self {
-            attack: [gate.attack_ms, expander.attack_ms, attack, slow_attack]
-                .map(|ms| pole(ms, block_rate_hz)),
-            hold_blocks: [gate.hold_ms, 0.0, compressor.hold_ms, compressor.hold_ms].map(blocks),
-            release: [gate.release_ms, expander.release_ms, quick_release, slow_release]
-                .map(|ms| pole(ms, block_rate_hz)),
-        }
-    }
+/// `held_ms` is how long the detector has already held the level.
+fn tasks(regions: &Regions, held_ms: f32, block_rate_hz: f64) -> [Task; FOLLOWERS] {
+    let (Regions { gate, expander, compressor, .. }, [gating, expanding, compressing]) =
+        (regions, regions.shapes());
+    let task =
+        |shape, direction, times_ms| Task { shape, times: Times::new(direction, times_ms, block_rate_hz) };
+    let (attack, hold, release) = (compressor.attack_ms, compressor.hold_ms - held_ms, compressor.release_ms);
+    let (quick_release, slow_shape, slow_release) = match compressor.auto_release {
+        true => (release * QUICK_RELEASE_FACTOR, compressing, release * SLOW_RELEASE_FACTOR),
+        false => (release, Shape::Off, release),
+    };
+    [
+        task(compressing, -1.0, [attack, hold, quick_release]),
+        task(slow_shape, -1.0, [attack.max(SLOW_ATTACK_MS), hold, slow_release]),
+        task(gating, 1.0, [gate.attack_ms, gate.hold_ms - held_ms, gate.release_ms]),
+        task(expanding, 1.0, [expander.attack_ms, 0.0, expander.release_ms]),
+    ]
 }
 
+/// The state behind one gain.
 #[derive(Clone, Copy, Default)]
-struct Follower {
-    lanes: Lanes,
-    hold_left: Lanes,
-    attacking: u64,
-    is_shut: bool,
+struct Lane {
+    followers: [Follower; FOLLOWERS],
+    /// When the curve changes, the step in each target is taken back by this, which then fades out.
+    offsets_db: [f32; FOLLOWERS],
+    is_open: bool,
     level_db: f32,
-    /// When the curve changes, the step in the targets is taken back by this, which then fades out.
-    offset_db: Lanes,
 }
 
 pub struct Ballistics {
-    shape: Shape,
-    times: Times,
+    tasks: [Task; FOLLOWERS],
     block_rate_hz: f64,
-    followers: Vec<Follower>,
+    lanes: Vec<Lane>,
     offset_share: Glide,
-    /// For each block: the gain of all regions together, and that of the compressor alone.
+    /// For each block: the gain of all regions together, and that of one.
     gains_db: Planes,
-    compressor_db: Planes,
+    region_db: Planes,
 }
 
 impl Ballistics {
     pub fn new(format: Format) -> Self {
         Self {
-            shape: Shape::new(&Regions::only(Default::default())),
-            times: Times::default(),
+            tasks: [Task { shape: Shape::Off, times: Times::default() }; FOLLOWERS],
             block_rate_hz: format.rate_hz,
-            followers: vec![Follower::default(); format.channels],
+            lanes: vec![Lane::default(); format.channels],
             offset_share: Glide::new(format),
             gains_db: Planes::new(format),
-            compressor_db: Planes::new(format),
+            region_db: Planes::new(format.with_channels(1)),
         }
     }
 
     /// Starts as after a long silence, and gives that gain in dB.
     pub fn restart(&mut self, block_rate_hz: f64, regions: &Regions, held_ms: f32) -> f32 {
-        (self.shape, self.block_rate_hz) = (Shape::new(regions), block_rate_hz);
-        self.times = Times::new(regions, held_ms, block_rate_hz);
+        (self.tasks, self.block_rate_hz) = (tasks(regions, held_ms, block_rate_hz), block_rate_hz);
         self.offset_share.restart(block_rate_hz, 0.0);
-        let (lanes, is_shut) = self.shape.targets_at(FLOOR_DB, true);
-        self.followers.fill(Follower { lanes, is_shut, level_db: FLOOR_DB, ..Follower::default() });
+        let mut lane = Lane { level_db: FLOOR_DB, ..Lane::default() };
+        for (follower, task) in lane.followers.iter_mut().zip(&self.tasks) {
+            follower.gain_db = task.shape.gain_db(FLOOR_DB, false).into();
+        }
+        self.lanes.fill(lane);
         self.gains_db.resize(1, 0);
-        self.followers[0].gain_db()
+        lane.gain_db(&self.tasks)
     }
 
     pub fn adjust(&mut self, regions: &Regions, held_ms: f32) {
-        self.times = Times::new(regions, held_ms, self.block_rate_hz);
-        let shape = Shape::new(regions);
-        if shape == self.shape {
+        let old_tasks = std::mem::replace(&mut self.tasks, tasks(regions, held_ms, self.block_rate_hz));
+        if old_tasks.iter().zip(&self.tasks).all(|(old, new)| old.shape == new.shape) {
             return;
         }
-        let share = f64::from(self.offset_share.value());
-        for follower in &mut self.followers {
-            let [old, new] =
-                [&self.shape, &shape].map(|shape| shape.targets_at(follower.level_db, follower.is_shut).0);
-            follower.offset_db =
-                std::array::from_fn(|lane| follower.offset_db[lane] * share + old[lane] - new[lane]);
+        let share = self.offset_share.value();
+        for lane in &mut self.lanes {
+            for (offset_db, (old, new)) in lane.offsets_db.iter_mut().zip(old_tasks.iter().zip(&self.tasks)) {
+                let [old_db, new_db] = [old, new].map(|task| task.shape.gain_db(lane.level_db, lane.is_open));
+                *offset_db = *offset_db * share + old_db - new_db;
+            }
         }
-        self.shape = shape;
         self.offset_share.restart(self.block_rate_hz, 1.0);
         self.offset_share.aim(0.0);
     }
 
     pub fn inherit(&mut self, old: &Self) {
-        for (index, follower) in self.followers.iter_mut().enumerate() {
-            let old = old.followers[index.min(old.gains_db.channels() - 1)];
-            (follower.lanes, follower.is_shut) = (old.lanes, old.is_shut);
+        for (index, lane) in self.lanes.iter_mut().enumerate() {
+            let old = old.lanes[index.min(old.gains_db.channels() - 1)];
+            lane.is_open = old.is_open;
+            for which in (0..FOLLOWERS).filter(|&which| self.tasks[which].shape != Shape::Off) {
+                lane.followers[which] = old.followers[which];
+            }
         }
     }
 
-    pub fn follow(&mut self, cpu: Cpu, levels_db: View) {
-        self.gains_db.resize(levels_db.channels(), levels_db.frames());
-        self.compressor_db.resize(levels_db.channels(), levels_db.frames());
-        let shares = self.offset_share.next(levels_db.frames());
-        let (shape, times) = (&self.shape, &self.times);
-        for (index, follower) in self.followers[..levels_db.channels()].iter_mut().enumerate() {
-            let outputs = (self.gains_db.plane_mut(index), self.compressor_db.plane_mut(index));
-            let inputs = (levels_db.samples(index), shares);
-            dispatch!(cpu, simd => follower.follow(simd, shape, times, inputs, outputs));
+    /// `compressor_db`, if given, gets the gain without the gate and the expander.
+    pub fn follow(&mut self, cpu: Cpu, levels_db: View, mut compressor_db: Option<&mut Planes>) {
+        let count = levels_db.frames();
+        self.gains_db.resize(levels_db.channels(), count);
+        self.region_db.resize(1, count);
+        let shares = (self.offset_share.steps_left() > 0).then(|| self.offset_share.next(count));
+        for (index, lane) in self.lanes[..levels_db.channels()].iter_mut().enumerate() {
+            let (levels, lowest_db) = (levels_db.plane(index), self.gains_db.plane_mut(index));
+            for (which, task) in self.tasks.iter().enumerate() {
+                if which == COMPRESSOR {
+                    lane.follow(cpu, which, task, (levels, count), shares, lowest_db);
+                } else if lane.is_running(which, task) || (shares.is_some() && lane.offsets_db[which] != 0.0)
+                {
+                    let region_db = self.region_db.plane_mut(0);
+                    lane.follow(cpu, which, task, (levels, count), shares, region_db);
+                    lanewise!(cpu, lowest in lowest_db, gain in region_db => lowest.min(gain));
+                }
+                if let Some(out) = compressor_db.as_mut().filter(|_| which == SLOW_COMPRESSOR) {
+                    out.resize(levels_db.channels(), count);
+                    out.plane_mut(index).copy_from_slice(lowest_db);
+                }
+            }
+            lane.level_db = levels[..count].last().copied().unwrap_or(lane.level_db);
         }
     }
 
@@ -134,65 +147,46 @@ impl Ballistics {
         self.gains_db.view()
     }
 
-    pub fn compressor_db(&self) -> View<'_> {
-        self.compressor_db.view()
-    }
-
     /// The highest level and the deepest reduction in the last chunk, or at its end if no block ended in it.
     pub fn extremes_db(&self, levels_db: View) -> (f32, f32) {
         let gains = self.gains_db();
-        let followers = self.followers[..gains.channels()].iter();
-        let level_db = followers.clone().map(|follower| follower.level_db).fold(FLOOR_DB, f32::max);
+        let lanes = self.lanes[..gains.channels()].iter();
+        let level_db = lanes.clone().map(|lane| lane.level_db).fold(FLOOR_DB, f32::max);
         let all_gains = (0..gains.channels()).flat_map(|index| gains.samples(index)).copied();
-        let gain_db = all_gains.chain(followers.map(Follower::gain_db)).fold(f32::INFINITY, f32::min);
+        let gain_db =
+            all_gains.chain(lanes.map(|lane| lane.gain_db(&self.tasks))).fold(f32::INFINITY, f32::min);
         (levels_db.highest().unwrap_or(level_db), -gain_db)
     }
 }
 
-impl Follower {
-    fn gain_db(&self) -> f32 {
-        let (others, compressor) =
-            dispatch!(Cpu::baseline(), simd => gains_db(f64x4::load_array(simd, self.lanes)));
-        others.min(compressor) as f32
+impl Lane {
+    fn is_running(&self, which: usize, task: &Task) -> bool {
+        !matches!(task.shape, Shape::Off) || self.followers[which].gain_db.abs() > SETTLED_DB
     }
 
-    #[inline(always)]
-    fn follow<S: Simd>(
+    fn gain_db(&self, tasks: &[Task; FOLLOWERS]) -> f32 {
+        let running =
+            (0..FOLLOWERS).filter(|&which| which == COMPRESSOR || self.is_running(which, &tasks[which]));
+        running.map(|which| self.followers[which].gain_db as f32).fold(f32::INFINITY, f32::min)
+    }
+
+    fn follow(
         &mut self,
-        simd: S,
-        shape: &Shape,
-        times: &Times,
-        (levels_db, offset_shares): (&[f32], &[f32]),
-        (all_db, compressor_db): (&mut [f32], &mut [f32]),
+        cpu: Cpu,
+        which: usize,
+        task: &Task,
+        (levels_db, count): (&[f32], usize),
+        offset_shares: Option<&[f32]>,
+        gains_db: &mut [f32],
     ) {
-        let [mut now, mut hold_left, offset, attack, hold, release, zero, margin] = [
-            f64x4::load_array(simd, self.lanes),
-            f64x4::load_array(simd, self.hold_left),
-            f64x4::load_array(simd, self.offset_db),
-            f64x4::load_array(simd, times.attack),
-            f64x4::load_array(simd, times.hold_blocks),
-            f64x4::load_array(simd, times.release),
-            f64x4::splat(simd, 0.0),
-            f64x4::splat(simd, HYSTERESIS_DB),
-        ];
-        let mut attacking = mask64x4::from_bitmask(simd, self.attacking);
-        let mut shut = mask64x4::splat(simd, self.is_shut);
-        let blocks = levels_db.iter().zip(offset_shares).zip(all_db.iter_mut().zip(compressor_db));
-        for ((&level_db, &share), (all_db, compressor_db)) in blocks {
-            let target =
-                shape.targets(simd, level_db, &mut shut) + offset.mul_add(f64::from(share), NEVER_DENORMAL);
-            // The hold starts afresh for as long as the target is not clearly below.
-            let kept_up = now.simd_lt(target + margin);
-            attacking = now.simd_lt(target - margin) | (attacking & kept_up);
-            let free = kept_up | hold_left.simd_le(0.0);
-            hold_left = kept_up.select(hold, hold_left - 1.0);
-            now = attacking.select(attack, free.select(release, zero)).mul_add(target - now, now);
-            let (others, compressor) = gains_db(now);
-            (*all_db, *compressor_db) =
-                (if others < compressor { others } else { compressor } as f32, compressor as f32);
+        task.shape.read(cpu, levels_db, count, &mut self.is_open, gains_db);
+        if let Some(shares) = offset_shares {
+            let offset_db = self.offsets_db[which];
+            let highest_db = if matches!(task.shape, Shape::Drawn { .. }) { f32::INFINITY } else { 0.0 };
+            lanewise!(cpu, gain in gains_db, share in shares => share.mul_add(offset_db, gain).min(highest_db));
         }
-        (self.lanes, self.hold_left) = (now.to_array(), hold_left.to_array());
-        (self.attacking, self.is_shut) = (attacking.to_bitmask(), shut.test(0));
-        self.level_db = levels_db.last().copied().unwrap_or(self.level_db);
+        if self.is_running(which, task) || offset_shares.is_some() {
+            self.followers[which].follow(&task.times, &mut gains_db[..count]);
+        }
     }
 }

@@ -61,17 +61,15 @@ pub struct Blocks<F> {
     /// Each channel starts with the `pending` samples of a block that is not yet whole.
     staged: Planes,
     pending: usize,
-    scratch: Planes,
     fold: PhantomData<F>,
 }
 
 impl<F: Fold> Blocks<F> {
     pub fn new(format: Format) -> Self {
-        let (staged, scratch) = (Planes::new(format), Planes::new(format.with_channels(1)));
-        Self { size: 1, staged, pending: 0, scratch, fold: PhantomData }
+        Self { size: 1, staged: Planes::new(format), pending: 0, fold: PhantomData }
     }
 
-    /// `size` is a power of two, up to [`LARGEST_BLOCK`].
+    /// `size` is 1, or a power of two from 8 to [`LARGEST_BLOCK`].
     pub fn restart(&mut self, size: usize) {
         (self.size, self.pending) = (size, 0);
     }
@@ -87,16 +85,14 @@ impl<F: Fold> Blocks<F> {
         let (count, left) = (frames >> size.trailing_zeros(), frames & (size - 1));
         out.resize(input.channels(), count);
         self.staged.resize(input.channels(), frames);
-        self.scratch.resize(1, frames + 2 * LANES);
         for channel in 0..input.channels() {
             let staged = self.staged.plane_mut(channel);
             if self.pending > 0 {
                 staged[self.pending..frames].copy_from_slice(input.samples(channel));
             }
             let samples = if self.pending > 0 { &*staged } else { input.plane(channel) };
-            let (whole, scratch) = (&samples[..padded(frames - left)], self.scratch.plane_mut(0));
-            let out = out.plane_mut(channel);
-            dispatch!(cpu, simd => fold_blocks::<_, F>(simd, size, whole, scratch, out));
+            let (whole, out) = (&samples[..padded(frames - left)], out.plane_mut(channel));
+            dispatch!(cpu, simd => fold_blocks::<_, F>(simd, size, whole, out));
             if left > 0 && self.pending > 0 {
                 staged.copy_within(frames - left..frames, 0);
             } else if left > 0 {
@@ -107,57 +103,51 @@ impl<F: Fold> Blocks<F> {
     }
 }
 
-/// Folds each block to at most one vector, then joins neighbours until one number is left of each.
-/// The order of the additions is the same wherever a block lies.
 #[inline(always)]
-fn fold_blocks<S: Simd, F: Fold>(
-    simd: S,
-    size: usize,
-    samples: &[f32],
-    scratch: &mut [f32],
-    out: &mut [f32],
-) {
-    let (samples, out) = (samples.as_chunks::<LANES>().0, out.as_chunks_mut::<LANES>().0);
-    let scratch = scratch.as_chunks_mut::<LANES>().0;
-    let mut vectors = match size {
+fn fold_blocks<S: Simd, F: Fold>(simd: S, size: usize, samples: &[f32], out: &mut [f32]) {
+    let samples = samples.as_chunks::<LANES>().0;
+    match size {
         1 => {
-            fold_vectors::<S, F, 1>(simd, samples, out);
-            return;
+            for (vector, out) in samples.iter().zip(out.as_chunks_mut::<LANES>().0) {
+                store(F::take(load(simd, vector)), out);
+            }
         }
-        32 => fold_vectors::<S, F, 2>(simd, samples, scratch),
-        64 => fold_vectors::<S, F, 4>(simd, samples, scratch),
-        _ => fold_vectors::<S, F, 1>(simd, samples, scratch),
-    };
-    for _ in 1..size.min(LANES).trailing_zeros() {
-        vectors = vectors.div_ceil(2);
-        for index in 0..vectors {
-            let joined = join_neighbours::<S, F>(simd, &scratch[2 * index..][..2]);
-            store(joined, &mut scratch[index]);
-        }
-    }
-    for (out, pair) in out.iter_mut().zip(scratch.chunks_exact(2)) {
-        store(join_neighbours::<S, F>(simd, pair), out);
+        8 => fold_fours::<S, F, 1, 8>(simd, samples, out),
+        16 => fold_fours::<S, F, 1, 4>(simd, samples, out),
+        32 => fold_fours::<S, F, 2, 4>(simd, samples, out),
+        _ => fold_fours::<S, F, 4, 4>(simd, samples, out),
     }
 }
 
+/// Folds each run of `EACH` vectors to one, then joins the neighbouring lanes of four of those until `BLOCKS`
+/// numbers are left. The order of the additions is the same wherever a block lies.
 #[inline(always)]
-fn fold_vectors<S: Simd, F: Fold, const EACH: usize>(
+fn fold_fours<S: Simd, F: Fold, const EACH: usize, const BLOCKS: usize>(
     simd: S,
     samples: &[[f32; LANES]],
-    out: &mut [[f32; LANES]],
-) -> usize {
-    for (block, out) in samples.as_chunks::<EACH>().0.iter().zip(out) {
-        let mut folded = F::take(load(simd, &block[0]));
-        for vector in &block[1..] {
-            folded = F::join(folded, F::take(load(simd, vector)));
+    out: &mut [f32],
+) {
+    for (runs, out) in samples.as_chunks::<EACH>().0.chunks(4).zip(out.as_chunks_mut::<BLOCKS>().0) {
+        let mut four = [f32x16::splat(simd, 0.0); 4];
+        for (index, folded) in four.iter_mut().enumerate() {
+            if let Some(run) = runs.get(index) {
+                *folded = F::take(load(simd, &run[0]));
+                for vector in &run[1..] {
+                    *folded = F::join(*folded, F::take(load(simd, vector)));
+                }
+            }
         }
-        store(folded, out);
+        let halves = [join_neighbours::<S, F>(four[0], four[1]), join_neighbours::<S, F>(four[2], four[3])];
+        let mut joined = join_neighbours::<S, F>(halves[0], halves[1]);
+        for _ in 0..(LANES / BLOCKS).ilog2() {
+            joined = join_neighbours::<S, F>(joined, joined);
+        }
+        out.copy_from_slice(&joined.as_slice()[..BLOCKS]);
     }
-    samples.len() / EACH
 }
 
 #[inline(always)]
-fn join_neighbours<S: Simd, F: Fold>(simd: S, pair: &[[f32; LANES]]) -> f32x16<S> {
-    let (even, odd) = load(simd, &pair[0]).deinterleave(load(simd, &pair[1]));
+fn join_neighbours<S: Simd, F: Fold>(first: f32x16<S>, second: f32x16<S>) -> f32x16<S> {
+    let (even, odd) = first.deinterleave(second);
     F::join(even, odd)
 }

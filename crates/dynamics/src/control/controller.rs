@@ -107,9 +107,13 @@ impl Controller {
     }
 
     pub fn adjust(&mut self, tuning: ControllerTuning) {
-        if self.tuning.replace(tuning) == Some(tuning) {
+        if self
+            .tuning
+            .is_none_or(|old| old == tuning || old.regions.structure() != tuning.regions.structure())
+        {
             return;
         }
+        self.tuning = Some(tuning);
         let (time_ms, held_ms) = tuning.detector_times_ms(self.plan.detector);
         self.detector.set_time(time_ms);
         self.link.aim(tuning.link_percent);
@@ -129,16 +133,11 @@ impl Controller {
         let routing = self.plan.routing;
         let quantity = self.detector.measure(cpu, key.first_channels(routing.treated), &mut self.levels);
         self.link.link(cpu, &mut self.levels, quantity);
-        self.ballistics.follow(cpu, self.levels.view());
+        self.ballistics.follow(cpu, self.levels.view(), self.plan.auto_makeup.then_some(&mut self.gains));
         let (count, gains_db) = (self.levels.frames(), self.ballistics.gains_db());
         let makeups_db = self.makeup_db.next(count);
         let auto_makeups_db = self.plan.auto_makeup.then(|| {
-            self.auto_makeup.follow(
-                cpu,
-                audio.first_channels(routing.treated),
-                self.ballistics.compressor_db(),
-                routing,
-            )
+            self.auto_makeup.follow(cpu, audio.first_channels(routing.treated), self.gains.view(), routing)
         });
         self.gains.resize(routing.gains(), count);
         for index in 0..routing.gains() {

@@ -1,11 +1,9 @@
 //! The static curve: a pure function of the level, which the audio and the editor both call.
 
-use fearless_simd::{f64x4, mask64x4};
-
+use crate::DynamicsSettings;
 use crate::settings::{Band, Compressor, DrawnGains, Expander, Gate, Limiter};
-use crate::signal::decibel::{db_of, gain_of};
+use crate::signal::decibel::{FLOOR_DB, db_of, gain_of};
 use crate::signal::vector::*;
-use crate::{DynamicsSettings, signal};
 
 /// The settings that shape and time the gain, before makeup and the limiter.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,105 +21,97 @@ impl Regions {
     }
 }
 
-/// All regions are worked out at once, one in each lane of a vector: the gate, the expander, the compressor,
-/// and the compressor again for auto release. The first two hold a gain and the last two a reduction, so in
-/// every lane an attack is a rise.
-pub type Lanes = [f64; 4];
-
-/// The gain of the gate and the expander, and that of the compressor. The lower one wins.
-#[inline(always)]
-pub fn gains_db<S: Simd>(lanes: f64x4<S>) -> (f64, f64) {
-    let (gains, reductions) = lanes.split();
-    (gains.reduce_min(), -reductions.reduce_max())
+/// One region's gain as a function of the level.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shape {
+    Off,
+    Gate { opens_db: f32, shuts_db: f32, range_db: f32 },
+    Slope(Slope),
+    Drawn { gains: DrawnGains, range_db: f32 },
 }
 
+/// A gain that falls in a straight line on one side of a threshold, with a parabola across the corner.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Shape {
-    /// 1 where a region works above its threshold, and -1 where below.
-    direction: Lanes,
-    /// Where the knee starts, times the direction.
-    start_db: Lanes,
-    knee_db: Lanes,
-    bend: Lanes,
-    slope: Lanes,
-    lowest_db: Lanes,
-    highest_db: Lanes,
-    opens_db: Lanes,
-    shuts_db: Lanes,
-    shut_db: Lanes,
-    drawn: Option<DrawnGains>,
+pub struct Slope {
+    /// 1 if it works above its threshold, and -1 if below.
+    side: f32,
+    /// Where the knee starts, times the side.
+    start_db: f32,
+    knee_db: f32,
+    bend: f32,
+    slope: f32,
+    range_db: f32,
+}
+
+impl Slope {
+    fn new(side: f32, threshold_db: f32, knee_db: f32, slope: f32, range_db: f32) -> Self {
+        let bend = if knee_db > 1e-6 { 0.5 / knee_db } else { 0.0 };
+        Self { side, start_db: side * threshold_db - knee_db / 2.0, knee_db, bend, slope, range_db }
+    }
+
+    #[inline(always)]
+    fn gain_db<S: Simd>(self, level_db: f32x16<S>) -> f32x16<S> {
+        let past = level_db.mul_sub(self.side, self.start_db).max(0.0);
+        let in_knee = past.min(self.knee_db);
+        ((in_knee * self.bend).mul_add(in_knee, past - in_knee) * self.slope).max(-self.range_db)
+    }
+}
+
+impl Regions {
+    /// What cannot glide. A region that is switched off fades to 0 dB, and would hold a drawn boost down to that
+    /// meanwhile. So under a drawn curve the set of followers is fixed.
+    pub fn structure(&self) -> Option<bool> {
+        self.drawn.map(|_| self.compressor.auto_release)
+    }
+
+    /// The gate, the expander, and the compressor or the drawn curve. The lowest gain wins.
+    pub fn shapes(&self) -> [Shape; 3] {
+        let Self { gate, expander, compressor, drawn } = *self;
+        if let Some(gains) = drawn {
+            return [Shape::Off, Shape::Off, Shape::Drawn { gains, range_db: compressor.range_db }];
+        }
+        let Gate { threshold_db, hysteresis_db, range_db, .. } = gate;
+        let gating = Shape::Gate { opens_db: threshold_db, shuts_db: threshold_db - hysteresis_db, range_db };
+        let Expander { threshold_db, knee_db, ratio, range_db, .. } = expander;
+        let expanding = Shape::Slope(Slope::new(-1.0, threshold_db, knee_db, 1.0 - ratio, range_db));
+        let Compressor { threshold_db, knee_db, ratio, range_db, .. } = compressor;
+        let compressing = Shape::Slope(Slope::new(1.0, threshold_db, knee_db, ratio.recip() - 1.0, range_db));
+        [(gate.on, gating), (expander.on, expanding), (compressor.on, compressing)]
+            .map(|(on, shape)| if on { shape } else { Shape::Off })
+    }
 }
 
 impl Shape {
-    pub fn new(regions: &Regions) -> Self {
-        let Regions { gate, expander, compressor, drawn } = *regions;
-        let lanes = |gate: f32, expander: f32, compressor: f32| {
-            [gate, expander, compressor, compressor].map(f64::from)
-        };
-        let slope_if = |on: bool, slope: f32| if on { slope } else { 0.0 };
-        let knee_db = lanes(0.0, expander.knee_db, compressor.knee_db);
-        let never = f32::NEG_INFINITY;
-        let opens_db = if gate.on && drawn.is_none() { gate.threshold_db } else { never };
-        // Under a drawn curve, the first two lanes stand clear of any boost.
-        let (clear_db, range_db) = (DynamicsSettings::DRAWN_GAIN_RANGE_DB.1, compressor.range_db);
-        let (lowest_db, highest_db) = match drawn {
-            Some(_) => (lanes(clear_db, clear_db, -range_db), lanes(clear_db, clear_db, range_db)),
-            None => (lanes(0.0, -expander.range_db, 0.0), lanes(0.0, 0.0, range_db)),
-        };
-        Self {
-            direction: lanes(0.0, -1.0, 1.0),
-            start_db: lanes(
-                0.0,
-                -expander.threshold_db - expander.knee_db / 2.0,
-                compressor.threshold_db - compressor.knee_db / 2.0,
-            ),
-            knee_db,
-            bend: knee_db.map(|width| if width > 0.0 { 0.5 / width } else { 0.0 }),
-            slope: lanes(
-                0.0,
-                slope_if(expander.on, 1.0 - expander.ratio),
-                slope_if(compressor.on, 1.0 - compressor.ratio.recip()),
-            ),
-            lowest_db,
-            highest_db,
-            opens_db: lanes(opens_db, never, never),
-            shuts_db: lanes(opens_db - gate.hysteresis_db, never, never),
-            shut_db: lanes(-gate.range_db, 0.0, 0.0),
-            drawn,
+    /// The gain for each of the first `count` levels. `is_open` is the gate's memory, for its hysteresis.
+    pub fn read(&self, cpu: Cpu, levels_db: &[f32], count: usize, is_open: &mut bool, gains_db: &mut [f32]) {
+        match self {
+            Self::Off => gains_db.fill(0.0),
+            &Self::Slope(slope) => lanewise!(cpu, _ in gains_db, level in levels_db => slope.gain_db(level)),
+            &Self::Gate { opens_db, shuts_db, range_db } => {
+                for (gain_db, &level_db) in gains_db.iter_mut().zip(&levels_db[..count]) {
+                    *is_open = level_db >= opens_db || (*is_open && level_db >= shuts_db);
+                    *gain_db = if *is_open { 0.0 } else { -range_db };
+                }
+            }
+            Self::Drawn { gains, range_db } => {
+                for (gain_db, &level_db) in gains_db.iter_mut().zip(&levels_db[..count]) {
+                    *gain_db = drawn_gain_db(gains, level_db).max(-range_db).min(*range_db);
+                }
+            }
         }
     }
 
-    /// Where each lane is headed at this level. `shut` is the gate's memory, for its hysteresis.
-    #[inline(always)]
-    pub fn targets<S: Simd>(&self, simd: S, level_db: f32, shut: &mut mask64x4<S>) -> f64x4<S> {
-        let level = f64x4::splat(simd, level_db.into());
-        let free = if let Some(drawn) = &self.drawn {
-            f64x4::splat(simd, (-drawn_gain_db(drawn, level_db)).into())
-        } else {
-            // A parabola across the knee, and then a straight line.
-            let past = level.mul_sub(self.direction, self.start_db).max(0.0);
-            let in_knee = past.min(self.knee_db);
-            (in_knee * f64x4::load_array(simd, self.bend)).mul_add(in_knee, past - in_knee)
-                * f64x4::load_array(simd, self.slope)
-        };
-        *shut = level.simd_lt(self.shuts_db) | (*shut & level.simd_lt(self.opens_db));
-        shut.select(f64x4::load_array(simd, self.shut_db), free.max(self.lowest_db).min(self.highest_db))
-    }
-
-    /// The targets at one level, and whether the gate is then shut.
-    pub fn targets_at(&self, level_db: f32, was_shut: bool) -> (Lanes, bool) {
-        dispatch!(Cpu::baseline(), simd => {
-            let mut shut = mask64x4::splat(simd, was_shut);
-            (self.targets(simd, level_db, &mut shut).to_array(), shut.test(0))
-        })
+    pub fn gain_db(&self, level_db: f32, mut is_open: bool) -> f32 {
+        let mut gains_db = [0.0; LANES];
+        self.read(Cpu::baseline(), &[level_db; LANES], 1, &mut is_open, &mut gains_db);
+        gains_db[0]
     }
 }
 
-#[inline(always)]
 fn drawn_gain_db(DrawnGains(gains): &DrawnGains, level_db: f32) -> f32 {
     let last = gains.len() - 1;
-    let place = ((level_db - DynamicsSettings::DRAWN_LOWEST_DB) / DynamicsSettings::DRAWN_STEP_DB)
-        .clamp(0.0, last as f32);
+    let place = (level_db - DynamicsSettings::DRAWN_LOWEST_DB) / DynamicsSettings::DRAWN_STEP_DB;
+    let place = place.clamp(0.0, last as f32);
     let below = (place as usize).min(last - 1);
     gains[below] + (gains[below + 1] - gains[below]) * (place - below as f32)
 }
@@ -154,7 +144,7 @@ pub enum Region {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Curve {
-    shape: Shape,
+    shapes: [Shape; 3],
     makeup_db: f32,
     wet_share: f32,
     output_gain_db: f32,
@@ -164,7 +154,7 @@ pub struct Curve {
 impl Curve {
     pub(crate) fn new(regions: &Regions, limiter: &Limiter) -> Self {
         Self {
-            shape: Shape::new(regions),
+            shapes: regions.shapes(),
             makeup_db: regions.compressor.makeup_db,
             wet_share: 1.0,
             output_gain_db: 0.0,
@@ -173,13 +163,12 @@ impl Curve {
     }
 
     fn lowest(&self, level_db: f32) -> (Region, f32) {
-        let [gate, expander, reduction, _] =
-            self.shape.targets_at(level_db.max(signal::decibel::FLOOR_DB), true).0;
-        let compressor = if self.shape.drawn.is_some() { Region::Drawn } else { Region::Compressor };
-        let others = [(Region::Expander, expander), (Region::Gate, gate)];
-        let lower = |a: (Region, f64), b: (Region, f64)| if b.1 < a.1 { b } else { a };
-        let (region, gain_db) = others.into_iter().fold((compressor, -reduction), lower);
-        (if gain_db == 0.0 && region != Region::Drawn { Region::Unity } else { region }, gain_db as f32 + 0.0)
+        let gains_db = self.shapes.each_ref().map(|shape| shape.gain_db(level_db.max(FLOOR_DB), false));
+        if matches!(self.shapes[2], Shape::Drawn { .. }) {
+            return (Region::Drawn, gains_db[2]);
+        }
+        let regions = [Region::Gate, Region::Expander, Region::Compressor].into_iter().zip(gains_db);
+        regions.fold((Region::Unity, 0.0), |lowest, next| if next.1 < lowest.1 { next } else { lowest })
     }
 
     fn unlimited_db(&self, level_db: f32) -> f32 {

@@ -72,10 +72,16 @@ impl Link {
 
 /// Leaves one plane: the loudest channel, in dB.
 fn merge(cpu: Cpu, levels: &mut Planes, quantity: Quantity) {
-    for channel in 1..levels.channels() {
-        let (loudest, other) = levels.first_and(channel);
+    let last = levels.channels() - 1;
+    for channel in 1..last {
+        let (loudest, other) = levels.pair_mut(0, channel);
         lanewise!(cpu, most in loudest, level in other => most.max(level));
     }
+    if last > 0 {
+        let (loudest, other) = levels.pair_mut(0, last);
+        lanewise!(cpu, most in loudest, level in other => fast_db(most.max(level), quantity));
+    } else {
+        lanewise!(cpu, level in levels.plane_mut(0) => fast_db(level, quantity));
+    }
     levels.resize(1, levels.frames());
-    lanewise!(cpu, level in levels.plane_mut(0) => fast_db(level, quantity));
 }

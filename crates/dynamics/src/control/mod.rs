@@ -8,7 +8,9 @@ mod blocks;
 mod controller;
 mod curve;
 mod detector;
+mod follower;
 mod link;
+mod one_pole;
 mod ramp;
 mod sliding;
 
@@ -18,5 +20,6 @@ pub use controller::{Controller, ControllerPlan, ControllerTuning};
 pub use curve::{Curve, Region, Regions};
 pub use detector::LevelDetector;
 pub use link::{Link, Routing};
+pub use one_pole::OnePoles;
 pub use ramp::Ramp;
 pub use sliding::Sliding;

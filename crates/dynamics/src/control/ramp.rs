@@ -37,10 +37,10 @@ impl Ramp {
         if size == 1 { 0 } else { size }
     }
 
-    /// How long to delay the audio for this much lookahead. The lag is added, so that every block size looks
-    /// equally far ahead.
+    /// How long to delay the audio so that every block size looks equally far ahead. The gain is a block late,
+    /// but it takes the level at a block's end for the whole block, which puts it half a block early.
     pub fn delay_frames(size: usize, lookahead_frames: usize) -> usize {
-        if lookahead_frames == 0 { 0 } else { lookahead_frames + Self::lag_frames(size) }
+        if lookahead_frames == 0 { 0 } else { lookahead_frames + size / 2 }
     }
 
     pub fn restart(&mut self, size: usize, routing: Routing, gain: f32) {

@@ -120,7 +120,7 @@ impl EssDetector {
             }
         }
         self.link.link(cpu, levels, Quantity::Power);
-        self.ballistics.follow(cpu, levels.view());
+        self.ballistics.follow(cpu, levels.view(), None);
         self.gains.resize(levels.channels(), levels.frames());
         for index in 0..levels.channels() {
             lanewise!(cpu, _ in self.gains.plane_mut(index), db in self.ballistics.gains_db().plane(index) => fast_gain(db));

@@ -19,6 +19,7 @@ pub struct Plan {
     key_filters: [bool; 2],
     oversampling: usize,
     controller: ControllerPlan,
+    regions: Option<bool>,
     /// The delay for the lookahead, in frames at the host's rate.
     delay_frames: usize,
     limiter: Option<LimiterPlan>,
@@ -67,6 +68,7 @@ impl Core for DynamicsCore {
             key_filters: settings.key_filter.are_on(),
             oversampling,
             controller,
+            regions: settings.regions().structure(),
             delay_frames,
             limiter: settings.limiter.on.then_some(limiter),
             listens: common.listen == Listen::Sidechain,

@@ -206,7 +206,7 @@ fn decode(cpu: Cpu, audio: &mut Planes, mode: ChannelMode) {
 }
 
 fn rotate(cpu: Cpu, audio: &mut Planes, [top, bottom]: [[f32; 2]; 2]) {
-    let (first, second) = audio.first_and(1);
+    let (first, second) = audio.pair_mut(0, 1);
     dispatch!(cpu, simd => for (first, second) in first.chunks_exact_mut(LANES).zip(second.chunks_exact_mut(LANES)) {
         let (a, b) = (load(simd, first), load(simd, second));
         store(a.mul_add(top[0], b * top[1]), first);

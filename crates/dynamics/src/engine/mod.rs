@@ -212,7 +212,7 @@ impl<C: Core> Engine<C> {
             }
             self.run_chains(meter.is_some());
             for (channel, samples) in audio.iter_mut().enumerate() {
-                samples[at..at + frames].copy_from_slice(self.audio.view().samples(channel));
+                intake::drain(self.cpu, self.audio.view(), channel, &mut samples[at..]);
             }
             if let Some(meter) = &mut meter
                 && let Some(reading) = self.heard.read(self.cpu, self.audio.view(), &mut self.meter)

@@ -22,8 +22,8 @@ fn parks_mcclellan(taps: usize, symmetry: Symmetry, bands: &[Band]) -> Option<Ve
     Some(pm_remez(&parameters).ok()?.impulse_response)
 }
 
-/// Taps on each side of the centre, times the transition in turns. It gives 50 dB or more of rejection.
-const REACH_TIMES_TRANSITION: f64 = 1.65;
+/// Taps on each side of the centre, times the transition in turns. It gives 53 dB or more of rejection.
+const REACH_TIMES_TRANSITION: f64 = 1.9;
 /// A longer filter takes seconds to design. It is this one, stretched: that keeps its shape.
 const LONGEST_DESIGNED_REACH: usize = 96;
 
@@ -132,7 +132,7 @@ mod tests {
                     [(0.0, low - half, 0.0), (low + half, high - half, 1.0), (high + half, rate / 2.0, 0.0)]
                 {
                     let worst = worst_db(&taps, [from / rate, to / rate], wanted);
-                    assert!(worst < -50.0, "{worst} dB from {from} Hz at {rate}");
+                    assert!(worst < -53.0, "{worst} dB from {from} Hz at {rate}");
                 }
             }
         }

@@ -10,7 +10,7 @@ mod true_peak;
 
 use true_peak::TruePeak;
 
-use crate::control::{Blocks, Link, Peak, Ramp, Routing, Sliding, Sum};
+use crate::control::{Blocks, Link, OnePoles, Peak, Ramp, Routing, Sliding, Sum};
 use crate::settings::{self, Common, LONGEST_LIMITER_LOOKAHEAD_MS};
 use crate::signal::decibel::{ERROR_DB, Quantity, fast_gain, gain_of};
 use crate::signal::vector::{Cpu, lanewise};
@@ -22,10 +22,10 @@ const MARGIN_DB: f32 = 5.0 * ERROR_DB;
 /// A gain that recovers between the crests of a bass note distorts it. So the part of the reduction that the
 /// bass alone would need is held for half a cycle of 20 Hz, and the rest is let go at once.
 const BASS_HOLD_MS: f32 = 26.0;
-/// The time of the one-pole that picks out the bass: a corner of 250 Hz.
-const BASS_POLE_MS: f32 = 1.4;
+/// The time of the one-pole that picks out the bass: a corner of 600 Hz.
+const BASS_POLE_MS: f32 = 0.58;
 /// Makes up for that filter's loss and lag, so that a pure low tone is held in full.
-const BASS_ALLOWANCE: f64 = 1.1;
+const BASS_ALLOWANCE: f64 = 1.2;
 
 /// The gain must move slowly for the peaks between samples to be where they were measured.
 const SHORTEST_TRUE_PEAK_LOOKAHEAD_FRAMES: usize = 64;
@@ -96,7 +96,6 @@ impl LimiterTuning {
 }
 
 struct Channel {
-    bass: f64,
     hold: Sliding<Peak>,
     bass_hold: Sliding<Peak>,
     released_db: f64,
@@ -106,7 +105,7 @@ struct Channel {
 pub struct Limiter {
     plan: LimiterPlan,
     release: f64,
-    bass_pole: f64,
+    bass: OnePoles,
     inverse_ceiling: Glide,
     line: Delay,
     true_peak: TruePeak,
@@ -125,7 +124,6 @@ impl Limiter {
     pub fn new(format: Format) -> Self {
         let longest = LimiterPlan::longest_frames(format.rate_hz);
         let channel = |_| Channel {
-            bass: 0.0,
             hold: Sliding::new(longest),
             bass_hold: Sliding::new(longest + steps_in(BASS_HOLD_MS, format.rate_hz)),
             released_db: 0.0,
@@ -134,7 +132,7 @@ impl Limiter {
         Self {
             plan: LimiterPlan::new(format.rate_hz, 0.0, false, Routing::NONE),
             release: 1.0,
-            bass_pole: 1.0,
+            bass: OnePoles::new(format),
             inverse_ceiling: Glide::new(format),
             line: Delay::new(format, longest),
             true_peak: TruePeak::new(format),
@@ -156,7 +154,8 @@ impl Limiter {
     pub fn restart(&mut self, plan: LimiterPlan, tuning: LimiterTuning) {
         (self.plan, self.reduction_db) = (plan, 0.0);
         let (size, (hold, mean), block_rate_hz) = (plan.block_frames(), plan.widths(), self.block_rate_hz());
-        self.bass_pole = pole(BASS_POLE_MS, block_rate_hz);
+        self.bass.restart();
+        self.bass.tune(pole(BASS_POLE_MS, block_rate_hz), BASS_ALLOWANCE / size as f64);
         self.inverse_ceiling.restart(block_rate_hz, gain_of(MARGIN_DB - tuning.ceiling_db));
         self.line.restart(plan.latency_frames());
         self.true_peak.restart();
@@ -164,7 +163,7 @@ impl Limiter {
         self.sums.restart(size);
         self.links.iter_mut().for_each(|link| link.restart(plan.routing, block_rate_hz, tuning.link_percent));
         for channel in &mut self.channels {
-            (channel.bass, channel.released_db) = (0.0, 0.0);
+            channel.released_db = 0.0;
             channel.hold.restart(hold, 0.0);
             channel.bass_hold.restart(steps_in(BASS_HOLD_MS, block_rate_hz), 0.0);
             channel.mean.restart(mean, 0.0);
@@ -217,18 +216,10 @@ impl Limiter {
         };
         self.peaks.fold(cpu, peaks, &mut self.needs);
         self.sums.fold(cpu, samples, &mut self.bass_needs);
-        let count = self.needs.frames();
-        let inverses = self.inverse_ceiling.next(count);
-        let (kept, taken) =
-            (1.0 - self.bass_pole, self.bass_pole * BASS_ALLOWANCE / self.plan.block_frames() as f64);
-        for (index, channel) in self.channels[..treated].iter_mut().enumerate() {
+        self.bass.process(&mut self.bass_needs);
+        let inverses = self.inverse_ceiling.next(self.needs.frames());
+        for index in 0..treated {
             let (needs, bass_needs) = (self.needs.plane_mut(index), self.bass_needs.plane_mut(index));
-            let mut bass = channel.bass;
-            for sum in &mut bass_needs[..count] {
-                bass = bass * kept + (f64::from(*sum) * taken + NEVER_DENORMAL);
-                *sum = bass as f32;
-            }
-            channel.bass = bass;
             lanewise!(cpu, peak in needs, inverse in inverses => (peak * inverse).max(1.0));
             lanewise!(cpu, bass in bass_needs, need in needs, inverse in inverses => (bass.abs() * inverse).max(1.0).min(need));
         }

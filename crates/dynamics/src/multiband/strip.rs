@@ -23,7 +23,9 @@ impl StripPlan {
         let (band, rate_hz) = (&settings.bands[band], context.rate_hz / f64::from(1 << halvings));
         let controller = ControllerPlan {
             rate_hz,
-            block_frames: (settings.sensing.block_size.frames() >> halvings).max(1),
+            block_frames: Some(settings.sensing.block_size.frames() >> halvings)
+                .filter(|&size| size >= 8)
+                .unwrap_or(1),
             detector: settings.sensing.detector,
             auto_makeup: band.compressor.auto_makeup,
             routing: context.routing,

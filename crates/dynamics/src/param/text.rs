@@ -122,10 +122,12 @@ impl Param {
     }
 
     fn parse_word(&self, text: &str) -> Option<f32> {
-        if text.trim_start().starts_with('-') {
+        let text = text.trim().trim_end_matches(".0");
+        // Squeezing would read -8 as 8, and 1.6 as 16.
+        if text.starts_with('-') || text.contains(['.', ',']) {
             return None;
         }
-        let typed = squeezed(text.trim().trim_end_matches(".0"));
+        let typed = squeezed(text);
         let is_switch = self.spec.unit == Unit::Switch;
         let typed = match typed.as_str() {
             "true" | "yes" | "1" if is_switch => "on",

@@ -62,10 +62,10 @@ impl Planes {
         &mut self.data[self.start + channel * self.stride..][..padded(self.frames)]
     }
 
-    /// The first plane, and a later one.
-    pub fn first_and(&mut self, channel: usize) -> (&mut [f32], &mut [f32]) {
-        let (first, other) = self.data[self.start..].split_at_mut(channel * self.stride);
-        (&mut first[..padded(self.frames)], &mut other[..padded(self.frames)])
+    /// One plane, and a later one.
+    pub fn pair_mut(&mut self, first: usize, second: usize) -> (&mut [f32], &mut [f32]) {
+        let (before, after) = self.data[self.start..].split_at_mut(second * self.stride);
+        (&mut before[first * self.stride..][..padded(self.frames)], &mut after[..padded(self.frames)])
     }
 
     pub fn view(&self) -> View<'_> {

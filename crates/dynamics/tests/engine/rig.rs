@@ -1,0 +1,148 @@
+//! Processors as functions of audio, and settings as people type them.
+
+use plimsoll_dynamics::{Processor, Reading, Settings};
+use proptest::test_runner::{Config, RngSeed};
+
+pub const RATE: f64 = 48e3;
+pub const SECOND: usize = 48_000;
+
+/// Changes settings by text such as `ratio=4:1; mode=split`.
+pub fn with<S: Settings>(mut settings: S, typed: &str) -> S {
+    for (id, value) in typed.split(';').filter_map(|pair| pair.split_once('=')) {
+        let index = S::index_of(id.trim()).unwrap_or_else(|| panic!("no parameter {id}"));
+        settings.set(index, S::params()[index].parse(value).unwrap());
+    }
+    settings
+}
+
+pub fn typed<S: Settings>(typed: &str) -> S {
+    with(S::default(), typed)
+}
+
+/// Every parameter somewhere on its travel.
+pub fn random<S: Settings>(seed: u64) -> S {
+    let mut settings = S::default();
+    for (index, (param, chance)) in
+        S::params().iter().zip(crate::signals::noise(seed, S::params().len())).enumerate()
+    {
+        // The stretch gives each end of a range a fair share.
+        settings.set(index, param.from_normal(f64::from(chance) * 0.6 + 0.5));
+    }
+    settings
+}
+
+/// A fixed seed, so that a failure repeats.
+pub fn cases(cases: u32) -> Config {
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1876),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    }
+}
+
+/// One stream through one processor.
+pub struct Take<P: Processor> {
+    pub rate_hz: f64,
+    pub settings: P::Settings,
+    pub key: Vec<Vec<f32>>,
+    /// The lengths of the calls, in turn.
+    pub buffers: Vec<usize>,
+    /// New settings, and the frame at which each arrives.
+    pub changes: Vec<(usize, P::Settings)>,
+    /// Some, to have the run metered.
+    pub readings: Option<Vec<Reading>>,
+}
+
+impl<P: Processor> Take<P> {
+    pub fn of(settings: P::Settings) -> Self {
+        Self {
+            rate_hz: RATE,
+            settings,
+            key: Vec::new(),
+            buffers: vec![512],
+            changes: Vec::new(),
+            readings: None,
+        }
+    }
+
+    pub fn typed(text: &str) -> Self {
+        Self::of(typed(text))
+    }
+
+    pub fn at(self, rate_hz: f64) -> Self {
+        Self { rate_hz, ..self }
+    }
+
+    pub fn keyed(self, key: &[f32]) -> Self {
+        Self { key: vec![key.to_vec()], settings: with(self.settings, "sidechain=external"), ..self }
+    }
+
+    pub fn metered(self) -> Self {
+        Self { readings: Some(Vec::new()), ..self }
+    }
+
+    pub fn latency(&self) -> usize {
+        P::latency_frames_for(self.rate_hz, &self.settings)
+    }
+
+    /// The output as it comes, latency and all.
+    pub fn raw(&mut self, input: &[Vec<f32>]) -> Vec<Vec<f32>> {
+        let (mut audio, mut at) = (input.to_vec(), 0);
+        let mut processor = P::new(self.rate_hz, input.len(), &self.settings).unwrap();
+        assert_eq!(processor.latency_frames(), self.latency());
+        for &buffer in self.buffers.iter().cycle() {
+            self.changes
+                .iter()
+                .filter(|change| change.0 == at)
+                .for_each(|change| processor.configure(&change.1));
+            let stops = self.changes.iter().map(|change| change.0).filter(|&frame| frame > at);
+            let end = stops.fold((at + buffer).min(input[0].len()), usize::min);
+            let mut slices: Vec<&mut [f32]> = audio.iter_mut().map(|channel| &mut channel[at..end]).collect();
+            let key: Vec<&[f32]> =
+                self.key.iter().map(|channel| channel.get(at..).unwrap_or_default()).collect();
+            match &mut self.readings {
+                Some(readings) => {
+                    processor.process_metered(&mut slices, &key, &mut |reading| readings.push(*reading))
+                }
+                None => processor.process(&mut slices, &key),
+            }
+            at = end;
+            if at == input[0].len() {
+                break;
+            }
+        }
+        audio
+    }
+
+    /// The output with the reported latency taken off, as a DAW does.
+    pub fn aligned(&mut self, input: &[Vec<f32>]) -> Vec<Vec<f32>> {
+        let latency = self.latency();
+        let padded: Vec<_> =
+            input.iter().map(|channel| [channel.clone(), vec![0.0; latency]].concat()).collect();
+        self.raw(&padded).into_iter().map(|channel| channel[latency..].to_vec()).collect()
+    }
+
+    pub fn mono(&mut self, input: &[f32]) -> Vec<f32> {
+        self.aligned(&[input.to_vec()]).remove(0)
+    }
+}
+
+#[track_caller]
+pub fn assert_near(got: f32, wanted: f32, tolerance: f32) {
+    assert!((got - wanted).abs() <= tolerance, "{got} is not within {tolerance} of {wanted}");
+}
+
+#[track_caller]
+pub fn assert_under(got: f32, limit: f32) {
+    assert!(got <= limit, "{got} is over {limit}");
+}
+
+/// The time from 10 % to 90 % of the way from a trace's start to its end.
+pub fn swing_ms(trace: &[f32], rate_hz: f64) -> f32 {
+    let (first, last) = (trace[0], trace[trace.len() - 1]);
+    let reaches =
+        |share: f32| trace.iter().position(|value| (value - first) / (last - first) >= share).unwrap();
+    (reaches(0.9) - reaches(0.1)) as f32 * 1e3 / rate_hz as f32
+}
