@@ -50,6 +50,9 @@ pub trait Processor: Send + Sized + sealed::Sealed + 'static {
     /// The call ends with the shortest audio slice, and slices past the processor's width are left alone.
     fn process(&mut self, audio: &mut [&mut [f32]], key: &[&[f32]]);
 
+    /// As [`process`](Self::process), from `input` into `output`. Input that is short or missing is silence.
+    fn process_into(&mut self, input: &[&[f32]], output: &mut [&mut [f32]], key: &[&[f32]]);
+
     /// As [`process`](Self::process), with the same output, and calls `meter` with each finished reading.
     fn process_metered(&mut self, audio: &mut [&mut [f32]], key: &[&[f32]], meter: &mut dyn FnMut(&Reading));
 }
@@ -85,11 +88,15 @@ macro_rules! processor {
             }
 
             fn process(&mut self, audio: &mut [&mut [f32]], key: &[&[f32]]) {
-                self.0.process(audio, key, None);
+                self.0.process(None, audio, key, None);
+            }
+
+            fn process_into(&mut self, input: &[&[f32]], output: &mut [&mut [f32]], key: &[&[f32]]) {
+                self.0.process(Some(input), output, key, None);
             }
 
             fn process_metered(&mut self, audio: &mut [&mut [f32]], key: &[&[f32]], meter: &mut dyn FnMut(&Reading)) {
-                self.0.process(audio, key, Some(meter));
+                self.0.process(None, audio, key, Some(meter));
             }
         }
     };

@@ -7,7 +7,7 @@ use super::{Blocks, Power, Routing};
 use crate::filter::designs::KWeighting;
 use crate::filter::{Filter, warped};
 use crate::signal::decibel::{Quantity, fast_db, fast_gain};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View, pole};
 
 const MEMORY_MS: f32 = 6000.0;
@@ -72,10 +72,11 @@ impl AutoMakeup {
     }
 
     /// The makeup in dB for each block that `audio` completes.
-    pub fn follow(&mut self, cpu: Cpu, audio: View, compressor_db: View, routing: Routing) -> &[f32] {
+    #[simd]
+    pub fn follow<S: Simd>(&mut self, simd: S, audio: View, compressor_db: View, routing: Routing) -> &[f32] {
         self.weighted.copy_from(audio);
-        self.weighting.process(cpu, &mut self.weighted);
-        self.blocks.fold(cpu, self.weighted.view(), &mut self.powers);
+        self.weighting.process(simd, &mut self.weighted);
+        self.blocks.fold(simd, self.weighted.view(), &mut self.powers);
         let count = self.powers.frames();
         self.totals.resize(2, count);
         let (before, after) = self.totals.pair_mut(0, 1);
@@ -84,8 +85,8 @@ impl AutoMakeup {
         for channel in 0..audio.channels() {
             let (powers, gains_db) =
                 (self.powers.plane(channel), compressor_db.plane(routing.gain_of(channel)));
-            lanewise!(cpu, total in before, power in powers => total + power);
-            lanewise!(cpu, total in after, power in powers, db in gains_db => fast_gain(db + db).mul_add(power, total));
+            lanewise!(simd, total in before, power in powers => total + power);
+            lanewise!(simd, total in after, power in powers, db in gains_db => fast_gain(db + db).mul_add(power, total));
         }
         let ([remember, smooth], memory) = (self.poles, &mut self.memory);
         let most = 10f64.powf(f64::from(RANGE_DB) / 10.0);
@@ -98,7 +99,7 @@ impl AutoMakeup {
             }
             *before = memory.ratio as f32;
         }
-        lanewise!(cpu, ratio in before => fast_db(ratio, Quantity::Power));
+        lanewise!(simd, ratio in before => fast_db(ratio, Quantity::Power));
         before
     }
 }

@@ -3,7 +3,7 @@
 use super::curve::{Regions, Shape};
 use super::follower::{Follower, Times};
 use crate::signal::decibel::FLOOR_DB;
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Format, Glide, Planes, View};
 
 /// Auto release runs two followers and takes the deeper. A quick one lets go of short peaks, and a slow one
@@ -118,7 +118,8 @@ impl Ballistics {
     }
 
     /// `compressor_db`, if given, gets the gain without the gate and the expander.
-    pub fn follow(&mut self, cpu: Cpu, levels_db: View, mut compressor_db: Option<&mut Planes>) {
+    #[inline(always)]
+    pub fn follow<S: Simd>(&mut self, simd: S, levels_db: View, mut compressor_db: Option<&mut Planes>) {
         let count = levels_db.frames();
         self.gains_db.resize(levels_db.channels(), count);
         self.region_db.resize(1, count);
@@ -127,12 +128,12 @@ impl Ballistics {
             let (levels, lowest_db) = (levels_db.plane(index), self.gains_db.plane_mut(index));
             for (which, task) in self.tasks.iter().enumerate() {
                 if which == COMPRESSOR {
-                    lane.follow(cpu, which, task, (levels, count), shares, lowest_db);
+                    lane.follow(simd, which, task, (levels, count), shares, lowest_db);
                 } else if lane.is_running(which, task) || (shares.is_some() && lane.offsets_db[which] != 0.0)
                 {
                     let region_db = self.region_db.plane_mut(0);
-                    lane.follow(cpu, which, task, (levels, count), shares, region_db);
-                    lanewise!(cpu, lowest in lowest_db, gain in region_db => lowest.min(gain));
+                    lane.follow(simd, which, task, (levels, count), shares, region_db);
+                    lanewise!(simd, lowest in lowest_db, gain in region_db => lowest.min(gain));
                 }
                 if let Some(out) = compressor_db.as_mut().filter(|_| which == SLOW_COMPRESSOR) {
                     out.resize(levels_db.channels(), count);
@@ -143,6 +144,7 @@ impl Ballistics {
         }
     }
 
+    #[inline]
     pub fn gains_db(&self) -> View<'_> {
         self.gains_db.view()
     }
@@ -160,6 +162,7 @@ impl Ballistics {
 }
 
 impl Lane {
+    #[inline]
     fn is_running(&self, which: usize, task: &Task) -> bool {
         !matches!(task.shape, Shape::Off) || self.followers[which].gain_db.abs() > SETTLED_DB
     }
@@ -170,23 +173,24 @@ impl Lane {
         running.map(|which| self.followers[which].gain_db as f32).fold(f32::INFINITY, f32::min)
     }
 
-    fn follow(
+    #[inline(always)]
+    fn follow<S: Simd>(
         &mut self,
-        cpu: Cpu,
+        simd: S,
         which: usize,
         task: &Task,
         (levels_db, count): (&[f32], usize),
         offset_shares: Option<&[f32]>,
         gains_db: &mut [f32],
     ) {
-        task.shape.read(cpu, levels_db, count, &mut self.is_open, gains_db);
+        task.shape.read(simd, levels_db, count, &mut self.is_open, gains_db);
         if let Some(shares) = offset_shares {
             let offset_db = self.offsets_db[which];
             let highest_db = if matches!(task.shape, Shape::Drawn { .. }) { f32::INFINITY } else { 0.0 };
-            lanewise!(cpu, gain in gains_db, share in shares => share.mul_add(offset_db, gain).min(highest_db));
+            lanewise!(simd, gain in gains_db, share in shares => share.mul_add(offset_db, gain).min(highest_db));
         }
         if self.is_running(which, task) || offset_shares.is_some() {
-            self.followers[which].follow(&task.times, &mut gains_db[..count]);
+            self.followers[which].follow(simd, &task.times, &mut gains_db[..count]);
         }
     }
 }

@@ -80,7 +80,8 @@ impl<F: Fold> Blocks<F> {
     }
 
     /// Writes a number for each block that `input` completes, on each channel.
-    pub fn fold(&mut self, cpu: Cpu, input: View, out: &mut Planes) {
+    #[inline(always)]
+    pub fn fold<S: Simd>(&mut self, simd: S, input: View, out: &mut Planes) {
         let (size, frames) = (self.size, self.pending + input.frames());
         let (count, left) = (frames >> size.trailing_zeros(), frames & (size - 1));
         out.resize(input.channels(), count);
@@ -92,7 +93,7 @@ impl<F: Fold> Blocks<F> {
             }
             let samples = if self.pending > 0 { &*staged } else { input.plane(channel) };
             let (whole, out) = (&samples[..padded(frames - left)], out.plane_mut(channel));
-            dispatch!(cpu, simd => fold_blocks::<_, F>(simd, size, whole, out));
+            fold_blocks::<_, F>(simd, size, whole, out);
             if left > 0 && self.pending > 0 {
                 staged.copy_within(frames - left..frames, 0);
             } else if left > 0 {

@@ -5,7 +5,7 @@ use super::{Ballistics, LARGEST_BLOCK, LevelDetector, Link, Ramp, Regions, Routi
 use crate::Control;
 use crate::settings::{Detector, LONGEST_LOOKAHEAD_MS, LONGEST_RMS_MS};
 use crate::signal::decibel::{fast_gain, gain_of};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Format, Glide, Planes, View, steps_in};
 
 /// What a controller keeps until it is restarted.
@@ -129,30 +129,31 @@ impl Controller {
     }
 
     /// Works out the gains for a chunk from its key. Only auto makeup looks at the audio.
-    pub fn follow(&mut self, cpu: Cpu, key: View, audio: View) {
+    #[simd]
+    pub fn follow<S: Simd>(&mut self, simd: S, key: View, audio: View) {
         let routing = self.plan.routing;
-        let quantity = self.detector.measure(cpu, key.first_channels(routing.treated), &mut self.levels);
-        self.link.link(cpu, &mut self.levels, quantity);
-        self.ballistics.follow(cpu, self.levels.view(), self.plan.auto_makeup.then_some(&mut self.gains));
+        let quantity = self.detector.measure(simd, key.first_channels(routing.treated), &mut self.levels);
+        self.link.link(simd, &mut self.levels, quantity);
+        self.ballistics.follow(simd, self.levels.view(), self.plan.auto_makeup.then_some(&mut self.gains));
         let (count, gains_db) = (self.levels.frames(), self.ballistics.gains_db());
         let makeups_db = self.makeup_db.next(count);
         let auto_makeups_db = self.plan.auto_makeup.then(|| {
-            self.auto_makeup.follow(cpu, audio.first_channels(routing.treated), self.gains.view(), routing)
+            self.auto_makeup.follow(simd, audio.first_channels(routing.treated), self.gains.view(), routing)
         });
         self.gains.resize(routing.gains(), count);
         for index in 0..routing.gains() {
             let (out, gains_db) = (self.gains.plane_mut(index), gains_db.plane(index));
             match auto_makeups_db {
                 None => {
-                    lanewise!(cpu, _ in out, db in gains_db, makeup in makeups_db => fast_gain(db + makeup))
+                    lanewise!(simd, _ in out, db in gains_db, makeup in makeups_db => fast_gain(db + makeup))
                 }
                 Some(autos_db) => {
-                    lanewise!(cpu, _ in out, db in gains_db, makeup in makeups_db, auto in autos_db
+                    lanewise!(simd, _ in out, db in gains_db, makeup in makeups_db, auto in autos_db
                     => fast_gain(db + makeup + auto))
                 }
             }
         }
-        self.ramp.draw(cpu, self.gains.view(), key.frames());
+        self.ramp.draw(simd, self.gains.view(), key.frames());
     }
 
     /// The gains for the chunk last followed.

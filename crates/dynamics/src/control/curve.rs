@@ -83,10 +83,18 @@ impl Regions {
 
 impl Shape {
     /// The gain for each of the first `count` levels. `is_open` is the gate's memory, for its hysteresis.
-    pub fn read(&self, cpu: Cpu, levels_db: &[f32], count: usize, is_open: &mut bool, gains_db: &mut [f32]) {
+    #[inline(always)]
+    pub fn read<S: Simd>(
+        &self,
+        simd: S,
+        levels_db: &[f32],
+        count: usize,
+        is_open: &mut bool,
+        gains_db: &mut [f32],
+    ) {
         match self {
             Self::Off => gains_db.fill(0.0),
-            &Self::Slope(slope) => lanewise!(cpu, _ in gains_db, level in levels_db => slope.gain_db(level)),
+            &Self::Slope(slope) => lanewise!(simd, _ in gains_db, level in levels_db => slope.gain_db(level)),
             &Self::Gate { opens_db, shuts_db, range_db } => {
                 for (gain_db, &level_db) in gains_db.iter_mut().zip(&levels_db[..count]) {
                     *is_open = level_db >= opens_db || (*is_open && level_db >= shuts_db);
@@ -103,7 +111,7 @@ impl Shape {
 
     pub fn gain_db(&self, level_db: f32, mut is_open: bool) -> f32 {
         let mut gains_db = [0.0; LANES];
-        self.read(Cpu::baseline(), &[level_db; LANES], 1, &mut is_open, &mut gains_db);
+        dispatch!(Cpu::baseline(), simd => self.read(simd, &[level_db; LANES], 1, &mut is_open, &mut gains_db));
         gains_db[0]
     }
 }

@@ -3,7 +3,7 @@
 use super::{Blocks, OnePoles, Peak, Power, Sliding, Sum};
 use crate::settings::Detector;
 use crate::signal::decibel::Quantity;
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View, pole, steps_in};
 
 struct Channel {
@@ -71,27 +71,28 @@ impl LevelDetector {
         self.mean_squares.inherit(&old.mean_squares);
     }
 
-    pub fn measure(&mut self, cpu: Cpu, key: View, levels: &mut Planes) -> Quantity {
+    #[inline(always)]
+    pub fn measure<S: Simd>(&mut self, simd: S, key: View, levels: &mut Planes) -> Quantity {
         let channels = self.channels[..key.channels()].iter_mut().enumerate();
         match self.kind {
             Detector::Peak => {
-                self.peaks.fold(cpu, key, levels);
+                self.peaks.fold(simd, key, levels);
                 let count = levels.frames();
                 channels
                     .for_each(|(index, channel)| channel.peaks.slide(&mut levels.plane_mut(index)[..count]));
                 return Quantity::Amplitude;
             }
             Detector::Rms => {
-                self.powers.fold(cpu, key, levels);
+                self.powers.fold(simd, key, levels);
                 self.mean_squares.process(levels);
             }
             Detector::Window => {
-                self.powers.fold(cpu, key, levels);
+                self.powers.fold(simd, key, levels);
                 let count = levels.frames();
                 for (index, channel) in channels {
                     channel.powers.slide(&mut levels.plane_mut(index)[..count]);
                     let share = ((channel.powers.width() * self.block_frames) as f32).recip();
-                    lanewise!(cpu, sum in levels.plane_mut(index) => sum * share);
+                    lanewise!(simd, sum in levels.plane_mut(index) => sum * share);
                 }
             }
         }

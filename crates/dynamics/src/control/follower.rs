@@ -2,6 +2,9 @@
 //!
 //! The state is in f64: a five-second release at one sample a block moves by less than f32 can add.
 
+use fearless_simd::f64x2;
+
+use crate::signal::vector::*;
 use crate::signal::{NEVER_DENORMAL, pole, steps_in};
 
 /// The hysteresis between attack and release: a release stops short of its target by this share of it. That is
@@ -32,33 +35,35 @@ pub struct Follower {
 
 impl Follower {
     /// Replaces each target by the gain that follows it.
-    pub fn follow(&mut self, times: &Times, gains_db: &mut [f32]) {
-        if times.hold_blocks == 0 {
-            self.run::<false>(times, gains_db)
-        } else {
-            self.run::<true>(times, gains_db)
+    #[inline(always)]
+    pub fn follow<S: Simd>(&mut self, simd: S, times: &Times, gains_db: &mut [f32]) {
+        match times.hold_blocks {
+            0 => self.run::<S, false>(simd, times, gains_db),
+            _ => self.run::<S, true>(simd, times, gains_db),
         }
     }
 
-    fn run<const HOLDS: bool>(&mut self, times: &Times, gains_db: &mut [f32]) {
+    /// The numbers are held in vectors only for the vectors' fused multiply-add, minimum and maximum.
+    #[inline(always)]
+    fn run<S: Simd, const HOLDS: bool>(&mut self, simd: S, times: &Times, gains_db: &mut [f32]) {
         let Times { direction, attack, hold_blocks, release } = *times;
-        let least = |a: f64, b: f64| if a < b { a } else { b };
         // Times the direction, an attack is always a rise.
-        let (mut now, mut hold_left) = (self.gain_db * direction, self.hold_left.min(hold_blocks));
+        let mut now = f64x2::splat(simd, self.gain_db * direction);
+        let mut hold_left = self.hold_left.min(hold_blocks);
         for gain_db in gains_db {
-            let target = f64::from(*gain_db) * direction + NEVER_DENORMAL;
-            let slack = target.abs() * HYSTERESIS;
+            let target = f64x2::splat(simd, (*gain_db).into()).mul_add(direction, NEVER_DENORMAL);
+            let short_of_target = target.abs().mul_add(HYSTERESIS, target);
             // Both steps are taken, and the one that went the wrong way is dropped. No step waits for a choice.
-            let risen = least(now * (1.0 - attack) + target * attack, target);
-            let mut fallen = least(now * (1.0 - release) + (target + slack) * release, now);
-            if HOLDS && now <= target + 2.0 * slack {
+            let risen = now.mul_add(1.0 - attack, target * attack).min(target);
+            let mut fallen = now.mul_add(1.0 - release, short_of_target * release).min(now);
+            if HOLDS && now[0] <= 2.0 * short_of_target[0] - target[0] {
                 (hold_left, fallen) = (hold_blocks, now);
             } else if HOLDS && hold_left > 0 {
                 (hold_left, fallen) = (hold_left - 1, now);
             }
-            now = if risen > fallen { risen } else { fallen };
-            *gain_db = (now * direction) as f32;
+            now = risen.max(fallen);
+            *gain_db = (now[0] * direction) as f32;
         }
-        (self.gain_db, self.hold_left) = (now * direction, hold_left);
+        (self.gain_db, self.hold_left) = (now[0] * direction, hold_left);
     }
 }

@@ -1,7 +1,7 @@
 //! From a level for each channel to a level in dB for each gain.
 
 use crate::signal::decibel::{Quantity, fast_db};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Format, Glide, Planes};
 
 /// Which channels get a gain, and whether they share one.
@@ -50,19 +50,20 @@ impl Link {
     }
 
     /// Draws each level towards the loudest, and never lowers one. Fully linked, one plane is left.
-    pub fn link(&mut self, cpu: Cpu, levels: &mut Planes, quantity: Quantity) {
+    #[inline(always)]
+    pub fn link<S: Simd>(&mut self, simd: S, levels: &mut Planes, quantity: Quantity) {
         if self.fully_linked {
-            merge(cpu, levels, quantity);
+            merge(simd, levels, quantity);
             return;
         }
         self.loudest.copy_from(levels.view().first_channels(1));
         for channel in 0..levels.channels() {
-            lanewise!(cpu, most in self.loudest.plane_mut(0), level in levels.plane(channel) => most.max(level));
+            lanewise!(simd, most in self.loudest.plane_mut(0), level in levels.plane(channel) => most.max(level));
         }
-        merge(cpu, &mut self.loudest, quantity);
+        merge(simd, &mut self.loudest, quantity);
         let shares = self.share.next(levels.frames());
         for channel in 0..levels.channels() {
-            lanewise!(cpu, level in levels.plane_mut(channel), most in self.loudest.plane(0), share in shares => {
+            lanewise!(simd, level in levels.plane_mut(channel), most in self.loudest.plane(0), share in shares => {
                 let own = fast_db(level, quantity);
                 (most - own).mul_add(share, own)
             });
@@ -71,17 +72,18 @@ impl Link {
 }
 
 /// Leaves one plane: the loudest channel, in dB.
-fn merge(cpu: Cpu, levels: &mut Planes, quantity: Quantity) {
+#[inline(always)]
+fn merge<S: Simd>(simd: S, levels: &mut Planes, quantity: Quantity) {
     let last = levels.channels() - 1;
     for channel in 1..last {
         let (loudest, other) = levels.pair_mut(0, channel);
-        lanewise!(cpu, most in loudest, level in other => most.max(level));
+        lanewise!(simd, most in loudest, level in other => most.max(level));
     }
     if last > 0 {
         let (loudest, other) = levels.pair_mut(0, last);
-        lanewise!(cpu, most in loudest, level in other => fast_db(most.max(level), quantity));
+        lanewise!(simd, most in loudest, level in other => fast_db(most.max(level), quantity));
     } else {
-        lanewise!(cpu, level in levels.plane_mut(0) => fast_db(level, quantity));
+        lanewise!(simd, level in levels.plane_mut(0) => fast_db(level, quantity));
     }
     levels.resize(1, levels.frames());
 }

@@ -26,6 +26,7 @@ impl OnePoles {
     }
 
     /// Each step waits for the one before, so two channels side by side cost no more than one.
+    #[inline(always)]
     pub fn process(&mut self, planes: &mut Planes) {
         let (kept, taken, count) = (self.kept, self.taken, planes.frames());
         let step = |state: &mut f64, value: &mut f32| {

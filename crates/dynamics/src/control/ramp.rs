@@ -50,7 +50,8 @@ impl Ramp {
     }
 
     /// Draws the next `frames` gains, given the gain of each block that those frames complete.
-    pub fn draw(&mut self, cpu: Cpu, block_gains: View, frames: usize) {
+    #[inline(always)]
+    pub fn draw<S: Simd>(&mut self, simd: S, block_gains: View, frames: usize) {
         self.offset = self.phase;
         self.phase = (self.phase + frames) & (self.size - 1);
         if self.size == 1 {
@@ -60,24 +61,26 @@ impl Ramp {
         for (index, ends) in self.ends[..block_gains.channels()].iter_mut().enumerate() {
             let (gains, out, progress) =
                 (block_gains.samples(index), self.gains.plane_mut(index), &self.progress);
-            dispatch!(cpu, simd => match self.size {
+            match self.size {
                 64 => draw_lines::<_, 4>(simd, 64, progress, ends, gains, out),
                 32 => draw_lines::<_, 2>(simd, 32, progress, ends, gains, out),
                 size => draw_lines::<_, 1>(simd, size, progress, ends, gains, out),
-            });
+            }
         }
     }
 
     /// The gains last drawn for a channel, if it is treated.
+    #[inline]
     pub fn gains(&self, channel: usize) -> Option<&[f32]> {
         (channel < self.routing.treated)
             .then(|| &self.gains.view().onward(self.routing.gain_of(channel))[self.offset..])
     }
 
-    pub fn apply(&self, cpu: Cpu, audio: &mut Planes) {
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, simd: S, audio: &mut Planes) {
         for channel in 0..audio.channels() {
             if let Some(gains) = self.gains(channel) {
-                lanewise!(cpu, x in audio.plane_mut(channel), gain in gains => x * gain);
+                lanewise!(simd, x in audio.plane_mut(channel), gain in gains => x * gain);
             }
         }
     }

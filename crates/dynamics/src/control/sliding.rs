@@ -51,6 +51,7 @@ impl<F: Fold> Sliding<F> {
     }
 
     /// Replaces each value by the fold of the window that ends with it.
+    #[inline]
     pub fn slide(&mut self, mut values: &mut [f32]) {
         while !values.is_empty() {
             let (run, rest) = values.split_at_mut(values.len().min(self.width - self.at));

@@ -6,7 +6,7 @@ use crate::filter::equiripple::{Prototype, reach_for};
 use crate::filter::fir::filter_line;
 use crate::filter::{Filter, Tuning, warped};
 use crate::settings::Slope;
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Glide, Planes};
 
 /// The narrowest band, as the ratio of its edges.
@@ -137,12 +137,13 @@ impl FirBand {
     }
 
     /// The band of a line's newest chunk, `delay_frames` late in all. The line holds one reach more.
-    pub fn process(&mut self, cpu: Cpu, line: &Delay, delay_frames: usize, out: &mut Planes) {
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, line: &Delay, delay_frames: usize, out: &mut Planes) {
         let before = delay_frames - self.taps.len() / 2;
-        filter_line(cpu, &self.taps, line, before, out);
+        filter_line(simd, &self.taps, line, before, out);
         if self.new_share.steps_left() > 0 {
-            filter_line(cpu, &self.old_taps, line, before, &mut self.old);
-            out.blend(cpu, self.new_share.next(out.frames()), self.old.view());
+            filter_line(simd, &self.old_taps, line, before, &mut self.old);
+            out.blend(simd, self.new_share.next(out.frames()), self.old.view());
             self.start_fade();
         }
     }
@@ -171,10 +172,11 @@ impl BiquadBand {
         self.low_pass.aim([high, 1.0]);
     }
 
-    pub fn process(&mut self, cpu: Cpu, audio: &mut Planes, is_open: bool) {
-        self.high_pass.process(cpu, audio);
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes, is_open: bool) {
+        self.high_pass.process(simd, audio);
         if !is_open {
-            self.low_pass.process(cpu, audio);
+            self.low_pass.process(simd, audio);
         }
     }
 }

@@ -4,7 +4,7 @@ use super::prominence::Prominence;
 use crate::control::{Ballistics, Curve, LevelDetector, Link, Ramp, Regions, Routing};
 use crate::settings::{Compressor, Detection, Detector, Limiter};
 use crate::signal::decibel::{Quantity, fast_gain};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View};
 use crate::{Control, DeesserSettings};
 
@@ -106,26 +106,27 @@ impl EssDetector {
     }
 
     /// `focus` is the part of the band that an adaptive detector listens to.
-    pub fn follow(&mut self, cpu: Cpu, whole: View, band: View, focus: Option<View>) {
+    #[simd]
+    pub fn follow<S: Simd>(&mut self, simd: S, whole: View, band: View, focus: Option<View>) {
         let treated = self.plan.routing.treated;
         let ([of_whole, of_band, of_heard], [references, bands, levels]) =
             (&mut self.detectors, &mut self.levels);
-        of_heard.measure(cpu, focus.unwrap_or(band).first_channels(treated), levels);
+        of_heard.measure(simd, focus.unwrap_or(band).first_channels(treated), levels);
         if self.plan.detection == Detection::Relative {
-            of_whole.measure(cpu, whole.first_channels(treated), references);
-            focus.inspect(|_| _ = of_band.measure(cpu, band.first_channels(treated), bands));
+            of_whole.measure(simd, whole.first_channels(treated), references);
+            focus.inspect(|_| _ = of_band.measure(simd, band.first_channels(treated), bands));
             self.prominence.refer(if focus.is_some() { bands.view() } else { levels.view() }, references);
             for channel in 0..treated {
-                lanewise!(cpu, level in levels.plane_mut(channel), reference in references.plane(channel) => level / reference);
+                lanewise!(simd, level in levels.plane_mut(channel), reference in references.plane(channel) => level / reference);
             }
         }
-        self.link.link(cpu, levels, Quantity::Power);
-        self.ballistics.follow(cpu, levels.view(), None);
+        self.link.link(simd, levels, Quantity::Power);
+        self.ballistics.follow(simd, levels.view(), None);
         self.gains.resize(levels.channels(), levels.frames());
         for index in 0..levels.channels() {
-            lanewise!(cpu, _ in self.gains.plane_mut(index), db in self.ballistics.gains_db().plane(index) => fast_gain(db));
+            lanewise!(simd, _ in self.gains.plane_mut(index), db in self.ballistics.gains_db().plane(index) => fast_gain(db));
         }
-        self.ramp.draw(cpu, self.gains.view(), band.frames());
+        self.ramp.draw(simd, self.gains.view(), band.frames());
     }
 
     /// What the curve was read at, for each block of the last chunk.

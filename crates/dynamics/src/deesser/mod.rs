@@ -19,7 +19,7 @@ use crate::filter::designs::{BandShelf, Bell};
 use crate::filter::fir::filter_line;
 use crate::filter::{Filter, Tuning};
 use crate::settings::{Common, DeesserMode, FilterKind, Listen, Sidechain, Slope, Taps};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Glide, Planes, View, steps_in};
 
 /// The filters follow the tracker only once it has moved by this factor, so that they rest between esses.
@@ -243,20 +243,21 @@ impl Core for DeesserCore {
         retune.min(self.key_fir.horizon_frames()).min(self.cut_fir.horizon_frames())
     }
 
-    fn treat(&mut self, cpu: Cpu, audio: &mut Planes, key: Option<View>, is_metered: bool) {
+    #[simd]
+    fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>, is_metered: bool) {
         self.audio.push(audio.view());
         key.inspect(|&key| self.key.push(key));
-        self.detect(cpu, key.is_some());
+        self.detect(simd, key.is_some());
         if self.plan.adaptive || is_metered {
             let (treated, levels_db) = (self.plan.detection.routing.treated, self.detector.levels_db());
-            self.tracker.track(cpu, &self.band, treated, levels_db, self.threshold_db);
+            self.tracker.track(simd, &self.band, treated, levels_db, self.threshold_db);
         } else {
             self.tracker.skip(audio.frames());
         }
         if self.plan.listens {
-            self.listen(cpu, audio);
+            self.listen(simd, audio);
         } else {
-            self.cut(cpu, audio);
+            self.cut(simd, audio);
         }
         if self.plan.adaptive {
             self.follow_tracker(audio.frames());
@@ -300,46 +301,49 @@ impl DeesserCore {
         }
     }
 
-    fn detect(&mut self, cpu: Cpu, is_keyed: bool) {
+    #[simd]
+    fn detect<S: Simd>(&mut self, simd: S, is_keyed: bool) {
         let key = if is_keyed { &self.key } else { &self.audio };
         let whole = key.view(self.plan.filter_frames);
         let band = self.band.advance(whole.channels(), whole.frames());
         match self.plan.filter {
-            FilterKind::Fir => self.key_fir.process(cpu, key, self.plan.filter_frames, band),
-            FilterKind::Custom => filter_line(cpu, &self.user_taps, key, self.user_delay_frames, band),
+            FilterKind::Fir => self.key_fir.process(simd, key, self.plan.filter_frames, band),
+            FilterKind::Custom => filter_line(simd, &self.user_taps, key, self.user_delay_frames, band),
             FilterKind::Biquad => {
                 band.copy_from(whole);
-                self.key_biquad.process(cpu, band, self.plan.is_open);
+                self.key_biquad.process(simd, band, self.plan.is_open);
             }
         }
         let focus = (self.plan.adaptive && !self.plan.listens).then(|| {
             self.parts[0].copy_from(band.view());
-            self.focus.process(cpu, &mut self.parts[0]);
+            self.focus.process(simd, &mut self.parts[0]);
             self.parts[0].view()
         });
-        self.detector.follow(cpu, whole, band.view(), focus);
+        self.detector.follow(simd, whole, band.view(), focus);
     }
 
-    fn listen(&mut self, cpu: Cpu, audio: &mut Planes) {
+    #[simd]
+    fn listen<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
         audio.copy_from(self.band.view(self.plan.lookahead_frames));
         if self.plan.adaptive {
-            self.focus.process(cpu, audio);
+            self.focus.process(simd, audio);
         }
     }
 
-    fn cut(&mut self, cpu: Cpu, audio: &mut Planes) {
+    #[simd]
+    fn cut<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
         let (latency_frames, [part, second]) = (Self::latency(&self.plan).treat_frames, &mut self.parts);
         let dry = self.audio.view(latency_frames);
         match self.plan.cut {
             Cut::Everything | Cut::DetectedBand => {}
-            Cut::FirBand => self.cut_fir.process(cpu, &self.audio, latency_frames, part),
+            Cut::FirBand => self.cut_fir.process(simd, &self.audio, latency_frames, part),
             Cut::BandShelf => {
                 part.copy_from(dry);
-                self.cut_shelf.split(cpu, part, second);
+                self.cut_shelf.split(simd, part, second);
             }
             Cut::Bell => {
                 part.copy_from(dry);
-                self.cut_bell.process(cpu, part);
+                self.cut_bell.process(simd, part);
             }
         }
         let part = match self.plan.cut {
@@ -353,9 +357,9 @@ impl DeesserCore {
                 out.copy_from_slice(dry);
                 continue;
             };
-            lanewise!(cpu, _ in out, x in dry, y in part, gain in gains => y.mul_add(gain - 1.0, x));
+            lanewise!(simd, _ in out, x in dry, y in part, gain in gains => y.mul_add(gain - 1.0, x));
             if self.plan.cut == Cut::BandShelf {
-                lanewise!(cpu, x in out, y in second.plane(channel), gain in gains => y.mul_add(gain.sqrt() - 1.0, x));
+                lanewise!(simd, x in out, y in second.plane(channel), gain in gains => y.mul_add(gain.sqrt() - 1.0, x));
             }
         }
     }

@@ -7,7 +7,7 @@ use std::f64::consts::PI;
 
 use crate::control::{Blocks, Power};
 use crate::filter::fir::filter_line;
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Planes, View, pole};
 
 /// How much ess it takes to move over to a new voice.
@@ -56,10 +56,18 @@ impl Tracker {
     }
 
     /// `levels_db` is what the curve is read at for each block, and `threshold_db` where the cut starts.
-    pub fn track(&mut self, cpu: Cpu, band: &Delay, channels: usize, levels_db: View, threshold_db: f32) {
-        filter_line(cpu, &[-1.0, 1.0], band, 0, &mut self.difference);
+    #[simd]
+    pub fn track<S: Simd>(
+        &mut self,
+        simd: S,
+        band: &Delay,
+        channels: usize,
+        levels_db: View,
+        threshold_db: f32,
+    ) {
+        filter_line(simd, &[-1.0, 1.0], band, 0, &mut self.difference);
         for (index, input) in [band.view(0), self.difference.view()].into_iter().enumerate() {
-            self.blocks[index].fold(cpu, input.first_channels(channels), &mut self.powers[index]);
+            self.blocks[index].fold(simd, input.first_channels(channels), &mut self.powers[index]);
         }
         for block in 0..levels_db.frames() {
             if (0..levels_db.channels())

@@ -4,7 +4,7 @@ use crate::filter::designs::Butterworth;
 use crate::filter::{Design, Filter, Tuning, warped};
 use crate::settings::KeyFilter;
 use crate::signal::decibel::db_of;
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View};
 
 impl KeyFilter {
@@ -65,16 +65,17 @@ impl KeyFilters {
     }
 
     /// The filtered key, if either filter is on.
-    pub fn process(&mut self, cpu: Cpu, key: View) -> Option<View<'_>> {
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, key: View) -> Option<View<'_>> {
         if self.are_on == [false; 2] {
             return None;
         }
         self.filtered.copy_from(key);
         if self.are_on[0] {
-            self.high_pass.process(cpu, &mut self.filtered);
+            self.high_pass.process(simd, &mut self.filtered);
         }
         if self.are_on[1] {
-            self.low_pass.process(cpu, &mut self.filtered);
+            self.low_pass.process(simd, &mut self.filtered);
         }
         Some(self.filtered.view())
     }

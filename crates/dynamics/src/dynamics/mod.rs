@@ -11,7 +11,7 @@ use crate::control::{Controller, ControllerPlan, ControllerTuning, Ramp, Routing
 use crate::engine::{Context, Control, Core, Latency, Report, Reports};
 use crate::limiter::{Limiter, LimiterPlan, LimiterTuning};
 use crate::settings::{Common, Listen};
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Planes, View, steps_in};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -124,12 +124,13 @@ impl Core for DynamicsCore {
         self.controller.inherit(&old.controller);
     }
 
-    fn treat(&mut self, cpu: Cpu, audio: &mut Planes, key: Option<View>, _: bool) {
-        let key = self.key_filters.process(cpu, key.unwrap_or(audio.view())).or(key);
+    #[simd]
+    fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>, _: bool) {
+        let key = self.key_filters.process(simd, key.unwrap_or(audio.view())).or(key);
         if self.plan.oversampling > 1 {
-            self.oversampler.follow(cpu, &mut self.controller, audio.view(), key);
+            self.oversampler.follow(simd, &mut self.controller, audio.view(), key);
         } else {
-            self.controller.follow(cpu, key.unwrap_or(audio.view()), audio.view());
+            self.controller.follow(simd, key.unwrap_or(audio.view()), audio.view());
         }
         if self.plan.listens {
             key.inspect(|&key| audio.copy_from(key));
@@ -137,15 +138,16 @@ impl Core for DynamicsCore {
         }
         self.delay.shift(audio);
         if self.plan.oversampling > 1 {
-            self.oversampler.apply(cpu, self.controller.ramp(), audio);
+            self.oversampler.apply(simd, self.controller.ramp(), audio);
         } else {
-            self.controller.ramp().apply(cpu, audio);
+            self.controller.ramp().apply(simd, audio);
         }
     }
 
-    fn finish(&mut self, cpu: Cpu, audio: &mut Planes) {
+    #[simd]
+    fn finish<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
         if self.plan.limiter.is_some() {
-            self.limiter.process(cpu, audio);
+            self.limiter.process(simd, audio);
         }
     }
 

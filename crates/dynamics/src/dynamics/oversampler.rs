@@ -7,7 +7,7 @@
 use crate::control::{Controller, Ramp};
 use crate::filter::fir::{filter_line, windowed_sinc};
 use crate::filter::{Downsampler, Upsampler};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Planes, View};
 
 /// Slow frames on each side of the sinc's centre. With this window it is flat to 0.45 of the rate, and
@@ -82,23 +82,25 @@ impl Oversampler {
     }
 
     /// Takes a chunk in, and has the controller follow it at the fast rate.
-    pub fn follow(&mut self, cpu: Cpu, controller: &mut Controller, audio: View, key: Option<View>) {
+    #[simd]
+    pub fn follow<S: Simd>(&mut self, simd: S, controller: &mut Controller, audio: View, key: Option<View>) {
         let frames = audio.frames() * self.kernels[self.chosen].factor;
-        let fast = self.audio_up.process(cpu, audio, frames);
-        controller.follow(cpu, key.map_or(fast, |key| self.key_up.process(cpu, key, frames)), fast);
+        let fast = self.audio_up.process(simd, audio, frames);
+        controller.follow(simd, key.map_or(fast, |key| self.key_up.process(simd, key, frames)), fast);
         self.fast.push(fast);
         self.slow.push(audio);
     }
 
     /// Adds the change to `audio`, which the caller has delayed by the lookahead and [`Self::LATENCY_FRAMES`].
-    pub fn apply(&mut self, cpu: Cpu, ramp: &Ramp, audio: &mut Planes) {
+    #[simd]
+    pub fn apply<S: Simd>(&mut self, simd: S, ramp: &Ramp, audio: &mut Planes) {
         let (Kernels { factor, remainder, .. }, fast) = (&self.kernels[self.chosen], self.fast.oldest());
         self.change.resize(fast.channels(), fast.frames());
         let slow_changes = self.slow_changes.advance(audio.channels(), audio.frames());
         for channel in 0..audio.channels() {
             let (change, slow_changes) = (self.change.plane_mut(channel), slow_changes.plane_mut(channel));
             if let Some(gains) = ramp.gains(channel) {
-                lanewise!(cpu, _ in change, x in fast.plane(channel), gain in gains => x * (gain - 1.0));
+                lanewise!(simd, _ in change, x in fast.plane(channel), gain in gains => x * (gain - 1.0));
                 let picked = gains[..fast.frames()].iter().step_by(*factor);
                 slow_changes.iter_mut().zip(picked).for_each(|(change, gain)| *change = gain - 1.0);
             } else {
@@ -106,10 +108,10 @@ impl Oversampler {
                 slow_changes.fill(0.0);
             }
         }
-        self.down.process(cpu, self.change.view(), &mut self.scratch);
-        audio.add(cpu, self.scratch.view());
+        self.down.process(simd, self.change.view(), &mut self.scratch);
+        audio.add(simd, self.scratch.view());
         filter_line(
-            cpu,
+            simd,
             remainder,
             &self.slow,
             self.slow.history_frames() - 4 * REACH_FRAMES,
@@ -117,7 +119,7 @@ impl Oversampler {
         );
         for channel in 0..audio.channels() {
             let (lost, changes) = (self.scratch.plane(channel), self.slow_changes.oldest().plane(channel));
-            lanewise!(cpu, x in audio.plane_mut(channel), top in lost, change in changes => top.mul_add(change, x));
+            lanewise!(simd, x in audio.plane_mut(channel), top in lost, change in changes => top.mul_add(change, x));
         }
     }
 }

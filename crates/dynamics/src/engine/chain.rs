@@ -118,7 +118,8 @@ impl<C: Core> Chain<C> {
         self.plan.listen == Listen::Delta || !self.glides[1].rests_at(1.0)
     }
 
-    pub fn process(&mut self, cpu: Cpu, audio: &mut Planes, key: View, is_metered: bool) {
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: View, is_metered: bool) {
         let (frames, needs_dry) = (audio.frames(), self.needs_dry());
         let [input_gains, wet_shares, output_gains, live_shares] =
             self.glides.each_mut().map(|glide| (!glide.rests_at(1.0)).then(|| glide.next(frames)));
@@ -126,54 +127,55 @@ impl<C: Core> Chain<C> {
             self.input.push(audio.view());
         }
         if let Some(gains) = input_gains {
-            audio.scale(cpu, gains);
+            audio.scale(simd, gains);
         }
 
         let mode = self.plan.channel_mode;
         let mut key = self.plan.is_keyed.then_some(key);
         if mode != ChannelMode::LeftRight {
-            encode(cpu, audio, mode);
+            encode(simd, audio, mode);
             if let Some(key) = &mut key {
                 // A key is most often mono and has no side, so its mid drives the side alone too.
                 self.key.copy_from(*key);
-                encode(cpu, &mut self.key, ChannelMode::MidSide);
+                encode(simd, &mut self.key, ChannelMode::MidSide);
                 *key = self.key.view();
             }
         }
-        self.core.treat(cpu, audio, key, is_metered);
+        self.core.treat(simd, audio, key, is_metered);
         if self.plan.listen == Listen::Sidechain && is_one_sided(mode) {
             (1..audio.channels()).for_each(|channel| audio.plane_mut(channel).fill(0.0));
         }
         if mode != ChannelMode::LeftRight {
-            decode(cpu, audio, mode);
+            decode(simd, audio, mode);
         }
 
         if needs_dry {
             self.dry.copy_from(self.input.view(self.plan.latency.treat_frames));
-            self.core.match_phase(cpu, &mut self.dry, std::mem::take(&mut self.dry_is_cold));
+            self.core.match_phase(simd, &mut self.dry, std::mem::take(&mut self.dry_is_cold));
         }
         if let Some(shares) = wet_shares {
-            mix(cpu, audio, shares, self.dry.view(), input_gains);
+            mix(simd, audio, shares, self.dry.view(), input_gains);
         }
         if let Some(gains) = output_gains {
-            audio.scale(cpu, gains);
+            audio.scale(simd, gains);
         }
-        self.core.finish(cpu, audio);
+        self.core.finish(simd, audio);
         if self.plan.listen == Listen::Delta {
             // No core both shifts the phase and has a finish that delays.
             let input =
                 if self.plan.latency.finish_frames > 0 { self.input.oldest() } else { self.dry.view() };
             for channel in 0..audio.channels() {
-                lanewise!(cpu, out in audio.plane_mut(channel), x in input.plane(channel) => x - out);
+                lanewise!(simd, out in audio.plane_mut(channel), x in input.plane(channel) => x - out);
             }
         }
         if let Some(shares) = live_shares {
-            audio.blend(cpu, shares, self.input.oldest());
+            audio.blend(simd, shares, self.input.oldest());
         }
     }
 
     /// Meters the chunk that was just processed.
-    pub fn read(&self, cpu: Cpu, output: View, meter: &mut Meter) -> Option<Reading> {
+    #[simd]
+    pub fn read<S: Simd>(&self, simd: S, output: View, meter: &mut Meter) -> Option<Reading> {
         let mut reports = Default::default();
         self.core.report(&mut reports);
         if self.glides[3].rests_at(0.0) {
@@ -181,35 +183,39 @@ impl<C: Core> Chain<C> {
                 (report.control.reduction_db, report.control.limiting_db) = (0.0, 0.0);
             }
         }
-        let peaks = [self.input.oldest().peak(cpu), output.peak(cpu)];
+        let peaks = [self.input.oldest().peak(simd), output.peak(simd)];
         meter.take(output.frames(), peaks, &reports, self.core.sibilance_hz())
     }
 }
 
-fn mix(cpu: Cpu, wet: &mut Planes, wet_shares: &[f32], dry: View, dry_gains: Option<&[f32]>) {
-    let Some(gains) = dry_gains else { return wet.blend(cpu, wet_shares, dry) };
+#[simd]
+fn mix<S: Simd>(simd: S, wet: &mut Planes, wet_shares: &[f32], dry: View, dry_gains: Option<&[f32]>) {
+    let Some(gains) = dry_gains else { return wet.blend(simd, wet_shares, dry) };
     for channel in 0..wet.channels() {
-        lanewise!(cpu, x in wet.plane_mut(channel), y in dry.plane(channel), share in wet_shares, gain in gains
+        lanewise!(simd, x in wet.plane_mut(channel), y in dry.plane(channel), share in wet_shares, gain in gains
             => x.mul_add(share, y * gain * (-share + 1.0)));
     }
 }
 
 /// Turns the first two channels into mid and side. The one that is treated alone comes first.
-fn encode(cpu: Cpu, audio: &mut Planes, mode: ChannelMode) {
+#[simd]
+fn encode<S: Simd>(simd: S, audio: &mut Planes, mode: ChannelMode) {
     let side = if mode == ChannelMode::Side { -0.5 } else { 0.5 };
-    rotate(cpu, audio, [[0.5, side], [0.5, -side]]);
+    rotate(simd, audio, [[0.5, side], [0.5, -side]]);
 }
 
-fn decode(cpu: Cpu, audio: &mut Planes, mode: ChannelMode) {
+#[simd]
+fn decode<S: Simd>(simd: S, audio: &mut Planes, mode: ChannelMode) {
     let side = if mode == ChannelMode::Side { -1.0 } else { 1.0 };
-    rotate(cpu, audio, [[1.0, 1.0], [side, -side]]);
+    rotate(simd, audio, [[1.0, 1.0], [side, -side]]);
 }
 
-fn rotate(cpu: Cpu, audio: &mut Planes, [top, bottom]: [[f32; 2]; 2]) {
+#[simd]
+fn rotate<S: Simd>(simd: S, audio: &mut Planes, [top, bottom]: [[f32; 2]; 2]) {
     let (first, second) = audio.pair_mut(0, 1);
-    dispatch!(cpu, simd => for (first, second) in first.chunks_exact_mut(LANES).zip(second.chunks_exact_mut(LANES)) {
+    for (first, second) in first.chunks_exact_mut(LANES).zip(second.chunks_exact_mut(LANES)) {
         let (a, b) = (load(simd, first), load(simd, second));
         store(a.mul_add(top[0], b * top[1]), first);
         store(a.mul_add(bottom[0], b * bottom[1]), second);
-    });
+    }
 }

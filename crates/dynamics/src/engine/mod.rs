@@ -13,7 +13,7 @@ pub use meter::{Control, Reading, Report, Reports};
 
 use crate::control::Routing;
 use crate::settings::Common;
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{CHUNK_FRAMES, Format, Glide, Planes, View, steps_in};
 use crate::{FormatError, Settings};
 
@@ -65,13 +65,13 @@ pub trait Core: Sized {
     }
 
     /// Makes the wet signal, or under `Listen::Sidechain` what the detector hears, with the same delay.
-    fn treat(&mut self, cpu: Cpu, audio: &mut Planes, key: Option<View>, is_metered: bool);
+    fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>, is_metered: bool);
 
     /// Gives the dry signal any phase shift that the wet one has. `is_cold` if the last chunk did not come here.
-    fn match_phase(&mut self, _cpu: Cpu, _dry: &mut Planes, _is_cold: bool) {}
+    fn match_phase<S: Simd>(&mut self, _simd: S, _dry: &mut Planes, _is_cold: bool) {}
 
     /// Comes after the mix and the output gain.
-    fn finish(&mut self, _cpu: Cpu, _audio: &mut Planes) {}
+    fn finish<S: Simd>(&mut self, _simd: S, _audio: &mut Planes) {}
 
     fn report(&self, reports: &mut Reports);
 
@@ -79,6 +79,9 @@ pub trait Core: Sized {
         0.0
     }
 }
+
+/// Who gets the readings, if anyone.
+type Listener<'a> = Option<&'a mut dyn FnMut(&Reading)>;
 
 enum Change {
     None,
@@ -182,11 +185,25 @@ impl<C: Core> Engine<C> {
         Plan::<C>::new(format, &clamped(settings)).latency_frames()
     }
 
+    /// With no `input`, it works in place.
     pub fn process(
         &mut self,
+        input: Option<&[&[f32]]>,
         audio: &mut [&mut [f32]],
         key: &[&[f32]],
-        mut meter: Option<&mut dyn FnMut(&Reading)>,
+        meter: Listener,
+    ) {
+        dispatch!(self.cpu, simd => self.process_with(simd, input, audio, key, meter));
+    }
+
+    #[inline(always)]
+    fn process_with<S: Simd>(
+        &mut self,
+        simd: S,
+        input: Option<&[&[f32]]>,
+        audio: &mut [&mut [f32]],
+        key: &[&[f32]],
+        mut meter: Listener,
     ) {
         let width = audio.len().min(self.format.channels);
         let audio = &mut audio[..width];
@@ -199,23 +216,22 @@ impl<C: Core> Engine<C> {
             let frames = (length - at).min(self.horizon_frames(meter.is_some()));
             self.is_fresh = false;
             self.audio.resize(self.format.channels, frames);
-            intake::fill(self.cpu, &mut self.audio, |channel| {
-                audio.get(channel).map(|samples| &samples[at..])
+            intake::fill(simd, &mut self.audio, |channel| match input {
+                Some(input) => input.get(channel)?.get(at..),
+                None => audio.get(channel)?.get(at..),
             });
             if self.heard.plan().is_keyed
                 || (!matches!(self.change, Change::None) && self.spare.plan().is_keyed)
             {
                 self.key.resize(self.format.channels, frames);
-                intake::fill(self.cpu, &mut self.key, |channel| {
-                    key.get(channel % key.len().max(1))?.get(at..)
-                });
+                intake::fill(simd, &mut self.key, |channel| key.get(channel % key.len().max(1))?.get(at..));
             }
-            self.run_chains(meter.is_some());
+            self.run_chains(simd, meter.is_some());
             for (channel, samples) in audio.iter_mut().enumerate() {
-                intake::drain(self.cpu, self.audio.view(), channel, &mut samples[at..]);
+                intake::drain(simd, self.audio.view(), channel, &mut samples[at..]);
             }
             if let Some(meter) = &mut meter
-                && let Some(reading) = self.heard.read(self.cpu, self.audio.view(), &mut self.meter)
+                && let Some(reading) = self.heard.read(simd, self.audio.view(), &mut self.meter)
             {
                 meter(&reading);
             }
@@ -234,14 +250,15 @@ impl<C: Core> Engine<C> {
         CHUNK_FRAMES.min(self.heard.horizon_frames()).min(change).min(meter)
     }
 
-    fn run_chains(&mut self, is_metered: bool) {
+    #[inline(always)]
+    fn run_chains<S: Simd>(&mut self, simd: S, is_metered: bool) {
         if !matches!(self.change, Change::None) {
             self.spare_audio.copy_from(self.audio.view());
-            self.spare.process(self.cpu, &mut self.spare_audio, self.key.view(), is_metered);
+            self.spare.process(simd, &mut self.spare_audio, self.key.view(), is_metered);
         }
-        self.heard.process(self.cpu, &mut self.audio, self.key.view(), is_metered);
+        self.heard.process(simd, &mut self.audio, self.key.view(), is_metered);
         if matches!(self.change, Change::Fading) {
-            self.audio.blend(self.cpu, self.heard_share.next(self.audio.frames()), self.spare_audio.view());
+            self.audio.blend(simd, self.heard_share.next(self.audio.frames()), self.spare_audio.view());
         }
     }
 

@@ -108,7 +108,7 @@ const PROTOTYPE: [(f64, f64, f64); 3] = [
     (0.886_784_5, 0.632_84, 2.056_659_6),
     (1.049_094_1, 0.157_937, 1.590_250_8),
 ];
-const PROTOTYPE_HALF_GAIN_AT: f64 = 1.108;
+const PROTOTYPE_HALF_GAIN_AT: f64 = 1.1;
 /// Centres the ripple on unity.
 const PROTOTYPE_GAIN: f64 = 0.994_26;
 

@@ -8,21 +8,24 @@ use crate::signal::vector::*;
 use crate::signal::{Delay, Planes};
 
 /// `out[i] = Σ taps[k] · past[i + k · spacing]`, so the taps are in order of the samples, oldest first.
-pub fn convolve(cpu: Cpu, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
-    dispatch!(cpu, simd => sweep::<_, false>(simd, taps, spacing, past, out));
+#[simd]
+pub fn convolve<S: Simd>(simd: S, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
+    sweep::<_, false>(simd, taps, spacing, past, out);
 }
 
 /// As [`convolve`], added to what `out` holds.
-pub fn convolve_onto(cpu: Cpu, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
-    dispatch!(cpu, simd => sweep::<_, true>(simd, taps, spacing, past, out));
+#[simd]
+pub fn convolve_onto<S: Simd>(simd: S, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
+    sweep::<_, true>(simd, taps, spacing, past, out);
 }
 
 /// Filters the newest chunk of a line on every channel, as it was `delay_frames` ago.
-pub fn filter_line(cpu: Cpu, taps: &[f32], line: &Delay, delay_frames: usize, out: &mut Planes) {
+#[simd]
+pub fn filter_line<S: Simd>(simd: S, taps: &[f32], line: &Delay, delay_frames: usize, out: &mut Planes) {
     let past = line.view(delay_frames + taps.len() - 1);
     out.resize(past.channels(), past.frames());
     for channel in 0..past.channels() {
-        convolve(cpu, taps, 1, past.onward(channel), out.plane_mut(channel));
+        convolve(simd, taps, 1, past.onward(channel), out.plane_mut(channel));
     }
 }
 
@@ -100,8 +103,8 @@ mod tests {
         let (past, taps) = (noise(1, 2000), noise(2, 21));
         for (cpu, frames, spacing) in every_cpu().into_iter().flat_map(|cpu| [(cpu, 16, 1), (cpu, 496, 7)]) {
             let mut out = vec![9.0; frames];
-            convolve(cpu, &taps, spacing, &past, &mut out);
-            convolve_onto(cpu, &taps, spacing, &past, &mut out);
+            dispatch!(cpu, simd => convolve(simd, &taps, spacing, &past, &mut out));
+            dispatch!(cpu, simd => convolve_onto(simd, &taps, spacing, &past, &mut out));
             for (i, got) in out.iter().enumerate() {
                 let wanted: f32 = taps.iter().enumerate().map(|(k, tap)| tap * past[i + k * spacing]).sum();
                 assert!((got - 2.0 * wanted).abs() < 1e-5);

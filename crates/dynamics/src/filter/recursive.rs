@@ -77,17 +77,20 @@ impl<D: Design> Filter<D> {
     }
 
     /// Filters in place.
-    pub fn process(&mut self, cpu: Cpu, audio: &mut Planes) {
-        self.run(cpu, audio, None);
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
+        self.run(simd, audio, None);
     }
 
     /// Leaves the design's first output in `audio`, and its second in `second`.
-    pub fn split(&mut self, cpu: Cpu, audio: &mut Planes, second: &mut Planes) {
+    #[simd]
+    pub fn split<S: Simd>(&mut self, simd: S, audio: &mut Planes, second: &mut Planes) {
         second.resize(audio.channels(), audio.frames());
-        self.run(cpu, audio, Some(second));
+        self.run(simd, audio, Some(second));
     }
 
-    fn run(&mut self, cpu: Cpu, audio: &mut Planes, mut second: Option<&mut Planes>) {
+    #[simd]
+    fn run<S: Simd>(&mut self, simd: S, audio: &mut Planes, mut second: Option<&mut Planes>) {
         let mut at = 0;
         while at < audio.frames() {
             if self.phase == 0 {
@@ -102,11 +105,11 @@ impl<D: Design> Filter<D> {
                     .as_mut()
                     .map_or(&mut [][..], |planes| &mut planes.plane_mut(index)[at..at + frames]);
                 if is_whole {
-                    whole_steps::<D>(cpu, &self.matrix, &mut channel.state, first, second);
+                    whole_steps::<S, D>(simd, &self.matrix, &mut channel.state, first, second);
                 } else if self.is_gliding {
                     channel.plain_steps(&self.design, first, second);
                 } else {
-                    channel.part_of_a_step::<D>(cpu, &self.matrix, self.phase, first, second);
+                    channel.part_of_a_step::<S, D>(simd, &self.matrix, self.phase, first, second);
                 }
             }
             at += frames;
@@ -159,9 +162,10 @@ impl Channel {
         }
     }
 
-    fn part_of_a_step<D: Design>(
+    #[simd]
+    fn part_of_a_step<S: Simd, D: Design>(
         &mut self,
-        cpu: Cpu,
+        simd: S,
         matrix: &Matrix,
         phase: usize,
         first: &mut [f32],
@@ -171,7 +175,7 @@ impl Channel {
         self.pending[part.clone()].copy_from_slice(first);
         let (mut state, mut outputs) = (self.state, [self.pending; 2]);
         let [out, other] = &mut outputs;
-        whole_steps::<D>(cpu, matrix, &mut state, out, other);
+        whole_steps::<S, D>(simd, matrix, &mut state, out, other);
         first.copy_from_slice(&out[part.clone()]);
         second.copy_from_slice(&other[phase..][..second.len()]);
         if part.end == LANES {
@@ -182,18 +186,8 @@ impl Channel {
 
 type Matrix = [Column; LANES + STATES];
 
-fn whole_steps<D: Design>(
-    cpu: Cpu,
-    matrix: &Matrix,
-    state: &mut [f32; STATES],
-    first: &mut [f32],
-    second: &mut [f32],
-) {
-    dispatch!(cpu, simd => multiply::<_, D>(simd, matrix, state, first, second));
-}
-
-#[inline(always)]
-fn multiply<S: Simd, D: Design>(
+#[simd]
+fn whole_steps<S: Simd, D: Design>(
     simd: S,
     matrix: &Matrix,
     state: &mut [f32; STATES],
@@ -237,7 +231,7 @@ mod tests {
             let run = |chunks: &[usize]| {
                 let mut filter = Filter::<D>::new(Format::new(rate_hz, 1));
                 filter.restart(rate_hz, tuning);
-                in_chunks(&input, chunks, |audio| filter.process(cpu, audio))
+                in_chunks(&input, chunks, |audio| dispatch!(cpu, simd => filter.process(simd, audio)))
             };
             let got = run(&[512]);
             assert!(residue_db(&got, &wanted) < -110.0, "{}", residue_db(&got, &wanted));

@@ -3,7 +3,7 @@
 //! Slow sample `m` stands at fast sample `m · factor`. Chunks may end anywhere.
 
 use super::fir::{convolve, convolve_onto};
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Planes, View};
 
 /// An impulse response dealt out into `factor` phases, each with its oldest tap first.
@@ -62,7 +62,8 @@ impl Upsampler {
     }
 
     /// Gives the next `frames` fast samples. `input` must hold the slow samples that stand among them.
-    pub fn process(&mut self, cpu: Cpu, input: View, frames: usize) -> View<'_> {
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, input: View, frames: usize) -> View<'_> {
         let factor = self.phases.factor;
         self.slow.push(input);
         self.one_phase.resize(1, input.frames());
@@ -70,7 +71,7 @@ impl Upsampler {
         for channel in 0..input.channels() {
             for phase in 0..factor {
                 let past = self.slow.oldest().onward(channel);
-                convolve(cpu, self.phases.phase(phase), 1, past, self.one_phase.plane_mut(0));
+                convolve(simd, self.phases.phase(phase), 1, past, self.one_phase.plane_mut(0));
                 let groups = fast.plane_mut(channel).chunks_exact_mut(factor);
                 groups
                     .zip(self.one_phase.view().samples(0))
@@ -111,7 +112,8 @@ impl Downsampler {
         self.waiting = factor - 1;
     }
 
-    pub fn process(&mut self, cpu: Cpu, input: View, out: &mut Planes) {
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, input: View, out: &mut Planes) {
         let (factor, channels) = (self.phases.factor, input.channels());
         self.fast.push(input);
         let (fast, frames) = (self.fast.view(self.waiting), (self.waiting + input.frames()) / factor);
@@ -129,7 +131,7 @@ impl Downsampler {
         for plane in 0..channels * factor {
             let (phase, past) = (plane % factor, self.dealt.oldest().onward(plane));
             let kernel = if phase == 0 { convolve } else { convolve_onto };
-            kernel(cpu, self.phases.phase(phase), 1, past, out.plane_mut(plane / factor));
+            kernel(simd, self.phases.phase(phase), 1, past, out.plane_mut(plane / factor));
         }
     }
 }

@@ -13,7 +13,7 @@ use true_peak::TruePeak;
 use crate::control::{Blocks, Link, OnePoles, Peak, Ramp, Routing, Sliding, Sum};
 use crate::settings::{self, Common, LONGEST_LIMITER_LOOKAHEAD_MS};
 use crate::signal::decibel::{ERROR_DB, Quantity, fast_gain, gain_of};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Glide, NEVER_DENORMAL, Planes, pole, steps_in};
 
 /// Covers the fast logarithm, the fast exponential and rounding, so that no clipper is needed.
@@ -22,10 +22,12 @@ const MARGIN_DB: f32 = 5.0 * ERROR_DB;
 /// A gain that recovers between the crests of a bass note distorts it. So the part of the reduction that the
 /// bass alone would need is held for half a cycle of 20 Hz, and the rest is let go at once.
 const BASS_HOLD_MS: f32 = 26.0;
-/// The time of the one-pole that picks out the bass: a corner of 600 Hz.
-const BASS_POLE_MS: f32 = 0.58;
+/// The time of the one-pole that picks out the bass: a corner of 350 Hz.
+const BASS_POLE_MS: f32 = 1.0;
 /// Makes up for that filter's loss and lag, so that a pure low tone is held in full.
-const BASS_ALLOWANCE: f64 = 1.2;
+const BASS_ALLOWANCE: f64 = 1.14;
+/// Half a cycle of the lowest tone that the bass's hold does not cover in full.
+const SHORTEST_HOLD_MS: f32 = 4.0;
 
 /// The gain must move slowly for the peaks between samples to be where they were measured.
 const SHORTEST_TRUE_PEAK_LOOKAHEAD_FRAMES: usize = 64;
@@ -164,7 +166,7 @@ impl Limiter {
         self.links.iter_mut().for_each(|link| link.restart(plan.routing, block_rate_hz, tuning.link_percent));
         for channel in &mut self.channels {
             channel.released_db = 0.0;
-            channel.hold.restart(hold, 0.0);
+            channel.hold.restart(hold.max(steps_in(SHORTEST_HOLD_MS, block_rate_hz) + 1), 0.0);
             channel.bass_hold.restart(steps_in(BASS_HOLD_MS, block_rate_hz), 0.0);
             channel.mean.restart(mean, 0.0);
         }
@@ -179,52 +181,54 @@ impl Limiter {
         self.links.iter_mut().for_each(|link| link.aim(tuning.link_percent));
     }
 
-    pub fn process(&mut self, cpu: Cpu, audio: &mut Planes) {
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
         self.line.push(audio.view());
-        self.measure_needs(cpu);
+        self.measure_needs(simd);
         let count = self.needs.frames();
         for (index, channel) in self.channels[..self.needs.channels()].iter_mut().enumerate() {
             let (needs_db, bass_db) = (self.needs.plane_mut(index), self.bass_needs.plane_mut(index));
             channel.hold.slide(&mut needs_db[..count]);
             channel.bass_hold.slide(&mut bass_db[..count]);
-            lanewise!(cpu, need in needs_db, bass in bass_db => need.max(bass));
+            lanewise!(simd, need in needs_db, bass in bass_db => need.max(bass));
             channel.release(self.release, &mut needs_db[..count]);
             channel.mean.slide(&mut needs_db[..count]);
             let share = -(channel.mean.width() as f32).recip();
             // The bass's plane is done with, and takes the gains.
-            lanewise!(cpu, _ in bass_db, sum in needs_db => fast_gain(sum * share));
+            lanewise!(simd, _ in bass_db, sum in needs_db => fast_gain(sum * share));
         }
         if let Some(last) = count.checked_sub(1) {
             self.reduction_db =
                 (0..self.needs.channels()).map(|index| self.needs.plane(index)[last]).fold(0.0, f32::max);
         }
-        self.ramp.draw(cpu, self.bass_needs.view(), audio.frames());
+        self.ramp.draw(simd, self.bass_needs.view(), audio.frames());
         audio.copy_from(self.line.oldest());
-        self.ramp.apply(cpu, audio);
+        self.ramp.apply(simd, audio);
     }
 
     /// How far over the ceiling each block and its bass are, in dB, for each gain.
-    fn measure_needs(&mut self, cpu: Cpu) {
+    #[simd]
+    fn measure_needs<S: Simd>(&mut self, simd: S) {
         let treated = self.plan.routing.treated;
         let samples =
             self.line.view(self.plan.latency_frames() - self.plan.lookahead_frames).first_channels(treated);
         let peaks = if self.plan.true_peak {
             let lowest_ceiling = self.inverse_ceiling.value().max(self.inverse_ceiling.target()).recip();
-            self.true_peak.measure(cpu, &self.line, lowest_ceiling).first_channels(treated)
+            self.true_peak.measure(simd, &self.line, lowest_ceiling).first_channels(treated)
         } else {
             samples
         };
-        self.peaks.fold(cpu, peaks, &mut self.needs);
-        self.sums.fold(cpu, samples, &mut self.bass_needs);
+        self.peaks.fold(simd, peaks, &mut self.needs);
+        self.sums.fold(simd, samples, &mut self.bass_needs);
         self.bass.process(&mut self.bass_needs);
         let inverses = self.inverse_ceiling.next(self.needs.frames());
         for index in 0..treated {
             let (needs, bass_needs) = (self.needs.plane_mut(index), self.bass_needs.plane_mut(index));
-            lanewise!(cpu, peak in needs, inverse in inverses => (peak * inverse).max(1.0));
-            lanewise!(cpu, bass in bass_needs, need in needs, inverse in inverses => (bass.abs() * inverse).max(1.0).min(need));
+            lanewise!(simd, peak in needs, inverse in inverses => (peak * inverse).max(1.0));
+            lanewise!(simd, bass in bass_needs, need in needs, inverse in inverses => (bass.abs() * inverse).max(1.0).min(need));
         }
-        self.links[0].link(cpu, &mut self.needs, Quantity::Amplitude);
-        self.links[1].link(cpu, &mut self.bass_needs, Quantity::Amplitude);
+        self.links[0].link(simd, &mut self.needs, Quantity::Amplitude);
+        self.links[1].link(simd, &mut self.bass_needs, Quantity::Amplitude);
     }
 
     /// The deepest reduction in the last chunk.

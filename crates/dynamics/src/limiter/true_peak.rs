@@ -59,18 +59,19 @@ impl TruePeak {
 
     /// The peaks of the line's newest chunk, [`Self::LATENCY_FRAMES`] late. Where none can reach `ceiling`,
     /// it gives the samples and skips the work.
-    pub fn measure<'a>(&'a mut self, cpu: Cpu, line: &'a Delay, ceiling: f32) -> View<'a> {
+    #[simd]
+    pub fn measure<'a, S: Simd>(&'a mut self, simd: S, line: &'a Delay, ceiling: f32) -> View<'a> {
         let samples = line.view(Self::LATENCY_FRAMES);
         let (channels, frames) = (samples.channels(), samples.frames());
         let (halves, last_quarters) =
             (self.halves.advance(channels, frames), self.last_quarters.advance(channels, frames));
         let reach = HALF_TAPS + QUARTER_TAPS;
-        if line.view(reach).with_frames(reach + frames).peak(cpu) * self.overshoot < ceiling {
+        if line.view(reach).with_frames(reach + frames).peak(simd) * self.overshoot < ceiling {
             halves.copy_from(samples);
             last_quarters.copy_from(samples);
             return samples;
         }
-        filter_line(cpu, &self.half_taps, line, 0, halves);
+        filter_line(simd, &self.half_taps, line, 0, halves);
         self.first_quarters.resize(channels, frames);
         self.peaks.resize(channels, frames);
         let ([before, after], back) = (&self.quarter_taps, QUARTER_TAPS / 2);
@@ -78,15 +79,15 @@ impl TruePeak {
             let whole = line.view(Self::LATENCY_FRAMES + back - 1).onward(channel);
             let half = self.halves.view(2 * back).onward(channel);
             let (first, last) = (self.first_quarters.plane_mut(channel), last_quarters.plane_mut(channel));
-            convolve(cpu, before, 1, whole, first);
-            convolve_onto(cpu, after, 1, half, first);
-            convolve(cpu, after, 1, whole, last);
-            convolve_onto(cpu, before, 1, &half[1..], last);
+            convolve(simd, before, 1, whole, first);
+            convolve_onto(simd, after, 1, half, first);
+            convolve(simd, after, 1, whole, last);
+            convolve_onto(simd, before, 1, &half[1..], last);
         }
         for channel in 0..channels {
             let (whole, last) = (samples.onward(channel), self.last_quarters.view(1).onward(channel));
             let (first, half) = (self.first_quarters.plane(channel), self.halves.view(back).plane(channel));
-            lanewise!(cpu, _ in self.peaks.plane_mut(channel),
+            lanewise!(simd, _ in self.peaks.plane_mut(channel),
                 a in last, b in whole, c in first, d in half, e in last[1..], f in whole[1..]
                 => crest([a.abs(), b.abs(), c.abs(), d.abs(), e.abs(), f.abs()]));
         }

@@ -3,7 +3,7 @@
 use super::layout::{BANDS, EDGES, crossover_tuning};
 use crate::filter::Filter;
 use crate::filter::designs::{Allpass, LinkwitzRiley};
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View};
 
 /// The phase shift of a run of crossovers.
@@ -34,8 +34,9 @@ impl PhaseMatch {
         }
     }
 
-    pub fn process(&mut self, cpu: Cpu, audio: &mut Planes) {
-        self.allpasses[..self.in_use].iter_mut().for_each(|allpass| allpass.process(cpu, audio));
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
+        self.allpasses[..self.in_use].iter_mut().for_each(|allpass| allpass.process(simd, audio));
     }
 }
 
@@ -67,12 +68,13 @@ impl Crossover {
         }
     }
 
-    pub fn split(&mut self, cpu: Cpu, input: View, bands: &mut [Planes; BANDS]) {
+    #[simd]
+    pub fn split<S: Simd>(&mut self, simd: S, input: View, bands: &mut [Planes; BANDS]) {
         bands[0].copy_from(input);
         for (edge, (filter, phase)) in self.stages[..self.edges].iter_mut().enumerate() {
             let (below, above) = bands.split_at_mut(edge + 1);
-            filter.split(cpu, &mut below[edge], &mut above[0]);
-            phase.process(cpu, &mut below[edge]);
+            filter.split(simd, &mut below[edge], &mut above[0]);
+            phase.process(simd, &mut below[edge]);
         }
     }
 }

@@ -6,7 +6,7 @@
 use super::layout::{BANDS, Layout, deepest};
 use super::wavelets::MOST_TAPS;
 use crate::filter::{Downsampler, Upsampler};
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Planes, View};
 
 /// The format below the first level. No chunk is longer at any deeper one.
@@ -57,9 +57,10 @@ impl Analysis {
         }
     }
 
-    pub fn split(
+    #[simd]
+    pub fn split<S: Simd>(
         &mut self,
-        cpu: Cpu,
+        simd: S,
         layout: &Layout,
         input: View,
         lows: &mut [Delay],
@@ -67,22 +68,22 @@ impl Analysis {
     ) {
         lows[0].push(input);
         for (depth, level) in self.levels[..layout.levels()].iter_mut().enumerate() {
-            level.low.process(cpu, lows[depth].view(0), &mut self.halved);
+            level.low.process(simd, lows[depth].view(0), &mut self.halved);
             lows[depth + 1].push(self.halved.view());
         }
         for (index, band) in bands.iter_mut().enumerate().filter(|(index, _)| !layout.is_empty(*index)) {
             match layout.span(index) {
                 (top, None) => band.copy_from(lows[top].view(0)),
                 (top, Some(bottom)) if bottom == top + 1 => {
-                    self.levels[top].high.process(cpu, lows[top].view(0), band)
+                    self.levels[top].high.process(simd, lows[top].view(0), band)
                 }
                 (top, Some(bottom)) => {
                     let mut below = lows[bottom].view(0);
                     for (level, line) in self.levels[top..bottom].iter_mut().zip(&lows[top..bottom]).rev() {
-                        below = level.back.process(cpu, below, line.view(0).frames());
+                        below = level.back.process(simd, below, line.view(0).frames());
                     }
                     band.copy_from(lows[top].oldest());
-                    band.subtract(cpu, below);
+                    band.subtract(simd, below);
                 }
             }
         }
@@ -108,23 +109,24 @@ impl Synthesis {
     }
 
     /// Joins the bands' changes, which the caller has lined up. `frames_at` gives a chunk's length at each depth.
-    pub fn join(
+    #[simd]
+    pub fn join<S: Simd>(
         &mut self,
-        cpu: Cpu,
+        simd: S,
         layout: &Layout,
         changes: &[Planes; BANDS],
         frames_at: impl Fn(usize) -> usize,
     ) -> View<'_> {
         self.sum.copy_from(changes[0].view());
         for (depth, [low, high]) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
-            let raised = low.process(cpu, self.sum.view(), frames_at(depth));
+            let raised = low.process(simd, self.sum.view(), frames_at(depth));
             self.sum.copy_from(raised);
             if let Some(band) =
                 (1..layout.bands).find(|&band| layout.span(band).0 == depth && !layout.is_empty(band))
             {
                 let (change, is_detail) = (changes[band].view(), layout.halvings(band) > depth);
                 self.sum
-                    .add(cpu, if is_detail { high.process(cpu, change, frames_at(depth)) } else { change });
+                    .add(simd, if is_detail { high.process(simd, change, frames_at(depth)) } else { change });
             }
         }
         self.sum.view()

@@ -17,7 +17,7 @@ use strip::{Strip, StripPlan};
 use crate::MultibandSettings;
 use crate::engine::{Context, Core, Latency, Report, Reports};
 use crate::settings::{Common, Listen, Split};
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Planes, View};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -154,41 +154,43 @@ impl Core for MultibandCore {
         }
     }
 
-    fn treat(&mut self, cpu: Cpu, audio: &mut Planes, mut key: Option<View>, _: bool) {
+    #[simd]
+    fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, mut key: Option<View>, _: bool) {
         let (layout, is_decimated) = (&self.plan.layout, self.plan.layout.split == Split::WaveletDecimated);
         key.take_if(|_| self.plan.listens).inspect(|&key| audio.copy_from(key));
-        self.audio.split(cpu, audio.view());
-        key.inspect(|&key| self.key.split(cpu, key));
+        self.audio.split(simd, audio.view());
+        key.inspect(|&key| self.key.split(simd, key));
         for (index, strip) in self.plan.strips() {
             let (lane, band) = (&mut self.lanes[index], &mut self.audio.bands[index]);
             if is_decimated {
                 lane.dry.push(band.view());
             }
-            lane.strip.process(cpu, strip, band, key.map(|_| self.key.bands[index].view()));
+            lane.strip.process(simd, strip, band, key.map(|_| self.key.bands[index].view()));
             if is_decimated {
-                band.subtract(cpu, lane.dry.oldest());
+                band.subtract(simd, lane.dry.oldest());
             }
             lane.wait.shift(band);
         }
         if is_decimated {
             self.input.shift(audio);
             audio.add(
-                cpu,
-                self.synthesis.join(cpu, layout, &self.audio.bands, |depth| self.audio.frames_at(depth)),
+                simd,
+                self.synthesis.join(simd, layout, &self.audio.bands, |depth| self.audio.frames_at(depth)),
             );
         } else {
             audio.copy_from(self.audio.bands[0].view());
-            self.plan.strips().skip(1).for_each(|(band, _)| audio.add(cpu, self.audio.bands[band].view()));
+            self.plan.strips().skip(1).for_each(|(band, _)| audio.add(simd, self.audio.bands[band].view()));
         }
     }
 
-    fn match_phase(&mut self, cpu: Cpu, dry: &mut Planes, is_cold: bool) {
+    #[simd]
+    fn match_phase<S: Simd>(&mut self, simd: S, dry: &mut Planes, is_cold: bool) {
         if self.plan.layout.split == Split::Crossover {
             // The dry share glides up from zero, which hides the filters' start.
             if is_cold {
                 self.dry_phase.restart(self.plan.layout.bands, self.crossovers_hz);
             }
-            self.dry_phase.process(cpu, dry);
+            self.dry_phase.process(simd, dry);
         }
     }
 

@@ -6,7 +6,7 @@ use super::layout::{BANDS, EDGES, Layout, deepest};
 use super::wavelets::Filters;
 use crate::filter::fir::convolve_onto;
 use crate::settings::{Split, Wavelet};
-use crate::signal::vector::{Cpu, lanewise};
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Planes, View};
 
 pub struct Splitter {
@@ -63,13 +63,14 @@ impl Splitter {
         self.crossover.aim(crossovers_hz);
     }
 
-    pub fn split(&mut self, cpu: Cpu, input: View) {
+    #[simd]
+    pub fn split<S: Simd>(&mut self, simd: S, input: View) {
         match self.layout.split {
-            Split::Crossover => self.crossover.split(cpu, input, &mut self.bands),
+            Split::Crossover => self.crossover.split(simd, input, &mut self.bands),
             Split::WaveletDecimated => {
-                self.analysis.split(cpu, &self.layout, input, &mut self.lows, &mut self.bands)
+                self.analysis.split(simd, &self.layout, input, &mut self.lows, &mut self.bands)
             }
-            Split::Wavelet => self.split_undecimated(cpu, input),
+            Split::Wavelet => self.split_undecimated(simd, input),
         }
     }
 
@@ -80,7 +81,8 @@ impl Splitter {
 
     /// The à trous transform: each level is the same half-band filter, with its taps twice as far apart.
     /// A band is the difference of two low bands, so the bands sum to the input whatever the filter.
-    fn split_undecimated(&mut self, cpu: Cpu, input: View) {
+    #[simd]
+    fn split_undecimated<S: Simd>(&mut self, simd: S, input: View) {
         let (layout, filters) = (&self.layout, self.layout.filters());
         self.lows[0].push(input);
         for depth in 0..layout.levels() {
@@ -89,9 +91,9 @@ impl Splitter {
             let centre = filters.delay_frames(1) << depth;
             for channel in 0..input.channels() {
                 let out = low.plane_mut(channel);
-                lanewise!(cpu, _ in out, x in line.view(centre).plane(channel) => x * 0.5);
+                lanewise!(simd, _ in out, x in line.view(centre).plane(channel) => x * 0.5);
                 convolve_onto(
-                    cpu,
+                    simd,
                     &filters.half_band,
                     2 << depth,
                     line.view(2 * centre).onward(channel),
@@ -103,7 +105,7 @@ impl Splitter {
         for (index, band) in self.bands[..layout.bands].iter_mut().enumerate() {
             let (top, bottom) = layout.span(index);
             band.copy_from(low(top));
-            bottom.inspect(|&bottom| band.subtract(cpu, low(bottom)));
+            bottom.inspect(|&bottom| band.subtract(simd, low(bottom)));
         }
     }
 }

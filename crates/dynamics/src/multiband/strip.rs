@@ -5,7 +5,7 @@ use crate::control::{Controller, ControllerPlan, ControllerTuning, Ramp, Regions
 use crate::engine::{Context, Control, Report};
 use crate::limiter::{Limiter, LimiterPlan, LimiterTuning};
 use crate::settings::{Compressor, Listen};
-use crate::signal::vector::Cpu;
+use crate::signal::vector::*;
 use crate::signal::{Delay, Format, Glide, Planes, View, steps_in};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -112,15 +112,16 @@ impl Strip {
         self.controller.inherit(&old.controller);
     }
 
-    pub fn process(&mut self, cpu: Cpu, plan: &StripPlan, audio: &mut Planes, key: Option<View>) {
-        self.controller.follow(cpu, key.unwrap_or(audio.view()), audio.view());
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, plan: &StripPlan, audio: &mut Planes, key: Option<View>) {
+        self.controller.follow(simd, key.unwrap_or(audio.view()), audio.view());
         self.delay.shift(audio);
-        self.controller.ramp().apply(cpu, audio);
+        self.controller.ramp().apply(simd, audio);
         if plan.limiter.is_some() {
-            self.limiter.process(cpu, audio);
+            self.limiter.process(simd, audio);
         }
         if !self.heard.rests_at(1.0) {
-            audio.scale(cpu, self.heard.next(audio.frames()));
+            audio.scale(simd, self.heard.next(audio.frames()));
         }
     }
 

@@ -73,8 +73,8 @@ mod tests {
         let exact: Vec<f32> = levels_db.iter().map(|&db| 10f64.powf(f64::from(db) / 20.0) as f32).collect();
         for cpu in every_cpu() {
             let (mut gains, mut dbs) = (levels_db.clone(), exact.clone());
-            lanewise!(cpu, db in gains => fast_gain(db));
-            lanewise!(cpu, level in dbs => fast_db(level, Quantity::Amplitude));
+            dispatch!(cpu, simd => lanewise!(simd, db in gains => fast_gain(db)));
+            dispatch!(cpu, simd => lanewise!(simd, level in dbs => fast_db(level, Quantity::Amplitude)));
             for ((&wanted_db, gain), db) in levels_db.iter().zip(gains).zip(dbs) {
                 assert!((20.0 * f64::from(gain).log10() - f64::from(wanted_db)).abs() < ERROR_DB.into());
                 assert!((db - wanted_db).abs() < ERROR_DB, "{db} for {wanted_db}");

@@ -57,17 +57,20 @@ impl Delay {
     }
 
     /// The newest chunk, as it was this long ago.
+    #[inline]
     pub fn view(&self, delay_frames: usize) -> View<'_> {
         debug_assert!(delay_frames <= self.history_frames);
         self.newest.view_from(self.newest.start - delay_frames)
     }
 
     /// The newest chunk, delayed by the whole history.
+    #[inline]
     pub fn oldest(&self) -> View<'_> {
         self.view(self.history_frames)
     }
 
     /// Delays `chunk` in place by the whole history.
+    #[inline]
     pub fn shift(&mut self, chunk: &mut Planes) {
         if self.history_frames > 0 {
             self.push(chunk.view());

@@ -46,15 +46,18 @@ impl Glide {
         self.target
     }
 
+    #[inline]
     pub fn steps_left(&self) -> usize {
         self.steps_left
     }
 
+    #[inline]
     pub fn rests_at(&self, value: f32) -> bool {
         self.steps_left == 0 && self.target == value
     }
 
     /// The next `count` values, as a plane. Each depends only on how far along the glide it is.
+    #[inline]
     pub fn next(&mut self, count: usize) -> &[f32] {
         self.values.resize(1, count);
         let values = self.values.plane_mut(0);

@@ -36,6 +36,7 @@ impl Planes {
         Self { data, start, stride, channels: format.channels, frames: 0 }
     }
 
+    #[inline]
     pub fn channels(&self) -> usize {
         self.channels
     }
@@ -44,34 +45,41 @@ impl Planes {
         self.data.len() / self.stride
     }
 
+    #[inline]
     pub fn frames(&self) -> usize {
         self.frames
     }
 
     /// Uses this much of what was allocated. The samples stay as they are.
+    #[inline]
     pub fn resize(&mut self, channels: usize, frames: usize) {
         debug_assert!(frames <= self.stride && channels * self.stride < self.data.len());
         (self.channels, self.frames) = (channels, frames);
     }
 
+    #[inline]
     pub fn plane(&self, channel: usize) -> &[f32] {
         self.view().plane(channel)
     }
 
+    #[inline]
     pub fn plane_mut(&mut self, channel: usize) -> &mut [f32] {
         &mut self.data[self.start + channel * self.stride..][..padded(self.frames)]
     }
 
     /// One plane, and a later one.
+    #[inline]
     pub fn pair_mut(&mut self, first: usize, second: usize) -> (&mut [f32], &mut [f32]) {
         let (before, after) = self.data[self.start..].split_at_mut(second * self.stride);
         (&mut before[first * self.stride..][..padded(self.frames)], &mut after[..padded(self.frames)])
     }
 
+    #[inline]
     pub fn view(&self) -> View<'_> {
         self.view_from(self.start)
     }
 
+    #[inline]
     pub(super) fn view_from(&self, start: usize) -> View<'_> {
         View { data: &self.data[start..], stride: self.stride, channels: self.channels, frames: self.frames }
     }
@@ -90,60 +98,71 @@ impl Planes {
     }
 
     /// Multiplies every channel by a gain for each frame.
-    pub fn scale(&mut self, cpu: Cpu, gains: &[f32]) {
+    #[simd]
+    pub fn scale<S: Simd>(&mut self, simd: S, gains: &[f32]) {
         for channel in 0..self.channels {
-            lanewise!(cpu, x in self.plane_mut(channel), gain in gains => x * gain);
+            lanewise!(simd, x in self.plane_mut(channel), gain in gains => x * gain);
         }
     }
 
-    pub fn add(&mut self, cpu: Cpu, other: View) {
+    #[simd]
+    pub fn add<S: Simd>(&mut self, simd: S, other: View) {
         for channel in 0..self.channels {
-            lanewise!(cpu, x in self.plane_mut(channel), y in other.plane(channel) => x + y);
+            lanewise!(simd, x in self.plane_mut(channel), y in other.plane(channel) => x + y);
         }
     }
 
-    pub fn subtract(&mut self, cpu: Cpu, other: View) {
+    #[simd]
+    pub fn subtract<S: Simd>(&mut self, simd: S, other: View) {
         for channel in 0..self.channels {
-            lanewise!(cpu, x in self.plane_mut(channel), y in other.plane(channel) => x - y);
+            lanewise!(simd, x in self.plane_mut(channel), y in other.plane(channel) => x - y);
         }
     }
 
     /// Keeps `shares` of each frame and takes the rest from `other`. Shares of 0 and 1 are exact.
-    pub fn blend(&mut self, cpu: Cpu, shares: &[f32], other: View) {
+    #[simd]
+    pub fn blend<S: Simd>(&mut self, simd: S, shares: &[f32], other: View) {
         for channel in 0..self.channels {
-            lanewise!(cpu, x in self.plane_mut(channel), y in other.plane(channel), share in shares
+            lanewise!(simd, x in self.plane_mut(channel), y in other.plane(channel), share in shares
                 => x.mul_add(share, y * (-share + 1.0)));
         }
     }
 }
 
 impl<'a> View<'a> {
+    #[inline]
     pub fn channels(self) -> usize {
         self.channels
     }
 
+    #[inline]
     pub fn frames(self) -> usize {
         self.frames
     }
 
+    #[inline]
     pub fn plane(self, channel: usize) -> &'a [f32] {
         &self.onward(channel)[..padded(self.frames)]
     }
 
     /// A channel's real samples, with no padding.
+    #[inline]
     pub fn samples(self, channel: usize) -> &'a [f32] {
         &self.onward(channel)[..self.frames]
     }
 
     /// A channel with no end set. In a delay line it runs on into newer samples.
+    #[inline]
     pub fn onward(self, channel: usize) -> &'a [f32] {
         &self.data[channel * self.stride..]
     }
 
+    #[inline]
     pub fn first_channels(self, channels: usize) -> Self {
         Self { channels, ..self }
     }
 
+    #[inline]
     pub fn with_frames(self, frames: usize) -> Self {
         Self { frames, ..self }
     }
@@ -154,18 +173,18 @@ impl<'a> View<'a> {
     }
 
     /// The largest magnitude on any channel.
-    pub fn peak(self, cpu: Cpu) -> f32 {
+    #[simd]
+    pub fn peak<S: Simd>(self, simd: S) -> f32 {
         let mut peak = 0f32;
         for channel in 0..self.channels {
             let (vectors, tail) = self.samples(channel).as_chunks::<LANES>();
-            let body = dispatch!(cpu, simd => {
-                let mut peaks = f32x16::splat(simd, peak);
-                for vector in vectors {
-                    peaks = peaks.max(load(simd, vector).abs());
-                }
-                peaks.reduce_max()
-            });
-            peak = tail.iter().fold(body, |peak, sample| peak.max(sample.abs()));
+
+            let mut peaks = f32x16::splat(simd, peak);
+            for vector in vectors {
+                peaks = peaks.max(load(simd, vector).abs());
+            }
+
+            peak = tail.iter().fold(peaks.reduce_max(), |peak, sample| peak.max(sample.abs()));
         }
         peak
     }

@@ -1,10 +1,11 @@
 //! Sixteen samples at a time, in whatever instructions the CPU turns out to have.
 //!
-//! Every function that takes a `Simd` token is `#[inline(always)]`, so that it is compiled inside
-//! `dispatch!` with that token's target features.
+//! The engine picks an instruction set once for each call, and hands its `Simd` token down. A function that
+//! takes the token is `#[simd]` or `#[inline(always)]`, so that it is compiled for that instruction set.
 
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{Level as Cpu, dispatch, f32x16};
+pub use fearless_simd_macros::simd;
 
 pub const LANES: usize = 16;
 
@@ -23,21 +24,16 @@ pub fn store<S: Simd>(vector: f32x16<S>, samples: &mut [f32]) {
     vector.store_slice(&mut samples[..LANES]);
 }
 
-/// `lanewise!(cpu, y in out, x in input => y * x)` replaces each vector of `out` by the expression.
+/// `lanewise!(simd, y in out, x in input => y * x)` replaces each vector of `out` by the expression.
 macro_rules! lanewise {
-    ($cpu:expr, $old:pat in $out:expr $(, $name:ident in $input:expr)* => $new:expr) => {{
-        use $crate::signal::vector::*;
+    ($simd:ident, $old:pat in $out:expr $(, $name:ident in $input:expr)* => $new:expr) => {{
         let out = $out.as_chunks_mut::<LANES>().0;
-        $(let $name = $input.as_chunks::<LANES>().0;)*
-        dispatch!($cpu, simd => {
-            let out = &mut *out;
-            $(let $name = &$name[..out.len()];)*
-            for index in 0..out.len() {
-                let $old = load(simd, &out[index]);
-                $(let $name = load(simd, &$name[index]);)*
-                store($new, &mut out[index]);
-            }
-        })
+        $(let $name = &$input.as_chunks::<LANES>().0[..out.len()];)*
+        for index in 0..out.len() {
+            let $old = load($simd, &out[index]);
+            $(let $name = load($simd, &$name[index]);)*
+            store($new, &mut out[index]);
+        }
     }};
 }
 pub(crate) use lanewise;
