@@ -114,12 +114,21 @@ impl Tap {
     /// Does [`Processor::process`], with the same output, and tells an open editor about it.
     #[inline]
     pub fn process<P: Processor>(&mut self, engine: &mut P, audio: &mut [&mut [f32]], key: &[&[f32]]) {
-        if self.feed.open.load(Relaxed) {
+        if self.is_watched() {
             self.process_watched(engine, audio, key);
         } else {
-            self.unsent = None;
             engine.process(audio, key);
         }
+    }
+
+    /// Whether an editor is open. While none is, the engine may be called without the tap.
+    #[inline]
+    pub fn is_watched(&mut self) -> bool {
+        let is_open = self.feed.open.load(Relaxed);
+        if !is_open {
+            self.unsent = None;
+        }
+        is_open
     }
 
     /// Asks for a repaint, for a change that makes no sound, such as automation during silence.

@@ -66,24 +66,23 @@ impl Buses<'_> {
             let is_whole = !input[channel].is_null() && !output[channel].is_null();
             is_whole && !(0..N).any(|other| is_other(other) || key[other] == output[channel])
         };
-        if !(0..N).all(is_free) {
+        let is_in_place = |channel: usize| input[channel] == output[channel];
+        if !(0..N).all(|channel| is_free(channel) && is_in_place(channel) == is_in_place(0)) {
             // SAFETY: The caller's promise.
             return unsafe { render_staged(audio, [input, key, output], key_width, frames) };
         }
         let (start, length) = (frames.start, frames.len());
-        // SAFETY: These channels are not null and are long enough, and no output is used twice.
-        let (mut main, key): ([&mut [f32]; N], [&[f32]; N]) = unsafe {
-            let main = array::from_fn(|channel| {
-                let (from, to) = (input[channel].add(start), output[channel].add(start));
-                if from != to {
-                    ptr::copy_nonoverlapping(from, to, length);
-                }
-                slice::from_raw_parts_mut(to, length)
-            });
-            let key_at = |channel: usize| slice::from_raw_parts(key[channel].add(start), length);
-            (main, array::from_fn(|channel| if channel < key_width { key_at(channel) } else { &[] }))
-        };
-        audio.process(&mut main, &key[..key_width]);
+        // SAFETY: These channels are not null and are long enough, and no output is also read by another name.
+        unsafe {
+            let read = |channel: *mut f32| slice::from_raw_parts(channel.add(start), length);
+            let key: [_; N] = array::from_fn(|channel| if channel < key_width { read(key[channel]) } else { &[] });
+            let mut main = output.map(|channel| slice::from_raw_parts_mut(channel.add(start), length));
+            if is_in_place(0) {
+                audio.process(&mut main, &key[..key_width]);
+            } else {
+                audio.process_into(&input.map(read), &mut main, &key[..key_width]);
+            }
+        }
     }
 }
 
