@@ -64,7 +64,7 @@ fn wanted(settings: DynamicsSettings, frames: usize, key: &[Vec<f32>]) -> Result
 
 /// The key decides the gain, and the input is heard.
 fn ducking() -> DynamicsSettings {
-    with(Default::default(), &[("sidechain", "External"), ("threshold", "-50"), ("attack", "0.1")])
+    typed("sidechain=External; threshold=-50; attack=0.1")
 }
 
 #[test]
@@ -121,7 +121,7 @@ fn an_output_may_share_its_memory_with_any_input() -> Result<()> {
 
 #[test]
 fn missing_main_channels_are_silent_or_skipped() -> Result<()> {
-    let settings = with(DynamicsSettings::default(), &[("bypass", "on")]);
+    let settings = with(DynamicsSettings::default(), "bypass=on");
     let left = signal(1, 1, FRAMES).remove(0);
     let [.., output] =
         wired(&settings, FRAMES, |[input, key, output]| wiring(vec![input[0], NULL], key, output))?;
@@ -160,12 +160,12 @@ fn a_flood_of_vst3_automation_allocates_nothing() -> Result<()> {
 }
 
 fn latency_with_5_ms() -> usize {
-    Dynamics::latency_frames_for(RATE_HZ, &with(Default::default(), &[("lookahead", "5")]))
+    Dynamics::latency_frames_for(RATE_HZ, &typed("lookahead=5"))
 }
 
 #[test]
 fn a_clap_announces_latency_only_while_it_activates() -> Result<()> {
-    let mut plugin = started::<Dynamics>(&with(Default::default(), &[("lookahead", "1")]), 2)?;
+    let mut plugin = started::<Dynamics>(&typed("lookahead=1"), 2)?;
     assert_eq!((plugin.requests().latency_announcements(), plugin.requests().restarts()), ((1, 0), 0));
     plugin.set("lookahead", "5")?;
     plugin.render(&signal(1, 2, 2048), &[])?;

@@ -66,7 +66,7 @@ fn automation_lands_on_its_sample<E: Processor>() -> Result<()> {
     ];
     let mut changes = vec![(0, E::Settings::default())];
     for (frame, id, text) in moves {
-        changes.push((frame, with(changes[changes.len() - 1].1, &[(id, text)])));
+        changes.push((frame, with(changes[changes.len() - 1].1, &format!("{id}={text}"))));
     }
     let input = signal(1, 2, 12_000);
     let wanted = engine_output::<E>(&changes, &input, &[])?;
@@ -91,7 +91,7 @@ fn modulation_is_heard_and_not_saved<E: Processor>() -> Result<()> {
     let mut plugin = started::<E>(&settings, 2)?;
     let saved = plugin.save_state()?;
     plugin.modulate(0, plugin.find("output-gain")?, -0.25);
-    let wanted = engine_output::<E>(&[(0, with(settings, &[("output-gain", "-18")]))], &input, &[])?;
+    let wanted = engine_output::<E>(&[(0, with(settings, "output-gain=-18"))], &input, &[])?;
     assert_same(&plugin.render(&input, &[])?, &wanted);
     assert_eq!(plugin.save_state()?, saved);
     Ok(())
@@ -99,7 +99,7 @@ fn modulation_is_heard_and_not_saved<E: Processor>() -> Result<()> {
 
 fn reset_forgets_past_audio<E: Processor>() -> Result<()> {
     let input = signal(1, 2, 8000);
-    let mut plugin = started::<E>(&with(Default::default(), &[("lookahead", "5")]), 2)?;
+    let mut plugin = started::<E>(&typed("lookahead=5"), 2)?;
     let first = plugin.render(&input, &[])?;
     heap::untouched(|| plugin.reset())?;
     assert_same(&plugin.render(&input, &[])?, &first);
@@ -107,7 +107,7 @@ fn reset_forgets_past_audio<E: Processor>() -> Result<()> {
 }
 
 fn the_reported_latency_is_the_true_delay_after_a_change_in_play<E: Processor>() -> Result<()> {
-    let mut plugin = started::<E>(&with(Default::default(), &[("bypass", "on"), ("lookahead", "0")]), 1)?;
+    let mut plugin = started::<E>(&typed("bypass=on; lookahead=0"), 1)?;
     let mut audio = signal(1, 1, 512);
     plugin.render(&audio, &[])?;
     let before = plugin.latency_frames()?;

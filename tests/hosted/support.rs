@@ -7,6 +7,7 @@ use anyhow::Result;
 use fastrand::Rng;
 use plimsoll_dynamics::{Processor, Settings};
 use plimsoll_host::Plugin;
+pub use plimsoll_rig::{typed, with};
 
 pub type Audio = Vec<Vec<f32>>;
 
@@ -50,18 +51,9 @@ pub fn signal(seed: u64, channels: usize, frames: usize) -> Audio {
     (0..channels).map(channel).collect()
 }
 
-/// `settings` with these values typed in.
-pub fn with<S: Settings>(mut settings: S, values: &[(&str, &str)]) -> S {
-    for (id, text) in values {
-        let index = S::index_of(id).expect("a parameter's id");
-        settings.set(index, S::params()[index].parse(text).expect("a value that it takes"));
-    }
-    settings
-}
-
 /// Settings under which the key is heard in the output.
 pub fn keyed<S: Settings>() -> S {
-    with(S::default(), &[("sidechain", "External"), ("listen", "Sidechain")])
+    typed("sidechain=External; listen=Sidechain")
 }
 
 /// Every parameter and the table at random.

@@ -1,9 +1,11 @@
 //! Builds the plugins, and wraps each as a CLAP and a VST3 bundle.
 
 use std::env;
+use std::env::consts::EXE_SUFFIX;
 use std::path::PathBuf;
+use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use crate::project;
 
@@ -55,6 +57,17 @@ pub fn build(plugins: &[Plugin], profile: &str) -> Result<()> {
     let packages = plugins.iter().map(|plugin| format!("--package={}", plugin.package()));
     project::run(project::cargo("build --profile").arg(profile).args(packages))?;
     wrap(plugins, profile, false)
+}
+
+/// Builds the bundles and one of the workspace's programs, and runs it on the three CLAPs and more arguments.
+pub fn hand_to(package: &str, more: impl FnOnce(&mut Command) -> &mut Command) -> Result<()> {
+    build(&PLUGINS, "release")?;
+    project::run(project::cargo("build --release --package").arg(package))?;
+    let mut program = Command::new(project::target().join(format!("release/{package}{EXE_SUFFIX}")));
+    let status = more(program.args(PLUGINS.map(|plugin| plugin.bundle("clap")))).status()?;
+    // It has named the cause of any failure itself.
+    ensure!(status.success(), "{package} did not finish");
+    Ok(())
 }
 
 /// Bundles libraries that are built. `universal` joins the two macOS targets.

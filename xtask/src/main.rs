@@ -1,5 +1,6 @@
 //! The project's commands. Each is one file, and one row of [`COMMANDS`].
 
+mod bench;
 mod bundle;
 mod demo;
 mod dist;
@@ -28,6 +29,9 @@ const COMMANDS: &[Command] = &[
     ("test", "", "Check format, lints and the reference, and run every test", test::run),
     ("hosts", "[HOST]..", "Run the bundles in pedalboard, dawdreamer, ardour and clap-validator", hosts::run),
     ("soak", "[MINUTES [SEED]]", "Put an hour of audio and random handling through each plugin", test::soak),
+    ("bench", "", "Time the plugins, beside the peers that are installed", bench::cost),
+    ("measure", "[PART [FILE]..]", "Measure the sound of the compressor, the limiter or the deesser", bench::measure),
+    ("splits", "", "Compare the multiband's splits and a classic QMF bank", bench::splits),
     ("parameters", "", "Write docs/parameters.md from the declarations", parameters::run),
     ("pictures", "[OPTION=VALUE]..", "Draw the editors, with sound playing, into docs/pictures", pictures::run),
     ("fixtures", "", "Record the present parameters and sound in tests/fixtures", test::fixtures),

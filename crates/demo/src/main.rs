@@ -90,7 +90,7 @@ fn show<K: Kind>(bundle: &Path, input: &Path, folder: &Path, settings: &K) -> Re
 }
 
 fn run(arguments: &[PathBuf]) -> Result<()> {
-    let [folder, dynamics, deesser, multiband, file @ ..] = arguments else {
+    let [dynamics, deesser, multiband, folder, file @ ..] = arguments else {
         bail!("this program is run by `cargo xtask demo`");
     };
     fs::create_dir_all(folder).with_context(|| folder.display().to_string())?;

@@ -1,10 +1,6 @@
-//! What the unit tests share with the tests of whole processors, and a way to feed one part.
+//! What the unit tests share: signals, and a way to feed one part.
 
-#[path = "../tests/engine/signals.rs"]
-#[allow(dead_code, reason = "the tests of whole processors use the rest")]
-mod signals;
-
-pub use signals::{noise, residue_db};
+pub use plimsoll_rig::{noise, residue_db};
 
 use crate::signal::{Format, Planes};
 

@@ -10,19 +10,20 @@ use std::time::Instant;
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::Context;
 use plimsoll_editor::{Paged, Window};
-use rig::{RATE_HZ, Rig, with};
+use plimsoll_rig::typed;
+use rig::{RATE_HZ, Rig};
 
 const FRAMES_PER_SECOND: f64 = 60.0;
 /// Enough to fill the history, and the cache of glyphs.
 const WARMING_FRAMES: usize = 480;
 const TIMED_FRAMES: usize = 960;
 
-fn measure<P: Paged>(what: &str, tab: &str, values: &[(&str, &str)]) {
+fn measure<P: Paged>(what: &str, tab: &str, values: &str) {
     let [left, right] = plimsoll_clip::mix(RATE_HZ);
     let step = (RATE_HZ / FRAMES_PER_SECOND) as usize;
     print!("{:40}", format!("{}, {what}", P::Settings::NAME));
     for (size, scale) in [(Window::default().size(), 1.0), (Window::LARGEST, 2.0)] {
-        let mut rig = Rig::<P>::new(with(P::Settings::default(), values), &format!(r#"{{"tab":"{tab}"}}"#));
+        let mut rig = Rig::<P>::new(typed(values), &format!(r#"{{"tab":"{tab}"}}"#));
         let context = Context::default();
         plimsoll_editor::install_theme(&context);
         let buffers = left.chunks_exact(step).zip(right.chunks_exact(step)).cycle().enumerate();
@@ -44,10 +45,10 @@ fn measure<P: Paged>(what: &str, tab: &str, values: &[(&str, &str)]) {
 fn main() {
     println!("{:40}{:>22}{:>22}", "Milliseconds a frame", "default size", "largest, at 200 %");
     println!("{:40}{}", "", format!("{:>14} {:>7}", "median", "99 %").repeat(2));
-    let regions = [("gate", "On"), ("expander", "On"), ("limiter", "On")];
-    measure::<Dynamics>("all four regions", "", &regions);
-    measure::<Dynamics>("sidechain spectrum", "Sidechain", &regions);
-    measure::<Deesser>("defaults", "", &[]);
-    measure::<Deesser>("adaptive and steep", "", &[("adaptive", "On"), ("slope", "Steep")]);
-    measure::<Multiband>("six bands", "", &[("bands", "6")]);
+    let regions = "gate=on; expander=on; limiter=on";
+    measure::<Dynamics>("all four regions", "", regions);
+    measure::<Dynamics>("sidechain spectrum", "Sidechain", regions);
+    measure::<Deesser>("defaults", "", "");
+    measure::<Deesser>("adaptive and steep", "", "adaptive=On; slope=Steep");
+    measure::<Multiband>("six bands", "", "bands=6");
 }

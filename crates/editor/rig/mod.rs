@@ -70,15 +70,6 @@ impl<S: Settings> Host<S> for Fake<S> {
     }
 }
 
-/// `settings` with these values typed in.
-pub fn with<S: Settings>(mut settings: S, values: &[(&str, &str)]) -> S {
-    for (id, text) in values {
-        let index = S::index_of(id).unwrap_or_else(|| panic!("there is no parameter {id}"));
-        settings.set(index, S::params()[index].parse(text).unwrap());
-    }
-    settings
-}
-
 pub struct Rig<P: Paged> {
     pub editor: Editor<P>,
     project: Arc<Mutex<Project<P::Settings>>>,

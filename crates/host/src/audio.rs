@@ -54,22 +54,10 @@ impl Plugin {
         Ok(audio)
     }
 
-    /// The cost of the plugin's own calls in nanoseconds a frame, in the quickest of `passes` over a clip.
-    pub fn ns_per_frame(&mut self, input: &[Vec<f32>], key: &[Vec<f32>], passes: usize) -> Result<f64> {
-        let mut quickest = Duration::MAX;
-        for _ in 0..passes {
-            quickest = quickest.min(self.render_in_place(&mut input.to_vec(), key)?);
-        }
-        Ok(quickest.as_nanos() as f64 / input[0].len() as f64)
-    }
-
-    fn render_in_place(&mut self, audio: &mut [Vec<f32>], key: &[Vec<f32>]) -> Result<Duration> {
+    /// As [`Self::render`], and gives the time that the plugin's own calls took, the clock's cost included.
+    pub fn render_in_place(&mut self, audio: &mut [Vec<f32>], key: &[Vec<f32>]) -> Result<Duration> {
         let (length, step) = (audio[0].len(), self.running.as_ref().context(STOPPED)?.buffer_frames);
-        // Reading the clock costs about as much as a small buffer, so that is taken off.
-        let clock = (0..1000).map(|_| Instant::now().elapsed()).min().unwrap_or_default();
-        let time =
-            |start| Ok(self.process(audio, key, start..length.min(start + step))?.saturating_sub(clock));
-        (0..length).step_by(step).map(time).sum()
+        (0..length).step_by(step).map(|start| self.process(audio, key, start..length.min(start + step))).sum()
     }
 
     /// Replaces `frames` of the audio, in one call with the queued events, and says how long the call took.

@@ -1,4 +1,4 @@
-//! The inside of the `plimsoll` command. The demo and the tests use it; it is not a stable interface.
+//! The inside of the `plimsoll` command. The demo, the measurements and the tests use it; it is not a stable interface.
 
 #![doc(hidden)]
 
@@ -15,6 +15,7 @@ mod write;
 pub use audio::{Block, Depth, Spec};
 pub use command::{main, summary};
 pub use kind::Kind;
+pub use plot::canvas;
 pub use read::{Header, Source};
 pub use render::{Effect, Job, Outcome, render};
 pub use write::{Container, Sink};

@@ -10,7 +10,7 @@ use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Processor};
 use plimsoll_host::{Edit, Plugin};
 
 use crate::heap;
-use crate::support::{Audio, assert_same, assert_shows, engine_output, load, peak, signal, started, with};
+use crate::support::{Audio, assert_same, assert_shows, engine_output, load, peak, signal, started, typed};
 use crate::vst3_host::Vst3;
 
 const DEFAULT_SIZE: [u32; 2] = [1040, 680];
@@ -126,7 +126,7 @@ fn a_mouse_drag_reaches_a_vst3_host_on_its_main_thread_and_is_heard_with_no_echo
             "{edits:?}"
         );
         assert_eq!(edits[edits.len() - 2].1, Edit::Set(0.9f32.into()));
-        let (settings, input) = (with(Default::default(), &[("threshold", "-8")]), signal(4, 2, 4096));
+        let (settings, input) = (typed("threshold=-8"), signal(4, 2, 4096));
         let wanted = engine_output::<Dynamics>(&[(0, settings)], &input, &[])?;
         assert_same(&plugin.render(&input, &[], &[]), &wanted);
         Ok(())

@@ -6,7 +6,7 @@
 use super::{Blocks, Power, Routing};
 use crate::filter::designs::KWeighting;
 use crate::filter::{Filter, warped};
-use crate::signal::decibel::{Quantity, fast_db, fast_gain};
+use crate::signal::decibel::fast_gain;
 use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View, pole};
 
@@ -29,7 +29,7 @@ pub struct AutoMakeup {
     blocks: Blocks<Power>,
     weighted: Planes,
     powers: Planes,
-    /// The power of each block before and after the compressor. The first ends up as the gain in dB.
+    /// The power of each block before and after the compressor. The first ends up as the gain.
     totals: Planes,
     silent_sum: f32,
     poles: [f64; 2],
@@ -71,8 +71,9 @@ impl AutoMakeup {
         (10.0 * self.memory.ratio.log10() as f32).clamp(-RANGE_DB, RANGE_DB)
     }
 
-    /// The makeup in dB for each block that `audio` completes.
+    /// The makeup, as a linear gain, for each block that `audio` completes.
     #[simd]
+    #[inline(never)]
     pub fn follow<S: Simd>(&mut self, simd: S, audio: View, compressor_db: View, routing: Routing) -> &[f32] {
         self.weighted.copy_from(audio);
         self.weighting.process(simd, &mut self.weighted);
@@ -99,7 +100,7 @@ impl AutoMakeup {
             }
             *before = memory.ratio as f32;
         }
-        lanewise!(simd, ratio in before => fast_db(ratio, Quantity::Power));
+        lanewise!(simd, ratio in before => ratio.sqrt());
         before
     }
 }

@@ -119,9 +119,26 @@ impl Ballistics {
 
     /// `compressor_db`, if given, gets the gain without the gate and the expander.
     #[inline(always)]
-    pub fn follow<S: Simd>(&mut self, simd: S, levels_db: View, mut compressor_db: Option<&mut Planes>) {
+    pub fn follow<S: Simd>(&mut self, simd: S, levels_db: View, compressor_db: Option<&mut Planes>) {
+        self.gains_db.resize(levels_db.channels(), levels_db.frames());
+        // Most often there is one gain, and only the compressor shapes it.
+        let (lane, [task, others @ ..]) = (&mut self.lanes[0], &self.tasks);
+        let is_plain = levels_db.channels() == 1
+            && self.offset_share.steps_left() == 0
+            && compressor_db.is_none()
+            && !others.iter().zip(1..).any(|(task, which)| lane.is_running(which, task));
+        if is_plain {
+            let levels = (levels_db.plane(0), levels_db.frames());
+            lane.follow(simd, COMPRESSOR, task, levels, None, self.gains_db.plane_mut(0));
+        } else {
+            self.follow_all(simd, levels_db, compressor_db);
+        }
+    }
+
+    #[simd]
+    #[inline(never)]
+    fn follow_all<S: Simd>(&mut self, simd: S, levels_db: View, mut compressor_db: Option<&mut Planes>) {
         let count = levels_db.frames();
-        self.gains_db.resize(levels_db.channels(), count);
         self.region_db.resize(1, count);
         let shares = (self.offset_share.steps_left() > 0).then(|| self.offset_share.next(count));
         for (index, lane) in self.lanes[..levels_db.channels()].iter_mut().enumerate() {
@@ -140,7 +157,6 @@ impl Ballistics {
                     out.plane_mut(index).copy_from_slice(lowest_db);
                 }
             }
-            lane.level_db = levels[..count].last().copied().unwrap_or(lane.level_db);
         }
     }
 
@@ -183,6 +199,7 @@ impl Lane {
         offset_shares: Option<&[f32]>,
         gains_db: &mut [f32],
     ) {
+        self.level_db = levels_db[..count].last().copied().unwrap_or(self.level_db);
         task.shape.read(simd, levels_db, count, &mut self.is_open, gains_db);
         if let Some(shares) = offset_shares {
             let offset_db = self.offsets_db[which];

@@ -2,21 +2,33 @@
 
 use std::marker::PhantomData;
 
+use fearless_simd::{f32x4, f32x8};
+
 use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View};
 
 pub const LARGEST_BLOCK: usize = 64;
 
+/// A vector of any width.
+pub trait Floats<S: Simd>: SimdFloat<S, Element = f32> {}
+
+impl<S: Simd, V: SimdFloat<S, Element = f32>> Floats<S> for V {}
+
 /// How samples become one number.
 pub trait Fold {
     #[inline(always)]
-    fn take<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
+    fn take<S: Simd, V: Floats<S>>(samples: V) -> V {
         samples
     }
 
     #[inline(always)]
-    fn join<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+    fn join<S: Simd, V: Floats<S>>(a: V, b: V) -> V {
         a + b
+    }
+
+    #[inline(always)]
+    fn add<S: Simd, V: Floats<S>>(folded: V, samples: V) -> V {
+        Self::join(folded, Self::take(samples))
     }
 
     fn join_one(a: f64, b: f64) -> f64 {
@@ -35,19 +47,24 @@ impl Fold for Sum {}
 
 impl Fold for Power {
     #[inline(always)]
-    fn take<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
+    fn take<S: Simd, V: Floats<S>>(samples: V) -> V {
         samples * samples
+    }
+
+    #[inline(always)]
+    fn add<S: Simd, V: Floats<S>>(folded: V, samples: V) -> V {
+        samples.mul_add(samples, folded)
     }
 }
 
 impl Fold for Peak {
     #[inline(always)]
-    fn take<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
+    fn take<S: Simd, V: Floats<S>>(samples: V) -> V {
         samples.abs()
     }
 
     #[inline(always)]
-    fn join<S: Simd>(a: f32x16<S>, b: f32x16<S>) -> f32x16<S> {
+    fn join<S: Simd, V: Floats<S>>(a: V, b: V) -> V {
         a.max(b)
     }
 
@@ -83,72 +100,80 @@ impl<F: Fold> Blocks<F> {
     #[inline(always)]
     pub fn fold<S: Simd>(&mut self, simd: S, input: View, out: &mut Planes) {
         let (size, frames) = (self.size, self.pending + input.frames());
-        let (count, left) = (frames >> size.trailing_zeros(), frames & (size - 1));
-        out.resize(input.channels(), count);
+        out.resize(input.channels(), frames >> size.trailing_zeros());
+        if (self.pending | frames) & (size - 1) == 0 {
+            fold_planes::<S, F>(simd, size, input, out);
+        } else {
+            self.fold_across_chunks(simd, input, out);
+        }
+    }
+
+    #[inline(never)]
+    fn fold_across_chunks<S: Simd>(&mut self, simd: S, input: View, out: &mut Planes) {
+        let frames = self.pending + input.frames();
+        let whole = frames & !(self.size - 1);
         self.staged.resize(input.channels(), frames);
         for channel in 0..input.channels() {
-            let staged = self.staged.plane_mut(channel);
-            if self.pending > 0 {
-                staged[self.pending..frames].copy_from_slice(input.samples(channel));
-            }
-            let samples = if self.pending > 0 { &*staged } else { input.plane(channel) };
-            let (whole, out) = (&samples[..padded(frames - left)], out.plane_mut(channel));
-            fold_blocks::<_, F>(simd, size, whole, out);
-            if left > 0 && self.pending > 0 {
-                staged.copy_within(frames - left..frames, 0);
-            } else if left > 0 {
-                staged[..left].copy_from_slice(&input.samples(channel)[frames - left..]);
-            }
+            self.staged.plane_mut(channel)[self.pending..frames].copy_from_slice(input.samples(channel));
         }
-        self.pending = left;
+        fold_planes::<S, F>(simd, self.size, self.staged.view().with_frames(whole), out);
+        for channel in 0..input.channels() {
+            self.staged.plane_mut(channel).copy_within(whole..frames, 0);
+        }
+        self.pending = frames - whole;
     }
 }
 
 #[inline(always)]
-fn fold_blocks<S: Simd, F: Fold>(simd: S, size: usize, samples: &[f32], out: &mut [f32]) {
-    let samples = samples.as_chunks::<LANES>().0;
+fn fold_planes<S: Simd, F: Fold>(simd: S, size: usize, input: View, out: &mut Planes) {
     match size {
-        1 => {
-            for (vector, out) in samples.iter().zip(out.as_chunks_mut::<LANES>().0) {
-                store(F::take(load(simd, vector)), out);
-            }
-        }
-        8 => fold_fours::<S, F, 1, 8>(simd, samples, out),
-        16 => fold_fours::<S, F, 1, 4>(simd, samples, out),
-        32 => fold_fours::<S, F, 2, 4>(simd, samples, out),
-        _ => fold_fours::<S, F, 4, 4>(simd, samples, out),
+        32 => fold_blocks::<S, F, 32>(simd, input, out),
+        16 => fold_blocks::<S, F, 16>(simd, input, out),
+        64 => fold_blocks::<S, F, 64>(simd, input, out),
+        8 => fold_blocks::<S, F, 8>(simd, input, out),
+        _ => take_each::<S, F>(simd, input, out),
     }
 }
 
-/// Folds each run of `EACH` vectors to one, then joins the neighbouring lanes of four of those until `BLOCKS`
-/// numbers are left. The order of the additions is the same wherever a block lies.
-#[inline(always)]
-fn fold_fours<S: Simd, F: Fold, const EACH: usize, const BLOCKS: usize>(
-    simd: S,
-    samples: &[[f32; LANES]],
-    out: &mut [f32],
-) {
-    for (runs, out) in samples.as_chunks::<EACH>().0.chunks(4).zip(out.as_chunks_mut::<BLOCKS>().0) {
-        let mut four = [f32x16::splat(simd, 0.0); 4];
-        for (index, folded) in four.iter_mut().enumerate() {
-            if let Some(run) = runs.get(index) {
-                *folded = F::take(load(simd, &run[0]));
-                for vector in &run[1..] {
-                    *folded = F::join(*folded, F::take(load(simd, vector)));
-                }
-            }
-        }
-        let halves = [join_neighbours::<S, F>(four[0], four[1]), join_neighbours::<S, F>(four[2], four[3])];
-        let mut joined = join_neighbours::<S, F>(halves[0], halves[1]);
-        for _ in 0..(LANES / BLOCKS).ilog2() {
-            joined = join_neighbours::<S, F>(joined, joined);
-        }
-        out.copy_from_slice(&joined.as_slice()[..BLOCKS]);
+#[simd]
+fn take_each<S: Simd, F: Fold>(simd: S, input: View, out: &mut Planes) {
+    for channel in 0..input.channels() {
+        lanewise!(simd, _ in out.plane_mut(channel), x in input.plane(channel) => F::take(x));
     }
 }
 
+/// Four blocks at a time, and then the rest one by one. The order of the additions is the same either way.
+#[simd]
+fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: View, out: &mut Planes) {
+    for channel in 0..input.channels() {
+        let (fours, rest) = input.samples(channel).as_chunks::<SIZE>().0.as_chunks::<4>();
+        let (out, out_rest) = out.plane_mut(channel).split_at_mut(4 * fours.len());
+        for ([a, b, c, d], out) in fours.iter().zip(out.as_chunks_mut::<4>().0) {
+            let first = join_neighbours::<S, F>(narrowed::<S, F>(simd, a), narrowed::<S, F>(simd, b));
+            let second = join_neighbours::<S, F>(narrowed::<S, F>(simd, c), narrowed::<S, F>(simd, d));
+            join_neighbours::<S, F>(first, second).store_slice(out);
+        }
+        for (block, out) in rest.iter().zip(out_rest).take(3) {
+            let four = narrowed::<S, F>(simd, block);
+            let two = join_neighbours::<S, F>(four, four);
+            *out = join_neighbours::<S, F>(two, two)[0];
+        }
+    }
+}
+
+/// A block, folded to four numbers.
 #[inline(always)]
-fn join_neighbours<S: Simd, F: Fold>(first: f32x16<S>, second: f32x16<S>) -> f32x16<S> {
+fn narrowed<S: Simd, F: Fold>(simd: S, block: &[f32]) -> f32x4<S> {
+    let mut eight = F::take(f32x8::from_slice(simd, &block[..8]));
+    for more in &block.as_chunks::<8>().0[1..] {
+        eight = F::add(eight, f32x8::from_slice(simd, more));
+    }
+    let (low, high) = eight.split();
+    F::join(low, high)
+}
+
+#[inline(always)]
+fn join_neighbours<S: Simd, F: Fold>(first: f32x4<S>, second: f32x4<S>) -> f32x4<S> {
     let (even, odd) = first.deinterleave(second);
     F::join(even, odd)
 }

@@ -135,23 +135,18 @@ impl Controller {
         let quantity = self.detector.measure(simd, key.first_channels(routing.treated), &mut self.levels);
         self.link.link(simd, &mut self.levels, quantity);
         self.ballistics.follow(simd, self.levels.view(), self.plan.auto_makeup.then_some(&mut self.gains));
-        let (count, gains_db) = (self.levels.frames(), self.ballistics.gains_db());
-        let makeups_db = self.makeup_db.next(count);
-        let auto_makeups_db = self.plan.auto_makeup.then(|| {
+        let count = self.levels.frames();
+        let auto_makeups = self.plan.auto_makeup.then(|| {
             self.auto_makeup.follow(simd, audio.first_channels(routing.treated), self.gains.view(), routing)
         });
-        self.gains.resize(routing.gains(), count);
-        for index in 0..routing.gains() {
-            let (out, gains_db) = (self.gains.plane_mut(index), gains_db.plane(index));
-            match auto_makeups_db {
-                None => {
-                    lanewise!(simd, _ in out, db in gains_db, makeup in makeups_db => fast_gain(db + makeup))
-                }
-                Some(autos_db) => {
-                    lanewise!(simd, _ in out, db in gains_db, makeup in makeups_db, auto in autos_db
-                    => fast_gain(db + makeup + auto))
-                }
-            }
+        let (gains_db, makeups_db) = (self.ballistics.gains_db(), self.makeup_db.next(count));
+        self.gains.resize(gains_db.channels(), count);
+        for index in 0..gains_db.channels() {
+            lanewise!(simd, _ in self.gains.plane_mut(index), db in gains_db.plane(index), makeup in makeups_db
+                => fast_gain(db + makeup));
+        }
+        if let Some(gains) = auto_makeups {
+            self.gains.scale(simd, gains);
         }
         self.ramp.draw(simd, self.gains.view(), key.frames());
     }

@@ -93,19 +93,26 @@ impl Shape {
         gains_db: &mut [f32],
     ) {
         match self {
-            Self::Off => gains_db.fill(0.0),
             &Self::Slope(slope) => lanewise!(simd, _ in gains_db, level in levels_db => slope.gain_db(level)),
+            _ => self.read_each(&levels_db[..count], is_open, gains_db),
+        }
+    }
+
+    #[inline(never)]
+    fn read_each(&self, levels_db: &[f32], is_open: &mut bool, gains_db: &mut [f32]) {
+        match self {
             &Self::Gate { opens_db, shuts_db, range_db } => {
-                for (gain_db, &level_db) in gains_db.iter_mut().zip(&levels_db[..count]) {
+                for (gain_db, &level_db) in gains_db.iter_mut().zip(levels_db) {
                     *is_open = level_db >= opens_db || (*is_open && level_db >= shuts_db);
                     *gain_db = if *is_open { 0.0 } else { -range_db };
                 }
             }
             Self::Drawn { gains, range_db } => {
-                for (gain_db, &level_db) in gains_db.iter_mut().zip(&levels_db[..count]) {
+                for (gain_db, &level_db) in gains_db.iter_mut().zip(levels_db) {
                     *gain_db = drawn_gain_db(gains, level_db).max(-range_db).min(*range_db);
                 }
             }
+            _ => gains_db.fill(0.0),
         }
     }
 

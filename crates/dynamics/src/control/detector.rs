@@ -73,29 +73,35 @@ impl LevelDetector {
 
     #[inline(always)]
     pub fn measure<S: Simd>(&mut self, simd: S, key: View, levels: &mut Planes) -> Quantity {
-        let channels = self.channels[..key.channels()].iter_mut().enumerate();
         match self.kind {
-            Detector::Peak => {
-                self.peaks.fold(simd, key, levels);
-                let count = levels.frames();
-                channels
-                    .for_each(|(index, channel)| channel.peaks.slide(&mut levels.plane_mut(index)[..count]));
-                return Quantity::Amplitude;
-            }
             Detector::Rms => {
                 self.powers.fold(simd, key, levels);
                 self.mean_squares.process(levels);
             }
-            Detector::Window => {
-                self.powers.fold(simd, key, levels);
-                let count = levels.frames();
-                for (index, channel) in channels {
-                    channel.powers.slide(&mut levels.plane_mut(index)[..count]);
-                    let share = ((channel.powers.width() * self.block_frames) as f32).recip();
-                    lanewise!(simd, sum in levels.plane_mut(index) => sum * share);
-                }
-            }
+            Detector::Peak => self.measure_peaks(simd, key, levels),
+            Detector::Window => self.measure_windows(simd, key, levels),
         }
-        Quantity::Power
+        if self.kind == Detector::Peak { Quantity::Amplitude } else { Quantity::Power }
+    }
+
+    #[inline(never)]
+    fn measure_peaks<S: Simd>(&mut self, simd: S, key: View, levels: &mut Planes) {
+        self.peaks.fold(simd, key, levels);
+        let count = levels.frames();
+        for (index, channel) in self.channels[..key.channels()].iter_mut().enumerate() {
+            channel.peaks.slide(&mut levels.plane_mut(index)[..count]);
+        }
+    }
+
+    #[simd]
+    #[inline(never)]
+    fn measure_windows<S: Simd>(&mut self, simd: S, key: View, levels: &mut Planes) {
+        self.powers.fold(simd, key, levels);
+        let count = levels.frames();
+        for (index, channel) in self.channels[..key.channels()].iter_mut().enumerate() {
+            channel.powers.slide(&mut levels.plane_mut(index)[..count]);
+            let share = ((channel.powers.width() * self.block_frames) as f32).recip();
+            lanewise!(simd, sum in levels.plane_mut(index) => sum * share);
+        }
     }
 }

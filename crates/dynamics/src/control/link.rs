@@ -19,11 +19,6 @@ impl Routing {
         Self { treated, fully_linked: treated == 1 || link_percent >= 100.0 }
     }
 
-    /// How many separate gains there are.
-    pub fn gains(self) -> usize {
-        if self.fully_linked { 1 } else { self.treated }
-    }
-
     pub fn gain_of(self, channel: usize) -> usize {
         if self.fully_linked { 0 } else { channel }
     }
@@ -54,8 +49,14 @@ impl Link {
     pub fn link<S: Simd>(&mut self, simd: S, levels: &mut Planes, quantity: Quantity) {
         if self.fully_linked {
             merge(simd, levels, quantity);
-            return;
+        } else {
+            self.link_in_part(simd, levels, quantity);
         }
+    }
+
+    #[simd]
+    #[inline(never)]
+    fn link_in_part<S: Simd>(&mut self, simd: S, levels: &mut Planes, quantity: Quantity) {
         self.loudest.copy_from(levels.view().first_channels(1));
         for channel in 0..levels.channels() {
             lanewise!(simd, most in self.loudest.plane_mut(0), level in levels.plane(channel) => most.max(level));

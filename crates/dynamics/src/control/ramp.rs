@@ -1,35 +1,28 @@
 //! From a gain for each block to a gain for each sample, in straight lines.
 
+use fearless_simd::f32x8;
+
 use super::Routing;
-use super::blocks::LARGEST_BLOCK;
 use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View};
 
 pub struct Ramp {
     size: usize,
     routing: Routing,
-    /// How far along its block each sample is.
-    progress: [f32; LARGEST_BLOCK],
     /// For each gain, the two ends of the line that the stream is on.
     ends: Vec<[f32; 2]>,
     /// How far into a block the last chunk started, and how far the next will.
     offset: usize,
     phase: usize,
+    /// Every gain of the last chunk is one, so none was drawn.
+    is_unity: bool,
     gains: Planes,
 }
 
 impl Ramp {
     pub fn new(format: Format) -> Self {
         let (ends, gains) = (vec![[1.0; 2]; format.channels], Planes::new(format));
-        Self {
-            size: 1,
-            routing: Routing::NONE,
-            progress: [1.0; LARGEST_BLOCK],
-            ends,
-            offset: 0,
-            phase: 0,
-            gains,
-        }
+        Self { size: 1, routing: Routing::NONE, ends, offset: 0, phase: 0, is_unity: false, gains }
     }
 
     /// How late the gain is. A block's gain is reached at the end of the next block, or for a block of one, at once.
@@ -45,7 +38,6 @@ impl Ramp {
 
     pub fn restart(&mut self, size: usize, routing: Routing, gain: f32) {
         (self.size, self.routing, self.phase) = (size, routing, 0);
-        self.progress = std::array::from_fn(|frame| (frame + 1) as f32 / size as f32);
         self.ends.fill([gain; 2]);
     }
 
@@ -54,25 +46,40 @@ impl Ramp {
     pub fn draw<S: Simd>(&mut self, simd: S, block_gains: View, frames: usize) {
         self.offset = self.phase;
         self.phase = (self.phase + frames) & (self.size - 1);
-        if self.size == 1 {
-            return self.gains.copy_from(block_gains);
-        }
-        self.gains.resize(block_gains.channels(), (block_gains.frames() + 1) * self.size + LANES);
-        for (index, ends) in self.ends[..block_gains.channels()].iter_mut().enumerate() {
-            let (gains, out, progress) =
-                (block_gains.samples(index), self.gains.plane_mut(index), &self.progress);
-            match self.size {
-                64 => draw_lines::<_, 4>(simd, 64, progress, ends, gains, out),
-                32 => draw_lines::<_, 2>(simd, 32, progress, ends, gains, out),
-                size => draw_lines::<_, 1>(simd, size, progress, ends, gains, out),
-            }
+        let is_unity = |index: usize| self.ends[index] == [1.0; 2] && are_ones(block_gains.samples(index));
+        self.is_unity = self.ends[0][1] == 1.0 && (0..block_gains.channels()).all(is_unity);
+        match self.size {
+            _ if self.is_unity => {}
+            32 => self.draw_lines::<S, 32>(simd, block_gains),
+            16 => self.draw_lines::<S, 16>(simd, block_gains),
+            64 => self.draw_lines::<S, 64>(simd, block_gains),
+            8 => self.draw_lines::<S, 8>(simd, block_gains),
+            _ => self.gains.copy_from(block_gains),
         }
     }
 
-    /// The gains last drawn for a channel, if it is treated.
+    /// A line for each block that was completed, and one for the block after.
+    #[simd]
+    fn draw_lines<S: Simd, const SIZE: usize>(&mut self, simd: S, block_gains: View) {
+        self.gains.resize(block_gains.channels(), (block_gains.frames() + 1) * SIZE);
+        for (index, ends) in self.ends[..block_gains.channels()].iter_mut().enumerate() {
+            let gains = block_gains.samples(index);
+            let (lines, after) =
+                self.gains.plane_mut(index).as_chunks_mut::<SIZE>().0.split_at_mut(gains.len());
+            let [mut from, mut to] = *ends;
+            for (line, &next) in lines.iter_mut().zip(gains) {
+                draw_line(simd, from, to, line);
+                (from, to) = (to, next);
+            }
+            draw_line(simd, from, to, &mut after[0]);
+            *ends = [from, to];
+        }
+    }
+
+    /// The gains last drawn for a channel, unless it passes unchanged.
     #[inline]
     pub fn gains(&self, channel: usize) -> Option<&[f32]> {
-        (channel < self.routing.treated)
+        (channel < self.routing.treated && !self.is_unity)
             .then(|| &self.gains.view().onward(self.routing.gain_of(channel))[self.offset..])
     }
 
@@ -86,28 +93,15 @@ impl Ramp {
     }
 }
 
-/// A block shorter than a vector is drawn too long, and the next one draws over the excess.
 #[inline(always)]
-fn draw_lines<S: Simd, const VECTORS: usize>(
-    simd: S,
-    size: usize,
-    progress: &[f32; LARGEST_BLOCK],
-    ends: &mut [f32; 2],
-    gains: &[f32],
-    out: &mut [f32],
-) {
-    let [mut from, mut to] = *ends;
-    for block in 0..=gains.len() {
-        let line = &mut out[block * size..][..VECTORS * LANES];
-        for vector in 0..VECTORS {
-            store(
-                load(simd, &progress[vector * LANES..]).mul_add(to - from, from),
-                &mut line[vector * LANES..],
-            );
-        }
-        if let Some(&next) = gains.get(block) {
-            (from, to) = (to, next);
-        }
+fn are_ones(gains: &[f32]) -> bool {
+    gains.iter().fold(true, |all, &gain| all & (gain == 1.0))
+}
+
+#[inline(always)]
+fn draw_line<S: Simd, const SIZE: usize>(simd: S, from: f32, to: f32, line: &mut [f32; SIZE]) {
+    for (part, eight) in line.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+        let progress = f32x8::from_fn(simd, |lane| (8 * part + lane + 1) as f32 / SIZE as f32);
+        progress.mul_add(to - from, from).store_slice(eight);
     }
-    *ends = [from, to];
 }

@@ -65,11 +65,13 @@ impl KeyFilters {
     }
 
     /// The filtered key, if either filter is on.
-    #[simd]
+    #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, key: View) -> Option<View<'_>> {
-        if self.are_on == [false; 2] {
-            return None;
-        }
+        (self.are_on != [false; 2]).then(|| self.filter(simd, key))
+    }
+
+    #[inline(never)]
+    fn filter<S: Simd>(&mut self, simd: S, key: View) -> View<'_> {
         self.filtered.copy_from(key);
         if self.are_on[0] {
             self.high_pass.process(simd, &mut self.filtered);
@@ -77,6 +79,6 @@ impl KeyFilters {
         if self.are_on[1] {
             self.low_pass.process(simd, &mut self.filtered);
         }
-        Some(self.filtered.view())
+        self.filtered.view()
     }
 }

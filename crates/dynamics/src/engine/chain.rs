@@ -119,7 +119,7 @@ impl<C: Core> Chain<C> {
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: View, is_metered: bool) {
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: &Planes, is_metered: bool) {
         let (frames, needs_dry) = (audio.frames(), self.needs_dry());
         let [input_gains, wet_shares, output_gains, live_shares] =
             self.glides.each_mut().map(|glide| (!glide.rests_at(1.0)).then(|| glide.next(frames)));
@@ -131,7 +131,7 @@ impl<C: Core> Chain<C> {
         }
 
         let mode = self.plan.channel_mode;
-        let mut key = self.plan.is_keyed.then_some(key);
+        let mut key = self.plan.is_keyed.then(|| key.view());
         if mode != ChannelMode::LeftRight {
             encode(simd, audio, mode);
             if let Some(key) = &mut key {
@@ -175,6 +175,7 @@ impl<C: Core> Chain<C> {
 
     /// Meters the chunk that was just processed.
     #[simd]
+    #[inline(never)]
     pub fn read<S: Simd>(&self, simd: S, output: View, meter: &mut Meter) -> Option<Reading> {
         let mut reports = Default::default();
         self.core.report(&mut reports);

@@ -1,6 +1,6 @@
 //! Copies audio in and out, and lets nothing through that could lodge in a filter or slow the arithmetic.
 
-use fearless_simd::u32x16;
+use fearless_simd::{i32x16, mask32x16};
 
 use crate::signal::vector::*;
 use crate::signal::{Planes, View};
@@ -18,14 +18,20 @@ pub fn fill<'a, S: Simd>(simd: S, planes: &mut Planes, source: impl Fn(usize) ->
         let samples = source(channel).unwrap_or_default();
         let samples = &samples[..frames.min(samples.len())];
         let (body, tail) = planes.plane_mut(channel).split_at_mut(samples.len() / LANES * LANES);
-        lanewise!(simd, _ in body, x in samples => kept_within(x, SMALLEST, LARGEST));
+        lanewise!(simd, _ in body, x in samples => cleaned(x));
         if !tail.is_empty() {
-            let (real, rest) = tail.split_at_mut(samples.len() - body.len());
-            real.copy_from_slice(&samples[body.len()..]);
-            rest.fill(0.0);
-            lanewise!(simd, x in tail => kept_within(x, SMALLEST, LARGEST));
+            fill_tail(simd, tail, &samples[body.len()..]);
         }
     }
+}
+
+#[simd]
+#[inline(never)]
+fn fill_tail<S: Simd>(simd: S, tail: &mut [f32], samples: &[f32]) {
+    let (real, rest) = tail.split_at_mut(samples.len());
+    real.copy_from_slice(samples);
+    rest.fill(0.0);
+    lanewise!(simd, x in tail => cleaned(x));
 }
 
 /// Copies one plane out. The far tail of a cascade of filters can be denormal, and that stays behind.
@@ -33,17 +39,29 @@ pub fn fill<'a, S: Simd>(simd: S, planes: &mut Planes, source: impl Fn(usize) ->
 pub fn drain<S: Simd>(simd: S, planes: View, channel: usize, out: &mut [f32]) {
     let samples = planes.samples(channel);
     let (body, tail) = out[..samples.len()].split_at_mut(samples.len() / LANES * LANES);
-    lanewise!(simd, _ in body, x in samples => kept_within(x, f32::MIN_POSITIVE, f32::MAX));
-    for (out, &x) in tail.iter_mut().zip(&samples[body.len()..]) {
-        *out = if x.is_normal() { x } else { 0.0 };
+    lanewise!(simd, _ in body, x in samples => kept(x, x.abs().simd_ge(f32::MIN_POSITIVE)));
+    if !tail.is_empty() {
+        drain_tail(&samples[body.len()..], tail);
     }
 }
 
-/// The bits of a magnitude sort as it does, with NaN at the top, so one unsigned comparison tests both ends.
+#[inline(never)]
+fn drain_tail(samples: &[f32], out: &mut [f32]) {
+    for (out, &x) in out.iter_mut().zip(samples) {
+        *out = if x.abs() >= f32::MIN_POSITIVE { x } else { 0.0 };
+    }
+}
+
+/// The bits of a magnitude sort as it does, with NaN at the top. Shifted so that the largest lies at the top of
+/// the signed integers, anything larger wraps round, and one comparison tests both ends.
 #[inline(always)]
-fn kept_within<S: Simd>(samples: f32x16<S>, smallest: f32, largest: f32) -> f32x16<S> {
-    let past_smallest = samples.abs().bitcast::<u32x16<S>>() - smallest.to_bits();
-    past_smallest
-        .simd_le(largest.to_bits() - smallest.to_bits())
-        .select(samples, f32x16::splat(samples.simd, 0.0))
+fn cleaned<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
+    const SHIFT: i32 = i32::MAX - LARGEST.to_bits() as i32;
+    let shifted = samples.abs().bitcast::<i32x16<S>>() + SHIFT;
+    kept(samples, shifted.simd_gt(SMALLEST.to_bits() as i32 + SHIFT))
+}
+
+#[inline(always)]
+fn kept<S: Simd>(samples: f32x16<S>, which: mask32x16<S>) -> f32x16<S> {
+    which.select(samples, f32x16::splat(samples.simd, 0.0))
 }

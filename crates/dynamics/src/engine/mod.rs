@@ -220,13 +220,15 @@ impl<C: Core> Engine<C> {
                 Some(input) => input.get(channel)?.get(at..),
                 None => audio.get(channel)?.get(at..),
             });
-            if self.heard.plan().is_keyed
-                || (!matches!(self.change, Change::None) && self.spare.plan().is_keyed)
-            {
-                self.key.resize(self.format.channels, frames);
-                intake::fill(simd, &mut self.key, |channel| key.get(channel % key.len().max(1))?.get(at..));
+            let is_changing = !matches!(self.change, Change::None);
+            if self.heard.plan().is_keyed || (is_changing && self.spare.plan().is_keyed) {
+                self.take_key(simd, key, at);
             }
-            self.run_chains(simd, meter.is_some());
+            if is_changing {
+                self.run_both_chains(simd, meter.is_some());
+            } else {
+                self.heard.process(simd, &mut self.audio, &self.key, meter.is_some());
+            }
             for (channel, samples) in audio.iter_mut().enumerate() {
                 intake::drain(simd, self.audio.view(), channel, &mut samples[at..]);
             }
@@ -235,11 +237,14 @@ impl<C: Core> Engine<C> {
             {
                 meter(&reading);
             }
-            self.move_change_on(frames);
+            if is_changing {
+                self.move_change_on(frames);
+            }
             at += frames;
         }
     }
 
+    #[inline]
     fn horizon_frames(&self, is_metered: bool) -> usize {
         let change = match self.change {
             Change::None => usize::MAX,
@@ -250,13 +255,18 @@ impl<C: Core> Engine<C> {
         CHUNK_FRAMES.min(self.heard.horizon_frames()).min(change).min(meter)
     }
 
-    #[inline(always)]
-    fn run_chains<S: Simd>(&mut self, simd: S, is_metered: bool) {
-        if !matches!(self.change, Change::None) {
-            self.spare_audio.copy_from(self.audio.view());
-            self.spare.process(simd, &mut self.spare_audio, self.key.view(), is_metered);
-        }
-        self.heard.process(simd, &mut self.audio, self.key.view(), is_metered);
+    #[simd]
+    #[inline(never)]
+    fn take_key<S: Simd>(&mut self, simd: S, key: &[&[f32]], at: usize) {
+        self.key.resize(self.format.channels, self.audio.frames());
+        intake::fill(simd, &mut self.key, |channel| key.get(channel % key.len().max(1))?.get(at..));
+    }
+
+    #[inline(never)]
+    fn run_both_chains<S: Simd>(&mut self, simd: S, is_metered: bool) {
+        self.spare_audio.copy_from(self.audio.view());
+        self.spare.process(simd, &mut self.spare_audio, &self.key, is_metered);
+        self.heard.process(simd, &mut self.audio, &self.key, is_metered);
         if matches!(self.change, Change::Fading) {
             self.audio.blend(simd, self.heard_share.next(self.audio.frames()), self.spare_audio.view());
         }

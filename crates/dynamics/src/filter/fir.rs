@@ -1,6 +1,7 @@
 //! The one FIR kernel, and windowed-sinc taps for it.
 
 use std::f64::consts::{PI, TAU};
+use std::ops::Range;
 
 use num_complex::Complex64;
 
@@ -8,15 +9,15 @@ use crate::signal::vector::*;
 use crate::signal::{Delay, Planes};
 
 /// `out[i] = Σ taps[k] · past[i + k · spacing]`, so the taps are in order of the samples, oldest first.
-#[simd]
+#[inline(always)]
 pub fn convolve<S: Simd>(simd: S, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
-    sweep::<_, false>(simd, taps, spacing, past, out);
+    sweep(simd, Kernel::new(taps, spacing, false), past, out);
 }
 
 /// As [`convolve`], added to what `out` holds.
-#[simd]
+#[inline(always)]
 pub fn convolve_onto<S: Simd>(simd: S, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
-    sweep::<_, true>(simd, taps, spacing, past, out);
+    sweep(simd, Kernel::new(taps, spacing, true), past, out);
 }
 
 /// Filters the newest chunk of a line on every channel, as it was `delay_frames` ago.
@@ -29,45 +30,89 @@ pub fn filter_line<S: Simd>(simd: S, taps: &[f32], line: &Delay, delay_frames: u
     }
 }
 
-#[inline(always)]
-fn sweep<S: Simd, const ADD: bool>(simd: S, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
+#[derive(Clone, Copy)]
+struct Kernel<'a> {
+    taps: &'a [f32],
+    spacing: usize,
+    /// Taps this far apart read the past one vector apart, and so can share its loads.
+    row: usize,
+    adds: bool,
+}
+
+impl<'a> Kernel<'a> {
+    #[inline]
+    fn new(taps: &'a [f32], spacing: usize, adds: bool) -> Self {
+        let divides = spacing.is_power_of_two() && spacing <= LANES;
+        Self { taps, spacing, row: if divides { LANES >> spacing.ilog2() } else { taps.len() }, adds }
+    }
+}
+
+#[simd]
+fn sweep<S: Simd>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) {
     // Enough sums to hide the latency of a multiply-add, and few enough to stay in registers.
     let mut done = 0;
     if S::f32s::LEN == LANES {
-        done = tiles::<S, ADD, 8>(simd, taps, spacing, past, out);
+        done = tiles::<S, 8>(simd, kernel, past, out);
     }
-    done += tiles::<S, ADD, 4>(simd, taps, spacing, &past[done..], &mut out[done..]);
-    tiles::<S, ADD, 1>(simd, taps, spacing, &past[done..], &mut out[done..]);
+    done += tiles::<S, 4>(simd, kernel, &past[done..], &mut out[done..]);
+    tiles::<S, 1>(simd, kernel, &past[done..], &mut out[done..]);
 }
 
-/// Fills as many whole tiles of `VECTORS` as fit, and says how many frames that was.
+/// Fills as many whole tiles of `VECTORS` as fit, and says how many frames that was. Unaligned loads cost more than
+/// the arithmetic, so the taps are laid out in rows, and up to three that lie one under another share each load.
 #[inline(always)]
-fn tiles<S: Simd, const ADD: bool, const VECTORS: usize>(
-    simd: S,
-    taps: &[f32],
-    spacing: usize,
-    past: &[f32],
-    out: &mut [f32],
-) -> usize {
-    let width = VECTORS * LANES;
+fn tiles<S: Simd, const VECTORS: usize>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) -> usize {
+    let (row, width) = (kernel.row, VECTORS * LANES);
     for (tile, out) in out.chunks_exact_mut(width).enumerate() {
         let mut sums = [f32x16::splat(simd, 0.0); VECTORS];
-        if ADD {
+        if kernel.adds {
             for (index, sum) in sums.iter_mut().enumerate() {
                 *sum = load(simd, &out[index * LANES..]);
             }
         }
-        for (k, &tap) in taps.iter().enumerate() {
-            let window = &past[tile * width + k * spacing..][..width];
-            for (index, sum) in sums.iter_mut().enumerate() {
-                *sum = load(simd, &window[index * LANES..]).mul_add(tap, *sum);
+        let (mut taps, mut past) = (kernel.taps, &past[tile * width..]);
+        loop {
+            let [threes, twos, ones] = [2, 1, 0].map(|rows| taps.len().saturating_sub(rows * row).min(row));
+            add_columns::<S, VECTORS, 3>(simd, Kernel { taps, ..kernel }, 0..threes, past, &mut sums);
+            add_columns::<S, VECTORS, 2>(simd, Kernel { taps, ..kernel }, threes..twos, past, &mut sums);
+            add_columns::<S, VECTORS, 1>(simd, Kernel { taps, ..kernel }, twos..ones, past, &mut sums);
+            if taps.len() <= 3 * row {
+                break;
             }
+            (taps, past) = (&taps[3 * row..], &past[3 * LANES..]);
         }
         for (index, &sum) in sums.iter().enumerate() {
             store(sum, &mut out[index * LANES..]);
         }
     }
     out.len() / width * width
+}
+
+#[inline(always)]
+fn add_columns<S: Simd, const VECTORS: usize, const ROWS: usize>(
+    simd: S,
+    Kernel { taps, spacing, row, .. }: Kernel,
+    columns: Range<usize>,
+    past: &[f32],
+    sums: &mut [f32x16<S>; VECTORS],
+) {
+    if columns.is_empty() {
+        return;
+    }
+    let (mut rows, count, mut at) = ([taps; ROWS], columns.len(), columns.start * spacing);
+    for (index, taps) in rows.iter_mut().enumerate() {
+        *taps = &taps[columns.start + index * row..][..count];
+    }
+    for column in 0..count {
+        let past = past[at..at + (VECTORS + ROWS - 1) * LANES].as_chunks::<LANES>().0;
+        for (index, taps) in rows.iter().enumerate() {
+            let tap = f32x16::splat(simd, taps[column]);
+            for (sum, past) in sums.iter_mut().zip(&past[index..]) {
+                *sum = load(simd, past).mul_add(tap, *sum);
+            }
+        }
+        at += spacing;
+    }
 }
 
 /// The response at `turns` of the sample rate, taken about the middle tap. It is real for symmetric taps.
@@ -100,14 +145,19 @@ mod tests {
 
     #[test]
     fn the_kernel_gives_the_plain_sum_at_any_length_and_spacing() {
-        let (past, taps) = (noise(1, 2000), noise(2, 21));
-        for (cpu, frames, spacing) in every_cpu().into_iter().flat_map(|cpu| [(cpu, 16, 1), (cpu, 496, 7)]) {
+        let (past, taps) = (noise(1, 2000), noise(2, 93));
+        let cases =
+            [(16, 1, 93), (496, 7, 21), (496, 1, 49), (208, 1, 21), (80, 4, 20), (144, 16, 8), (64, 32, 2)];
+        for (cpu, (frames, spacing, length)) in
+            every_cpu().into_iter().flat_map(|cpu| cases.map(|case| (cpu, case)))
+        {
+            let taps = &taps[..length];
             let mut out = vec![9.0; frames];
-            dispatch!(cpu, simd => convolve(simd, &taps, spacing, &past, &mut out));
-            dispatch!(cpu, simd => convolve_onto(simd, &taps, spacing, &past, &mut out));
+            dispatch!(cpu, simd => convolve(simd, taps, spacing, &past, &mut out));
+            dispatch!(cpu, simd => convolve_onto(simd, taps, spacing, &past, &mut out));
             for (i, got) in out.iter().enumerate() {
                 let wanted: f32 = taps.iter().enumerate().map(|(k, tap)| tap * past[i + k * spacing]).sum();
-                assert!((got - 2.0 * wanted).abs() < 1e-5);
+                assert!((got - 2.0 * wanted).abs() < 2e-5);
             }
         }
     }

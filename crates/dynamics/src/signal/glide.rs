@@ -60,6 +60,14 @@ impl Glide {
     #[inline]
     pub fn next(&mut self, count: usize) -> &[f32] {
         self.values.resize(1, count);
+        if self.settled_values < count {
+            self.fill(count);
+        }
+        self.values.plane(0)
+    }
+
+    #[inline(never)]
+    fn fill(&mut self, count: usize) {
         let values = self.values.plane_mut(0);
         if self.steps_left > 0 {
             let left = self.steps_left as i32;
@@ -67,10 +75,9 @@ impl Glide {
                 *value = self.target - self.step * (left - taken).max(0) as f32;
             }
             self.steps_left = self.steps_left.saturating_sub(count);
-        } else if self.settled_values < values.len() {
+        } else {
             values.fill(self.target);
             self.settled_values = values.len();
         }
-        values
     }
 }

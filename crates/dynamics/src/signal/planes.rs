@@ -59,7 +59,7 @@ impl Planes {
 
     #[inline]
     pub fn plane(&self, channel: usize) -> &[f32] {
-        self.view().plane(channel)
+        &self.data[self.start + channel * self.stride..][..padded(self.frames)]
     }
 
     #[inline]
@@ -99,6 +99,7 @@ impl Planes {
 
     /// Multiplies every channel by a gain for each frame.
     #[simd]
+    #[inline(never)]
     pub fn scale<S: Simd>(&mut self, simd: S, gains: &[f32]) {
         for channel in 0..self.channels {
             lanewise!(simd, x in self.plane_mut(channel), gain in gains => x * gain);
@@ -121,6 +122,7 @@ impl Planes {
 
     /// Keeps `shares` of each frame and takes the rest from `other`. Shares of 0 and 1 are exact.
     #[simd]
+    #[inline(never)]
     pub fn blend<S: Simd>(&mut self, simd: S, shares: &[f32], other: View) {
         for channel in 0..self.channels {
             lanewise!(simd, x in self.plane_mut(channel), y in other.plane(channel), share in shares

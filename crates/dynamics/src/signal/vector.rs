@@ -2,6 +2,9 @@
 //!
 //! The engine picks an instruction set once for each call, and hands its `Simd` token down. A function that
 //! takes the token is `#[simd]` or `#[inline(always)]`, so that it is compiled for that instruction set.
+//!
+//! What is seldom used is also `#[inline(never)]`. Inlined, its loops would be set up on every call, used or not,
+//! and in a short buffer that costs more than the audio does.
 
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{Level as Cpu, dispatch, f32x16};
@@ -10,8 +13,9 @@ pub use fearless_simd_macros::simd;
 pub const LANES: usize = 16;
 
 /// `frames`, rounded up to whole vectors.
+#[inline]
 pub const fn padded(frames: usize) -> usize {
-    frames.next_multiple_of(LANES)
+    (frames + LANES - 1) & !(LANES - 1)
 }
 
 #[inline(always)]

@@ -1,10 +1,10 @@
 //! What every processor owes its host, under any settings.
 
 use plimsoll_dynamics::{Deesser, Dynamics, FormatError, Multiband, Processor, Settings};
+use plimsoll_rig::*;
 use proptest::prelude::*;
 
-use crate::rig::*;
-use crate::signals::*;
+use crate::checks::*;
 
 const RATES: [f64; 7] = [1234.5, 8e3, 22_050.0, 44.1e3, 48e3, 96e3, 384e3];
 /// Random settings would often mute or bypass what is being tested.
@@ -117,6 +117,23 @@ fn odd_calls_are_harmless<P: Processor>() {
     assert!(a != noise(1, 700) && a.iter().all(|x| x.is_finite()));
 }
 
+fn copying_gives_the_same_as_in_place<P: Processor>(seed: u64) {
+    let (settings, input) = (with(random(seed), HEARD), music(seed, 2, 3001));
+    let (mut in_place, mut copied) = (input.clone(), vec![vec![9.0; 3001]; 2]);
+    in_place[1][2000..].fill(0.0);
+    let new = || P::new(RATE, 2, &settings).unwrap();
+    new().process(&mut in_place.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>(), &[&input[0]]);
+    let outputs = &mut copied.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>();
+    new().process_into(&[&input[0], &input[1][..2000]], outputs, &[&input[0]]);
+    assert!(copied == in_place);
+}
+
+fn a_dying_sound_is_never_denormal<P: Processor>(seed: u64) {
+    let input = [hits(seed % 1000, 3000), scaled(&noise(1, 3000), -350.0), vec![0.0; 20_001]].concat();
+    let output = Take::<P>::of(random(seed)).mono(&input);
+    assert!(!output.iter().any(|x| x.is_subnormal()));
+}
+
 macro_rules! conduct {
     ($module:ident, $processor:ty, $working:literal, $in_phase:literal) => {
         mod $module {
@@ -153,6 +170,16 @@ macro_rules! conduct {
                 #[test]
                 fn bad_samples_on_either_input_are_taken_as_silence(seed: u64) {
                     bad_samples_are_silence::<$processor>(seed);
+                }
+
+                #[test]
+                fn processing_into_other_buffers_is_the_same_and_short_input_is_silence(seed: u64) {
+                    copying_gives_the_same_as_in_place::<$processor>(seed);
+                }
+
+                #[test]
+                fn no_denormal_reaches_the_host(seed: u64) {
+                    a_dying_sound_is_never_denormal::<$processor>(seed);
                 }
             }
 

@@ -1,9 +1,9 @@
 //! The esses come down, and the rest is left alone.
 
 use plimsoll_dynamics::{Deesser, DeesserResponse, DeesserSettings, Settings, TableError};
+use plimsoll_rig::*;
 
-use crate::rig::*;
-use crate::signals::*;
+use crate::checks::*;
 
 /// A noise about 1 kHz wide, at -20 dBFS.
 fn ess(hz: f64, frames: usize) -> Vec<f32> {

@@ -1,11 +1,10 @@
 //! Gate, expander and compressor: the sound does what the controls say.
 
 use plimsoll_dynamics::{Dynamics, DynamicsSettings, Region, Settings};
+use plimsoll_rig::*;
 use proptest::prelude::*;
 
-use crate::rig::*;
-use crate::signals::*;
-use crate::twin;
+use crate::checks::*;
 
 const COMPRESSOR: &str = "threshold=-30; ratio=4; knee=0";
 const FOUR_REGIONS: &str = "gate=on; gate-threshold=-70; gate-range=80; gate-hysteresis=0; gate-release=20; \
@@ -17,11 +16,6 @@ fn compressor(more: &str) -> Take<Dynamics> {
 
 fn settled_db(take: &mut Take<Dynamics>, level_db: f32) -> f32 {
     rms_db(&take.mono(&square(&[level_db], SECOND))[43_200..45_600])
-}
-
-/// The gain over time, read off a steady input while `key` drives the sidechain.
-fn gain_trace_db(take: Take<Dynamics>, key: &[f32]) -> Vec<f32> {
-    take.keyed(key).mono(&vec![1.0; key.len()]).into_iter().map(db).collect()
 }
 
 #[test]

@@ -1,30 +1,13 @@
 //! Nothing passes the ceiling, and what is left is clean.
 
-use std::f64::consts::PI;
-
 use plimsoll_dynamics::Dynamics;
+use plimsoll_rig::*;
 use proptest::prelude::*;
 
-use crate::rig::*;
-use crate::signals::*;
+use crate::checks::*;
 
 fn limiter(more: &str) -> Take<Dynamics> {
     Take::typed(&format!("compressor=off; limiter=on; ceiling=-1; {more}"))
-}
-
-/// A Blackman-windowed sinc over 129 samples, with its cutoff as a share of Nyquist, at a fractional delay.
-fn sinc_filtered(samples: &[f32], cutoff: f64, delay: f64) -> Vec<f32> {
-    let tap = |n: i32| {
-        let x = f64::from(n) - delay + 1e-9;
-        let window = 0.42 + 0.5 * (PI * x / 65.0).cos() + 0.08 * (2.0 * PI * x / 65.0).cos();
-        ((PI * cutoff * x).sin() / (PI * x) * window) as f32
-    };
-    let taps: Vec<f32> = (-64..=64).map(tap).collect();
-    samples.windows(taps.len()).map(|window| window.iter().zip(&taps).map(|(x, tap)| x * tap).sum()).collect()
-}
-
-fn true_peak_db(samples: &[f32]) -> f32 {
-    (0..16).map(|step| peak_db(&sinc_filtered(samples, 1.0, f64::from(step) / 16.0))).fold(f32::MIN, f32::max)
 }
 
 proptest! {

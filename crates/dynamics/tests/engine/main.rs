@@ -1,11 +1,9 @@
 //! The three processors, through their public interface.
 
+mod checks;
 mod conduct;
 mod deesser;
 mod dynamics;
 mod limiter;
 mod multiband;
 mod params;
-mod rig;
-mod signals;
-mod twin;

@@ -1,19 +1,12 @@
 //! Nothing is lost when the bands are idle, and nothing invented when they work.
 
 use plimsoll_dynamics::{BandResponse, Multiband, MultibandSettings};
+use plimsoll_rig::*;
 use proptest::prelude::*;
 
-use crate::rig::*;
-use crate::signals::*;
+use crate::checks::*;
 
 const SPLITS: [&str; 3] = ["wavelet", "wavelet decimated", "crossover"];
-
-/// Sets `each` on every band, and then `more`.
-fn bands(each: &str, more: &str) -> MultibandSettings {
-    let all =
-        (1..=6).flat_map(|band| each.split(';').map(move |pair| format!("band-{band}-{};", pair.trim())));
-    typed(&(all.collect::<String>() + more))
-}
 
 fn idle(more: &str) -> Take<Multiband> {
     Take::of(bands("ratio=1", more))

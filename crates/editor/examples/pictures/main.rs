@@ -11,7 +11,8 @@ use canvas::{Atlas, Canvas};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::{Context, Event, Modifiers, PointerButton, Pos2, Vec2, pos2, vec2};
 use plimsoll_editor::{Paged, Window};
-use rig::{RATE_HZ, Rig, with};
+use plimsoll_rig::with;
+use rig::{RATE_HZ, Rig};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -29,7 +30,7 @@ struct Order {
 struct Scene<'a> {
     name: &'a str,
     preset: &'a str,
-    changes: &'a [(&'a str, &'a str)],
+    changes: &'a str,
     sound: [Vec<f32>; 2],
     until_seconds: f64,
 }
@@ -130,7 +131,7 @@ fn main() -> Result<()> {
     order.draw::<Dynamics>(Scene {
         name: "dynamics",
         preset: "Drum Bus",
-        changes: &[("expander", "On"), ("expander-threshold", "-40"), ("limiter", "On"), ("ceiling", "-3")],
+        changes: "expander=On; expander-threshold=-40; limiter=On; ceiling=-3",
         sound: plimsoll_clip::drums(RATE_HZ),
         until_seconds: 7.15,
     })?;
@@ -138,14 +139,14 @@ fn main() -> Result<()> {
     order.draw::<Deesser>(Scene {
         name: "deesser",
         preset: "Vocal",
-        changes: &[],
+        changes: "",
         sound,
         until_seconds: last_ess.end - 0.02,
     })?;
     order.draw::<Multiband>(Scene {
         name: "multiband",
         preset: "Broadcast",
-        changes: &[],
+        changes: "",
         sound: mix,
         until_seconds: 7.6,
     })

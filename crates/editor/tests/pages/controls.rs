@@ -6,13 +6,14 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::{Event, Key, Modifiers, Rect, Role, vec2};
 use plimsoll_editor::{Paged, Window};
+use plimsoll_rig::typed;
 
-use crate::rig::{Call, with};
+use crate::rig::Call;
 use crate::user::User;
 
 #[test]
 fn a_knob_turns_in_one_gesture_and_ten_times_finer_with_shift() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     user.drag("Threshold", 0.0, -30.0);
     user.assert_one_gesture("threshold");
     assert_eq!(user.get("threshold"), -8.0);
@@ -24,7 +25,7 @@ fn a_knob_turns_in_one_gesture_and_ten_times_finer_with_shift() {
 
 #[test]
 fn a_run_of_wheel_steps_is_one_gesture() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     user.roll_wheel("Makeup", 5);
     user.wait(0.6);
     user.assert_one_gesture("makeup");
@@ -33,7 +34,7 @@ fn a_run_of_wheel_steps_is_one_gesture() {
 
 #[test]
 fn a_double_click_restores_the_default() {
-    let mut user = User::<Deesser>::new(&[("range", "20")]);
+    let mut user = User::<Deesser>::new("range=20");
     let at = user.place("Range").center();
     user.click_at(at);
     assert_eq!(user.get("range"), 20.0);
@@ -43,7 +44,7 @@ fn a_double_click_restores_the_default() {
 
 #[test]
 fn typed_values_land_exactly() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     let typed = [
         ("Threshold", "-30,25dB", -30.25),
         ("Ratio", "inf", f32::INFINITY),
@@ -59,7 +60,7 @@ fn typed_values_land_exactly() {
 
 #[test]
 fn escape_and_unreadable_text_change_nothing_and_the_latter_says_why() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     user.click("Threshold value");
     user.write("-3", Key::Escape);
     user.type_value("Threshold", "loud");
@@ -69,7 +70,7 @@ fn escape_and_unreadable_text_change_nothing_and_the_latter_says_why() {
 
 #[test]
 fn the_keyboard_is_the_hosts_except_while_a_value_is_typed() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     for name in ["Threshold", "Gate tab", "Gate", "Bypass", "B"] {
         user.click(name);
         user.0.key_press(Key::Tab);
@@ -84,7 +85,7 @@ fn the_keyboard_is_the_hosts_except_while_a_value_is_typed() {
 
 #[test]
 fn closing_the_window_in_a_drag_ends_the_gesture() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     let at = user.place("Ratio").center();
     user.send(Event::PointerMoved(at));
     user.button(at, true);
@@ -95,7 +96,7 @@ fn closing_the_window_in_a_drag_ends_the_gesture() {
 
 #[test]
 fn edits_build_on_each_other_while_the_host_has_yet_to_take_them_up() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     user.0.state().project().lagging = true;
     user.click("Gate");
     user.click("Gate");
@@ -105,7 +106,7 @@ fn edits_build_on_each_other_while_the_host_has_yet_to_take_them_up() {
 
 #[test]
 fn listen_and_delta_are_one_choice_and_the_footer_turns_it_off() {
-    let mut user = User::<Deesser>::new(&[]);
+    let mut user = User::<Deesser>::new("");
     user.click("Listen");
     assert!(user.sees("Listening: Sidechain"));
     user.click("Delta");
@@ -123,11 +124,11 @@ fn controls<P: Paged>(user: &User<P>) -> Vec<(String, Role, Rect)> {
 }
 
 /// Opens every tab at the smallest size. Gives the names of the parameters that have no control.
-fn unreachable<P: Paged>(variants: &[&[(&str, &str)]]) -> Vec<&'static str> {
+fn unreachable<P: Paged>(variants: &[&str]) -> Vec<&'static str> {
     let is_param = |name: &str| P::Settings::params().iter().any(|param| param.name() == name);
     let mut seen = BTreeSet::new();
     for values in variants {
-        let mut user = User::<P>::open(with(P::Settings::default(), values), "", Window::SMALLEST);
+        let mut user = User::<P>::open(typed(values), "", Window::SMALLEST);
         let tabs = controls(&user).into_iter().filter(|(_, role, _)| *role == Role::Tab);
         let (bands, tabs): (Vec<_>, Vec<_>) = tabs.partition(|(name, ..)| name.contains(char::is_numeric));
         for band in 0..bands.len().max(1) {
@@ -150,7 +151,7 @@ fn unreachable<P: Paged>(variants: &[&[(&str, &str)]]) -> Vec<&'static str> {
 
 #[test]
 fn every_parameter_has_a_control_that_fits_the_smallest_window() {
-    assert_eq!(unreachable::<Dynamics>(&[&[]]), [""; 0]);
-    assert_eq!(unreachable::<Deesser>(&[&[], &[("detection", "Absolute")]]), [""; 0]);
-    assert_eq!(unreachable::<Multiband>(&[&[("bands", "6")]]), [""; 0]);
+    assert_eq!(unreachable::<Dynamics>(&[""]), [""; 0]);
+    assert_eq!(unreachable::<Deesser>(&["", "detection=Absolute"]), [""; 0]);
+    assert_eq!(unreachable::<Multiband>(&["bands=6"]), [""; 0]);
 }

@@ -8,7 +8,7 @@ use plimsoll_editor::egui::{Color32, Pos2};
 use crate::rig::{RATE_HZ, Rig};
 use crate::user::{User, sine};
 
-const PEAK_LIMITING: [(&str, &str); 3] = [("compressor", "Off"), ("limiter", "On"), ("ceiling", "-12")];
+const PEAK_LIMITING: &str = "compressor=Off; limiter=On; ceiling=-12";
 
 fn click_in_silence(before: usize, after: usize) -> Vec<f32> {
     [vec![1e-3; before], vec![1.0], vec![1e-3; after]].concat()
@@ -35,7 +35,7 @@ fn extremes<P: Paged>(user: &User<P>) -> Vec<(Color32, Pos2, Pos2)> {
 #[test]
 fn a_peak_of_one_sample_is_drawn_and_its_three_traces_line_up_at_any_lookahead() {
     for (lookahead, before) in [("0", 4321), ("7", 5000), ("20", 4799)] {
-        let mut user = User::<Dynamics>::new(&[&PEAK_LIMITING[..], &[("lookahead", lookahead)]].concat());
+        let mut user = User::<Dynamics>::new(&format!("{PEAK_LIMITING}; lookahead={lookahead}"));
         user.play(&click_in_silence(before, 24_000));
         let [(_, input, _), (_, output, _), (_, zero, reduction)] = extremes(&user)[..] else {
             panic!("three traces")
@@ -51,7 +51,7 @@ fn a_peak_of_one_sample_is_drawn_and_its_three_traces_line_up_at_any_lookahead()
 
 #[test]
 fn a_peak_survives_an_editor_that_stalls_and_the_loudness_admits_the_gap() {
-    let mut user = User::<Dynamics>::new(&PEAK_LIMITING);
+    let mut user = User::<Dynamics>::new(PEAK_LIMITING);
     let sound = click_in_silence(150_000, 20_000);
     for buffer in sound.chunks(512) {
         user.0.state_mut().play([buffer, buffer], &[]);
@@ -62,7 +62,7 @@ fn a_peak_survives_an_editor_that_stalls_and_the_loudness_admits_the_gap() {
 
 #[test]
 fn a_clip_mark_stays_until_it_is_clicked() {
-    let mut user = User::<Deesser>::new(&[("output-gain", "6")]);
+    let mut user = User::<Deesser>::new("output-gain=6");
     user.play(&sine(100.0, -3.0, 0.2));
     user.wait(4.0);
     assert!(user.sees("Out +3.0") && user.sees("In −∞"));
@@ -72,7 +72,7 @@ fn a_clip_mark_stays_until_it_is_clicked() {
 
 #[test]
 fn loudness_and_true_peak_are_those_of_the_output() {
-    let mut user = User::<Dynamics>::new(&[("compressor", "Off"), ("output-gain", "-3")]);
+    let mut user = User::<Dynamics>::new("compressor=Off; output-gain=-3");
     user.play(&sine(1e3, -20.0, 3.3));
     assert!(
         user.sees("Short-term −23.0 LUFS")
@@ -83,14 +83,14 @@ fn loudness_and_true_peak_are_those_of_the_output() {
 
 #[test]
 fn the_latency_shown_is_the_engines() {
-    let user = User::<Multiband>::new(&[("lookahead", "5")]);
+    let user = User::<Multiband>::new("lookahead=5");
     let frames = Multiband::new(RATE_HZ, 2, &user.settings()).unwrap().latency_frames();
     assert!(frames > 240 && user.sees(&format!("Latency {:.2} ms", frames as f64 / 48.0)));
 }
 
 fn rests_and_leaves_the_sound_alone<P: Paged>() {
     let [left, right] = plimsoll_clip::mix(RATE_HZ);
-    let mut user = User::<P>::new(&[]);
+    let mut user = User::<P>::new("");
     let mut closed = Rig::<P>::new(user.settings(), "");
     closed.take_wakes();
     for input in left.chunks(4000).zip(right.chunks(4000)).take(18).map(<[_; 2]>::from) {

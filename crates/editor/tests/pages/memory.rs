@@ -12,7 +12,7 @@ use crate::user::User;
 
 #[test]
 fn undo_takes_back_a_gesture_at_a_time_and_leaves_automation_alone() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     user.drag("Threshold", 0.0, 30.0);
     user.type_value("Ratio", "8");
     user.0.state().project().settings.common.mix_percent = 40.0;
@@ -31,7 +31,7 @@ fn undo_takes_back_a_gesture_at_a_time_and_leaves_automation_alone() {
 
 #[test]
 fn both_sides_of_a_comparison_come_back_with_the_project() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     user.pick("Presets", "Quiet Lift");
     let a = user.settings();
     assert_ne!(a.table(), DynamicsSettings::default().table());
@@ -53,7 +53,7 @@ fn both_sides_of_a_comparison_come_back_with_the_project() {
 }
 
 fn factory_presets_load<P: Paged>() {
-    let mut user = User::<P>::new(&[]);
+    let mut user = User::<P>::new("");
     let presets = plimsoll_presets::factory::<P::Settings>();
     assert!(presets.len() >= 8);
     for preset in &presets {
@@ -83,14 +83,14 @@ fn every_factory_preset_loads_inside_gestures_and_can_be_undone() {
 
 #[test]
 fn a_preset_leaves_the_bypass_alone() {
-    let mut user = User::<Deesser>::new(&[("bypass", "On")]);
+    let mut user = User::<Deesser>::new("bypass=On");
     user.pick("Presets", "Gentle");
     assert_eq!(user.get("bypass"), 1.0);
 }
 
 #[test]
 fn a_saved_preset_is_a_file_that_the_command_reads_and_is_replaced_only_when_asked_twice() {
-    let mut user = User::<Dynamics>::new(&[("ratio", "7")]);
+    let mut user = User::<Dynamics>::new("ratio=7");
     let (mine, path) = (user.settings(), user.0.state().folder.path().join("My Bus.toml"));
     user.pick("Presets", "Save As…");
     user.write("My Bus", Key::Enter);
@@ -110,7 +110,7 @@ fn a_saved_preset_is_a_file_that_the_command_reads_and_is_replaced_only_when_ask
 
 #[test]
 fn a_name_that_cannot_be_a_file_is_refused() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     user.pick("Presets", "Save As…");
     user.write("Kick/Snare", Key::Enter);
     assert!(user.sees("A name cannot"));
@@ -119,7 +119,7 @@ fn a_name_that_cannot_be_a_file_is_refused() {
 
 #[test]
 fn a_broken_preset_gets_a_message_changes_nothing_and_does_not_stop_the_arrows() {
-    let mut user = User::<Dynamics>::new(&[]);
+    let mut user = User::<Dynamics>::new("");
     fs::write(user.0.state().folder.path().join("Broken.toml"), "ratio = 9\nthreshold = \"loud\"\n").unwrap();
     user.click("Previous preset");
     assert!(user.sees("Broken was not loaded") && user.sees("line 2"));
@@ -130,7 +130,7 @@ fn a_broken_preset_gets_a_message_changes_nothing_and_does_not_stop_the_arrows()
 
 #[test]
 fn taps_load_from_a_file_and_bad_ones_leave_the_filter_in_use() {
-    let mut user = User::<Deesser>::new(&[]);
+    let mut user = User::<Deesser>::new("");
     let folder = user.0.state().folder.path().to_owned();
     fs::write(folder.join("good.txt"), "[-0.25, 0.5, -0.25]").unwrap();
     fs::write(folder.join("bad.txt"), "0.5 half").unwrap();
@@ -152,7 +152,7 @@ fn taps_load_from_a_file_and_bad_ones_leave_the_filter_in_use() {
 
 #[test]
 fn the_corner_asks_for_a_new_size_and_the_size_is_remembered() {
-    let mut user = User::<Multiband>::new(&[]);
+    let mut user = User::<Multiband>::new("");
     let from = user.place("Resize").center();
     user.send(plimsoll_editor::egui::Event::PointerMoved(from));
     user.button(from, true);

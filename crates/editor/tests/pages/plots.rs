@@ -49,7 +49,7 @@ fn each_handle_of_the_curve_follows_the_pointer_in_one_gesture() {
 
 #[test]
 fn the_sidechain_filters_are_dragged_over_the_spectrum() {
-    let mut user = User::<Dynamics>::new(&[("sidechain-high-pass", "100"), ("sidechain-low-pass", "8k")]);
+    let mut user = User::<Dynamics>::new("sidechain-high-pass=100; sidechain-low-pass=8k");
     user.click("Sidechain tab");
     assert_follows(&mut user, "sidechain-high-pass", 40.0, 0.0);
     assert_follows(&mut user, "sidechain-low-pass", -40.0, 0.0);
@@ -57,7 +57,7 @@ fn the_sidechain_filters_are_dragged_over_the_spectrum() {
 
 #[test]
 fn a_stroke_draws_every_point_that_it_passes_and_is_undone_whole() {
-    let mut user = User::<Dynamics>::new(&[("drawn-curve", "On")]);
+    let mut user = User::<Dynamics>::new("drawn-curve=On");
     let area = user.place("Drawing area");
     user.drag_from(area.center(), vec2(area.width() * 0.4, 0.0));
     let settings = user.settings();
@@ -73,7 +73,7 @@ fn a_stroke_draws_every_point_that_it_passes_and_is_undone_whole() {
 
 #[test]
 fn the_drawn_curve_can_start_from_the_regions() {
-    let mut user = User::<Dynamics>::new(&[("knee", "0"), ("drawn-curve", "On")]);
+    let mut user = User::<Dynamics>::new("knee=0; drawn-curve=On");
     user.click("Draw tab");
     user.click("From Regions");
     assert!((user.settings().curve().gain_db(0.0) + 12.0).abs() < 0.01);
@@ -81,7 +81,7 @@ fn the_drawn_curve_can_start_from_the_regions() {
 
 #[test]
 fn the_deessers_band_and_curve_are_dragged() {
-    let mut user = User::<Deesser>::new(&[("mode", "Notch")]);
+    let mut user = User::<Deesser>::new("mode=Notch");
     for (id, x, y) in [
         ("low-edge", -30.0, 0.0),
         ("high-edge", -20.0, 0.0),
@@ -96,16 +96,16 @@ fn the_deessers_band_and_curve_are_dragged() {
     let moves = [user.get("low-edge") / low_hz, user.get("high-edge") / high_hz];
     assert!(moves[0] > 1.1 && (moves[0] - moves[1]).abs() < 0.01, "{moves:?}");
 
-    let mut user = User::<Deesser>::new(&[("detection", "Absolute")]);
+    let mut user = User::<Deesser>::new("detection=Absolute");
     assert_follows(&mut user, "threshold", 20.0, 0.0);
 }
 
 #[test]
 fn a_crossover_goes_anywhere_and_a_wavelet_edge_snaps_to_an_octave() {
-    let mut user = User::<Multiband>::new(&[("split", "Crossover")]);
+    let mut user = User::<Multiband>::new("split=Crossover");
     assert_follows(&mut user, "crossover-3", 55.0, 0.0);
 
-    let mut user = User::<Multiband>::new(&[]);
+    let mut user = User::<Multiband>::new("");
     user.drag("Crossover 3 handle", 20.0, 0.0);
     assert_eq!(user.get("crossover-3"), 3e3);
     user.drag("Crossover 3 line", 70.0, 0.0);
@@ -114,7 +114,7 @@ fn a_crossover_goes_anywhere_and_a_wavelet_edge_snaps_to_an_octave() {
 
 #[test]
 fn the_selected_band_gets_the_curve_and_the_knobs() {
-    let mut user = User::<Multiband>::new(&[]);
+    let mut user = User::<Multiband>::new("");
     user.click("Band 3 area");
     assert_follows(&mut user, "band-3-threshold", -15.0, 0.0);
     assert_follows(&mut user, "band-2-makeup", 0.0, -20.0);
@@ -126,7 +126,7 @@ fn the_selected_band_gets_the_curve_and_the_knobs() {
 
 #[test]
 fn only_the_decimated_split_carries_a_warning() {
-    let mut user = User::<Multiband>::new(&[]);
+    let mut user = User::<Multiband>::new("");
     assert!(!user.sees("aliases"));
     user.click("Split tab");
     user.pick("Split", "Wavelet Decimated");

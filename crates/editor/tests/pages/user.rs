@@ -8,16 +8,17 @@ use plimsoll_editor::egui::{
     vec2,
 };
 use plimsoll_editor::{Paged, Window};
+use plimsoll_rig::typed;
 
-use crate::rig::{Call, RATE_HZ, Rig, with};
+use crate::rig::{Call, RATE_HZ, Rig};
 
 pub const FRAME_SECONDS: f32 = 1.0 / 30.0;
 
 pub struct User<P: Paged>(pub Harness<'static, Rig<P>>);
 
 impl<P: Paged> User<P> {
-    pub fn new(values: &[(&str, &str)]) -> Self {
-        Self::open(with(P::Settings::default(), values), "", Window::default().size())
+    pub fn new(values: &str) -> Self {
+        Self::open(typed(values), "", Window::default().size())
     }
 
     pub fn open(settings: P::Settings, saved: &str, size: Vec2) -> Self {

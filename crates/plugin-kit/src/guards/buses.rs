@@ -1,7 +1,7 @@
 //! Turns a host's channel pointers into slices, whatever is missing from them or shared between them.
 
 use std::ops::Range;
-use std::{array, ptr, slice};
+use std::{ptr, slice};
 
 use plimsoll_dynamics::Processor;
 
@@ -30,7 +30,11 @@ pub struct Buses<'a> {
 /// The first `N` channels, with null for those that are missing.
 #[inline]
 fn padded<const N: usize>(bus: &[*mut f32]) -> [*mut f32; N] {
-    array::from_fn(|channel| bus.get(channel).copied().unwrap_or(ptr::null_mut()))
+    let mut channels = [ptr::null_mut(); N];
+    for (index, channel) in channels.iter_mut().enumerate() {
+        *channel = bus.get(index).copied().unwrap_or(ptr::null_mut());
+    }
+    channels
 }
 
 impl Buses<'_> {
@@ -59,29 +63,38 @@ impl Buses<'_> {
     unsafe fn render_width<const N: usize, E: Processor>(&self, audio: &mut Audio<E>, frames: Range<usize>) {
         let (input, key, output) = (padded::<N>(self.input), padded::<N>(self.key), padded::<N>(self.output));
         let key_width = key.iter().take_while(|channel| !channel.is_null()).count();
-        // An output may be written where it lies only if it is nothing else but its own input.
-        let is_free = |channel: usize| {
-            let is_other =
-                |other| other != channel && [input[other], output[other]].contains(&output[channel]);
-            let is_whole = !input[channel].is_null() && !output[channel].is_null();
-            is_whole && !(0..N).any(|other| is_other(other) || key[other] == output[channel])
-        };
-        let is_in_place = |channel: usize| input[channel] == output[channel];
-        if !(0..N).all(|channel| is_free(channel) && is_in_place(channel) == is_in_place(0)) {
+        // The outputs may be written where they lie if each is its own input and nothing else, or if none is.
+        let (is_in_place, mut is_direct) = (input[0] == output[0], true);
+        for (channel, &to) in output.iter().enumerate() {
+            is_direct &= !to.is_null() & !input[channel].is_null() & ((input[channel] == to) == is_in_place);
+            for other in 0..N {
+                is_direct &=
+                    (key[other] != to) & (other == channel || (input[other] != to) & (output[other] != to));
+            }
+        }
+        if !is_direct {
             // SAFETY: The caller's promise.
             return unsafe { render_staged(audio, [input, key, output], key_width, frames) };
         }
         let (start, length) = (frames.start, frames.len());
-        // SAFETY: These channels are not null and are long enough, and no output is also read by another name.
-        unsafe {
-            let read = |channel: *mut f32| slice::from_raw_parts(channel.add(start), length);
-            let key: [_; N] = array::from_fn(|channel| if channel < key_width { read(key[channel]) } else { &[] });
-            let mut main = output.map(|channel| slice::from_raw_parts_mut(channel.add(start), length));
-            if is_in_place(0) {
-                audio.process(&mut main, &key[..key_width]);
-            } else {
-                audio.process_into(&input.map(read), &mut main, &key[..key_width]);
+        let (mut inputs, mut keys): ([&[f32]; N], [&[f32]; N]) = ([&[]; N], [&[]; N]);
+        let mut outputs: [&mut [f32]; N] = [const { &mut [] }; N];
+        for channel in 0..N {
+            // SAFETY: These channels are not null and are long enough, and no output is also read by another name.
+            unsafe {
+                outputs[channel] = slice::from_raw_parts_mut(output[channel].add(start), length);
+                if !is_in_place {
+                    inputs[channel] = slice::from_raw_parts(input[channel].add(start), length);
+                }
+                if channel < key_width {
+                    keys[channel] = slice::from_raw_parts(key[channel].add(start), length);
+                }
             }
+        }
+        if is_in_place {
+            audio.process(&mut outputs, &keys[..key_width]);
+        } else {
+            audio.process_into(&inputs, &mut outputs, &keys[..key_width]);
         }
     }
 }

@@ -70,6 +70,11 @@ impl Area {
     }
 }
 
+/// Where grid lines fall.
+pub fn multiples(step: f32, lowest: f32, highest: f32) -> impl Iterator<Item = f32> {
+    ((lowest / step).ceil() as i32..=(highest / step).floor() as i32).map(move |count| count as f32 * step)
+}
+
 /// A size of type, its ink, and where the text lies from its point: 0 to the right, 0.5 across it, 1 to the left.
 #[derive(Clone, Copy)]
 pub struct Style {

@@ -4,7 +4,7 @@ use plimsoll_dynamics::Curve;
 
 use super::canvas::*;
 use super::traces::Histogram;
-use super::{Chart, TICK, heading, minus, multiples};
+use super::{Chart, TICK, heading, minus};
 
 const HISTOGRAM_SHARE: f32 = 0.26;
 

@@ -2,7 +2,7 @@
 
 use super::canvas::*;
 use super::traces::{Side, Spectrogram, Traces};
-use super::{TICK, minus, multiples, round_step};
+use super::{TICK, minus, round_step};
 
 /// From silence to the loudest, steadily lighter, so that it reads in any colour vision.
 const HEAT: [Ink; 7] = [

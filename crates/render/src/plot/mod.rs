@@ -1,6 +1,6 @@
 //! The picture of a render: waveforms, gain reduction, curve and figures, and the de-esser's spectrograms.
 
-mod canvas;
+pub mod canvas;
 mod curve;
 mod lanes;
 mod traces;
@@ -49,10 +49,6 @@ impl Chart {
 /// A number of decibels, with a true minus sign.
 fn minus(db: f32) -> String {
     if db > 0.0 { format!("+{db}") } else { (db + 0.0).to_string().replace('-', "−") }
-}
-
-fn multiples(step: f32, lowest: f32, highest: f32) -> impl Iterator<Item = f32> {
-    ((lowest / step).ceil() as i32..=(highest / step).floor() as i32).map(move |count| count as f32 * step)
 }
 
 /// The first of 1, 2, 5, 10 and so on that is at least this.

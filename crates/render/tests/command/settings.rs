@@ -45,6 +45,25 @@ fn the_examples_in_the_help_run() {
 }
 
 #[test]
+fn the_examples_in_the_manual_run() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let mut count = 0;
+    for page in pages.filter(|path| path.is_file()).chain([root.join("README.md")]) {
+        let takes = ["take.wav", "music.flac", "voice.wav", "mix.wav", "snare.wav", "takes/a.wav"];
+        let (folder, text) = (Folder::with_takes(&takes), std::fs::read_to_string(page).unwrap());
+        folder.put("taps.txt", "0.5, -0.5");
+        for line in text.lines().filter(|line| line.starts_with("plimsoll ")) {
+            line.replace('*', "a").split(" | ").fold(Vec::new(), |piped, command| {
+                folder.pipe(&command["plimsoll ".len()..], &piped).is_quiet_success().stdout().to_vec()
+            });
+            count += 1;
+        }
+    }
+    assert!(count >= 15);
+}
+
+#[test]
 fn flags_override_a_preset_wherever_they_stand_and_a_saved_preset_comes_back() {
     let folder = Folder::new();
     let mut wanted = saved::<DynamicsSettings>(&folder, "--preset Drum_Bus");

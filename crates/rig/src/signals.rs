@@ -1,4 +1,4 @@
-//! Test signals and meters, on one channel.
+//! Test signals, on one channel.
 
 use std::f64::consts::TAU;
 
@@ -50,29 +50,4 @@ pub fn scaled(samples: &[f32], gain_db: f32) -> Vec<f32> {
 
 pub fn sum(a: &[f32], b: &[f32]) -> Vec<f32> {
     a.iter().zip(b).map(|(a, b)| a + b).collect()
-}
-
-pub fn peak_db(samples: &[f32]) -> f32 {
-    db(samples.iter().fold(0.0, |peak, x| x.abs().max(peak)))
-}
-
-pub fn rms_db(samples: &[f32]) -> f32 {
-    db((samples.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() / samples.len() as f64).sqrt() as f32)
-}
-
-/// What is left when `wanted` is taken from `got`, against `wanted`.
-pub fn residue_db(got: &[f32], wanted: &[f32]) -> f32 {
-    assert_eq!(got.len(), wanted.len());
-    rms_db(&got.iter().zip(wanted).map(|(a, b)| a - b).collect::<Vec<_>>()) - rms_db(wanted)
-}
-
-/// The level of a tone, and of all the rest against it. `samples` holds a whole number of its cycles.
-pub fn tone_and_rest_db(samples: &[f32], hz: f64, rate_hz: f64) -> (f32, f32) {
-    let phasors = (0..samples.len()).map(|n| (TAU * hz * n as f64 / rate_hz).sin_cos());
-    let add = |(a, b): (f64, f64), ((sin, cos), &x): ((f64, f64), &f32)| {
-        (a + sin * f64::from(x), b + cos * f64::from(x))
-    };
-    let ((a, b), scale) = (phasors.clone().zip(samples).fold((0.0, 0.0), add), 2.0 / samples.len() as f64);
-    let tone: Vec<f32> = phasors.map(|(sin, cos)| ((a * sin + b * cos) * scale) as f32).collect();
-    (db((a.hypot(b) * scale) as f32), residue_db(samples, &tone))
 }

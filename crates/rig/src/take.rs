@@ -1,46 +1,11 @@
-//! Processors as functions of audio, and settings as people type them.
+//! A processor as a function of audio.
 
-use plimsoll_dynamics::{Processor, Reading, Settings};
-use proptest::test_runner::{Config, RngSeed};
+use plimsoll_dynamics::{Dynamics, Processor, Reading};
+
+use crate::{db, typed, with};
 
 pub const RATE: f64 = 48e3;
 pub const SECOND: usize = 48_000;
-
-/// Changes settings by text such as `ratio=4:1; mode=split`.
-pub fn with<S: Settings>(mut settings: S, typed: &str) -> S {
-    for (id, value) in typed.split(';').filter_map(|pair| pair.split_once('=')) {
-        let index = S::index_of(id.trim()).unwrap_or_else(|| panic!("no parameter {id}"));
-        settings.set(index, S::params()[index].parse(value).unwrap());
-    }
-    settings
-}
-
-pub fn typed<S: Settings>(typed: &str) -> S {
-    with(S::default(), typed)
-}
-
-/// Every parameter somewhere on its travel.
-pub fn random<S: Settings>(seed: u64) -> S {
-    let mut settings = S::default();
-    for (index, (param, chance)) in
-        S::params().iter().zip(crate::signals::noise(seed, S::params().len())).enumerate()
-    {
-        // The stretch gives each end of a range a fair share.
-        settings.set(index, param.from_normal(f64::from(chance) * 0.6 + 0.5));
-    }
-    settings
-}
-
-/// A fixed seed, so that a failure repeats.
-pub fn cases(cases: u32) -> Config {
-    Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1876),
-        failure_persistence: None,
-        max_shrink_iters: 0,
-        ..Config::default()
-    }
-}
 
 /// One stream through one processor.
 pub struct Take<P: Processor> {
@@ -129,20 +94,7 @@ impl<P: Processor> Take<P> {
     }
 }
 
-#[track_caller]
-pub fn assert_near(got: f32, wanted: f32, tolerance: f32) {
-    assert!((got - wanted).abs() <= tolerance, "{got} is not within {tolerance} of {wanted}");
-}
-
-#[track_caller]
-pub fn assert_under(got: f32, limit: f32) {
-    assert!(got <= limit, "{got} is over {limit}");
-}
-
-/// The time from 10 % to 90 % of the way from a trace's start to its end.
-pub fn swing_ms(trace: &[f32], rate_hz: f64) -> f32 {
-    let (first, last) = (trace[0], trace[trace.len() - 1]);
-    let reaches =
-        |share: f32| trace.iter().position(|value| (value - first) / (last - first) >= share).unwrap();
-    (reaches(0.9) - reaches(0.1)) as f32 * 1e3 / rate_hz as f32
+/// The gain over time, read off a steady input while `key` drives the sidechain.
+pub fn gain_trace_db(take: Take<Dynamics>, key: &[f32]) -> Vec<f32> {
+    take.keyed(key).mono(&vec![1.0; key.len()]).into_iter().map(db).collect()
 }

@@ -1,0 +1,252 @@
+//! What the built CLAPs cost, in time and in memory.
+
+use std::hint::black_box;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
+use plimsoll_host::Plugin;
+use plimsoll_rig::{RATE, SECOND, bands, scaled, twin, typed, with};
+
+use crate::Audio;
+use crate::peers::{self, Field, Peer};
+use crate::table::{self, nanoseconds, row};
+
+pub const BUFFER_FRAMES: usize = 512;
+const PASSES: usize = 15;
+
+const COMPRESSOR: &str = "threshold=-30; ratio=4; knee=0";
+const LIMITER: &str = "compressor=off; limiter=on";
+
+/// Something to time: it processes the audio, and says how long that took.
+pub type Runner<'a> = Box<dyn FnMut(&mut Audio) -> Result<Duration> + 'a>;
+
+/// Four seconds of the clip, repeated across the channels.
+pub fn music(channels: usize, gain_db: f32) -> Audio {
+    let mix = plimsoll_clip::mix(RATE);
+    (0..channels).map(|channel| scaled(&mix[channel % 2][..4 * SECOND], gain_db)).collect()
+}
+
+fn started(bundle: &Path, settings: &impl Settings, channels: usize, buffer_frames: usize) -> Result<Plugin> {
+    let mut plugin = Plugin::load(bundle)?;
+    plugin.apply(settings)?;
+    plugin.start(RATE, channels, buffer_frames)?;
+    Ok(plugin)
+}
+
+pub fn hosted(
+    bundle: &Path,
+    settings: &impl Settings,
+    channels: usize,
+    buffer_frames: usize,
+) -> Result<Runner<'static>> {
+    let (mut plugin, key) = (started(bundle, settings, channels, buffer_frames)?, music(1, 0.0));
+    Ok(Box::new(move |audio| plugin.render_in_place(audio, &key)))
+}
+
+/// For code that is called once, on the whole clip.
+pub fn direct<'a>(mut process: impl FnMut(&mut Audio) + 'a) -> Runner<'a> {
+    Box::new(move |audio| {
+        let started = Instant::now();
+        process(black_box(audio));
+        Ok(started.elapsed())
+    })
+}
+
+/// Each one's quickest pass, in ns a frame. They take turns, so that a busy moment falls on all alike.
+pub fn race(runners: &mut [Runner], input: &Audio, buffer_frames: usize) -> Result<Vec<f64>> {
+    // Reading the clock around each call costs about as much as a small buffer, so that is taken off.
+    let clock = (0..1000).map(|_| Instant::now().elapsed()).min().unwrap_or_default();
+    let mut quickest = vec![f64::MAX; runners.len()];
+    for _ in 0..PASSES {
+        for (runner, quickest) in runners.iter_mut().zip(&mut quickest) {
+            let ns = runner(&mut input.clone())?.as_nanos() as f64 / input[0].len() as f64;
+            *quickest = quickest.min(ns - clock.as_nanos() as f64 / buffer_frames as f64);
+        }
+    }
+    Ok(quickest)
+}
+
+fn against_peers(
+    name: &str,
+    (bundle, settings): (&Path, impl Settings),
+    field: &Field,
+    input: &Audio,
+    buffer_frames: usize,
+) -> Result<Vec<String>> {
+    let peers = Peer::installed(field)?;
+    let mut runners = vec![hosted(bundle, &settings, 2, buffer_frames)?];
+    for peer in peers.iter().flatten() {
+        let mut instance = peer.start(RATE, buffer_frames)?;
+        runners.push(Box::new(move |audio| Ok(instance.render(audio))));
+    }
+    let costs = race(&mut runners, input, buffer_frames)?;
+    let lead =
+        costs[1..].iter().copied().reduce(f64::min).map(|fastest| format!("{:.1}×", fastest / costs[0]));
+    let mut theirs = costs[1..].iter().map(|&ns| nanoseconds(ns));
+    let theirs = peers.iter().map(|peer| peer.as_ref().and_then(|_| theirs.next()));
+    let cells = [Some(nanoseconds(costs[0]))].into_iter().chain(theirs).chain([lead]);
+    Ok(row(name, cells.map(Option::unwrap_or_default)))
+}
+
+fn four_bands(more: &str) -> MultibandSettings {
+    bands("threshold=-30; ratio=4", more)
+}
+
+fn beside_the_peers([dynamics, deesser, multiband]: [&Path; 3]) -> Result<()> {
+    let (mix, driven) = (music(2, 0.0), music(2, 12.0));
+    let voice = vec![plimsoll_clip::voice(RATE)[..4 * SECOND].to_vec(); 2];
+    let set = |base: &str, more: &str| (dynamics, with(typed::<DynamicsSettings>(base), more));
+    let rows = [
+        against_peers("Compressor", set(COMPRESSOR, ""), &peers::COMPRESSORS, &mix, BUFFER_FRAMES)?,
+        against_peers("Compressor, 64-frame buffers", set(COMPRESSOR, ""), &peers::COMPRESSORS, &mix, 64)?,
+        against_peers("Limiter", set(LIMITER, ""), &peers::LIMITERS, &driven, BUFFER_FRAMES)?,
+        against_peers(
+            "True-peak limiter",
+            set(LIMITER, "true-peak=on"),
+            &peers::TRUE_PEAK_LIMITERS,
+            &driven,
+            BUFFER_FRAMES,
+        )?,
+        against_peers(
+            "De-esser",
+            (deesser, DeesserSettings::default()),
+            &peers::DEESSERS,
+            &voice,
+            BUFFER_FRAMES,
+        )?,
+        against_peers(
+            "Four wavelet bands",
+            (multiband, four_bands("")),
+            &peers::MULTIBANDS,
+            &mix,
+            BUFFER_FRAMES,
+        )?,
+        against_peers(
+            "Four crossover bands",
+            (multiband, four_bands("split=crossover")),
+            &peers::MULTIBANDS,
+            &mix,
+            BUFFER_FRAMES,
+        )?,
+    ];
+    let headings = [&["", "Plimsoll"][..], &peers::MAKERS, &["Against the fastest"]].concat();
+    let has_peers = rows.iter().any(|row| !row[headings.len() - 1].is_empty());
+    table::print("Beside the peers", &headings, rows);
+    if !has_peers {
+        println!("\nNo peer is installed. On Debian: apt-get install {}", peers::PACKAGES);
+    }
+    Ok(())
+}
+
+fn by_block_size(bundle: &Path) -> Result<()> {
+    let (settings, sizes) = (typed::<DynamicsSettings>(COMPRESSOR), [1, 8, 16, 32, 64]);
+    let mut runners = vec![direct(|audio| {
+        twin::process(&settings, RATE, &mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+    })];
+    for size in sizes {
+        runners.push(hosted(bundle, &with(settings, &format!("block-size={size}")), 2, BUFFER_FRAMES)?);
+    }
+    runners.push(direct(|audio| {
+        let gain = black_box(0.5);
+        audio.iter_mut().for_each(|channel| channel.iter_mut().for_each(|sample| *sample *= gain));
+    }));
+    let costs = race(&mut runners, &music(2, 0.0), BUFFER_FRAMES)?;
+    let names = [
+        &["The plain twin".to_owned()][..],
+        &sizes.map(|size| format!("Block Size {size}")),
+        &["A bare gain".to_owned()],
+    ]
+    .concat();
+    let rows = names
+        .iter()
+        .zip(&costs)
+        .map(|(name, ns)| row(name, [nanoseconds(*ns), format!("{:.1}×", costs[0] / ns)]));
+    table::print("The compressor by block size", &["", "ns", "Against the twin"], rows);
+    Ok(())
+}
+
+fn by_feature<S: Settings>(bundle: &Path, base: S, changes: &[&str]) -> Result<()> {
+    let runners = changes.iter().map(|change| hosted(bundle, &with(base, change), 2, BUFFER_FRAMES));
+    let costs = race(&mut runners.collect::<Result<Vec<_>>>()?, &music(2, 0.0), BUFFER_FRAMES)?;
+    let name = |change: &str| if change.is_empty() { "as above".to_owned() } else { format!("`{change}`") };
+    let rows = changes.iter().zip(costs).map(|(change, ns)| row(name(change), [nanoseconds(ns)]));
+    table::print(&format!("{} by feature", S::NAME), &["", "ns"], rows);
+    Ok(())
+}
+
+fn by_width<S: Settings>(bundle: &Path, settings: S) -> Result<Vec<String>> {
+    let cost = |channels| {
+        let runner = hosted(bundle, &settings, channels, BUFFER_FRAMES)?;
+        Ok(nanoseconds(race(&mut [runner], &music(channels, 0.0), BUFFER_FRAMES)?[0]))
+    };
+    Ok(row(S::NAME, [1, 2, 6, 8].into_iter().map(cost).collect::<Result<Vec<_>>>()?))
+}
+
+fn by_depth(bundle: &Path) -> Result<()> {
+    let edges_hz: Vec<_> = (1..=8).map(|levels| RATE / f64::from(2 << levels)).collect();
+    let runner = |hz| hosted(bundle, &four_bands(&format!("bands=2; crossover-1={hz}")), 2, BUFFER_FRAMES);
+    let costs =
+        race(&mut edges_hz.iter().map(runner).collect::<Result<Vec<_>>>()?, &music(2, 0.0), BUFFER_FRAMES)?;
+    let headings = ["Levels", "1", "2", "3", "4", "5", "6", "7", "8"];
+    table::print("Two wavelet bands by depth", &headings, [row("ns", costs.into_iter().map(nanoseconds))]);
+    Ok(())
+}
+
+/// How much the process grows for each stereo instance. They stay loaded, so that none reuses another's memory.
+fn memory<S: Settings>(bundle: &Path, settings: S, loaded: &mut Vec<Plugin>) -> Result<Vec<String>> {
+    const INSTANCES: usize = 20;
+    let (input, used) = (vec![plimsoll_rig::noise(1, 8192); 2], || {
+        memory_stats::memory_stats().context("cannot read the memory in use")
+    });
+    let mut add = || {
+        let mut plugin = started(bundle, &settings, 2, BUFFER_FRAMES)?;
+        plugin.render(&input, &[]).map(|_| loaded.push(plugin))
+    };
+    add()?;
+    let before = used()?;
+    (0..INSTANCES).try_for_each(|_| add())?;
+    let after = used()?;
+    let grown = [after.virtual_mem - before.virtual_mem, after.physical_mem - before.physical_mem];
+    Ok(row(S::NAME, grown.map(|bytes| format!("{:.1} MiB", (bytes / INSTANCES) as f64 / f64::from(1 << 20)))))
+}
+
+pub fn run(bundles: &[&PathBuf; 3]) -> Result<()> {
+    let bundles @ [dynamics, deesser, multiband] = bundles.map(PathBuf::as_path);
+    let (compressor, usual) = (typed::<DynamicsSettings>(COMPRESSOR), DeesserSettings::default());
+    println!(
+        "Nanoseconds for each stereo frame at 48 kHz in buffers of {BUFFER_FRAMES}, the quickest of {PASSES} passes, on {}.",
+        plimsoll_dynamics::instruction_set()
+    );
+    let loaded = &mut Vec::new();
+    let memories = [
+        memory(dynamics, compressor, loaded)?,
+        memory(deesser, usual, loaded)?,
+        memory(multiband, four_bands(""), loaded)?,
+    ];
+
+    beside_the_peers(bundles)?;
+    by_block_size(dynamics)?;
+    #[rustfmt::skip]
+    by_feature(dynamics, compressor, &[
+        "", "detector=peak", "detector=window", "gate=on; expander=on", "drawn-curve=on", "auto-release=on",
+        "auto-makeup=on", "lookahead=5", "mix=50", "stereo-link=50", "channel-mode=mid/side", "sidechain=external",
+        "sidechain-high-pass=100", "oversampling=2x", "oversampling=4x", "oversampling=8x",
+    ])?;
+    by_feature(
+        deesser,
+        usual,
+        &["", "slope=steep", "filter=biquad", "mode=wideband", "mode=notch", "adaptive=on"],
+    )?;
+    #[rustfmt::skip]
+    by_feature(multiband, four_bands(""), &[
+        "", "wavelet=haar", "wavelet=daubechies 4", "wavelet=meyer", "split=wavelet decimated", "bands=6", "sidechain=external",
+    ])?;
+    by_depth(multiband)?;
+    let widths =
+        [by_width(dynamics, compressor)?, by_width(deesser, usual)?, by_width(multiband, four_bands(""))?];
+    table::print("By layout", &["", "Mono", "Stereo", "5.1", "7.1"], widths);
+    table::print("Memory for each stereo instance", &["", "Allocated", "Touched"], memories);
+    Ok(())
+}
