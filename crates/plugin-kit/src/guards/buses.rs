@@ -78,7 +78,7 @@ impl Buses<'_> {
         }
         let (start, length) = (frames.start, frames.len());
         let (mut inputs, mut keys): ([&[f32]; N], [&[f32]; N]) = ([&[]; N], [&[]; N]);
-        let mut outputs: [&mut [f32]; N] = [const { &mut [] }; N];
+        let mut outputs: [&mut [f32]; N] = std::array::from_fn(|_| Default::default());
         for channel in 0..N {
             // SAFETY: These channels are not null and are long enough, and no output is also read by another name.
             unsafe {
