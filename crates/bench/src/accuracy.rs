@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use plimsoll::canvas::{BANDS, INPUT, OUTPUT};
+use plimsoll::canvas::{BANDS, OUTPUT};
 use plimsoll_dynamics::Dynamics;
 use plimsoll_rig::*;
 
@@ -66,20 +66,17 @@ fn times() -> Panel {
     let headings =
         ["Block Size", "Attack of 20 ms", "Hold of 100 ms", "Release of 200 ms", "Difference from size 1"];
     table::print("Times, on a burst of 1 kHz", &headings, rows);
-    let trace = |(size, ink)| {
-        let points = burst_db(size).into_iter().enumerate().step_by(12);
-        Trace::line(
-            format!("Block Size {size}"),
-            ink,
-            points.map(|(frame, db)| ((frame as f32 - STARTS as f32) * 1e3 / RATE as f32, db)),
-        )
+    let trace = |size, ink, step| {
+        let points = burst_db(size).into_iter().enumerate().take(STARTS + SECOND * 4 / 5).step_by(step);
+        let timed = |(frame, db)| ((frame as f32 - STARTS as f32) * 1e3 / RATE as f32, db);
+        Trace::line(format!("Block Size {size}"), ink, points.map(timed))
     };
     Panel {
         title: "Attack, hold and release",
         note: "dB of gain against ms, for a burst of 250 ms",
         across: [-50.0, 800.0, 100.0],
         up: [-18.0, 2.0, 3.0],
-        traces: [(1, INPUT), (32, BANDS[1])].map(trace).into(),
+        traces: vec![trace(1, OUTPUT, 12), Trace { is_dotted: true, ..trace(32, BANDS[1], 720) }],
     }
 }
 

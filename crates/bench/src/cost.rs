@@ -4,17 +4,17 @@ use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
 use plimsoll_host::Plugin;
 use plimsoll_rig::{RATE, SECOND, bands, scaled, twin, typed, with};
 
-use crate::Audio;
 use crate::peers::{self, Field, Peer};
 use crate::table::{self, nanoseconds, row};
+use crate::{Audio, memory};
 
 pub const BUFFER_FRAMES: usize = 512;
-const PASSES: usize = 15;
+const PASSES: usize = 50;
 
 const COMPRESSOR: &str = "threshold=-30; ratio=4; knee=0";
 const LIMITER: &str = "compressor=off; limiter=on";
@@ -28,7 +28,12 @@ pub fn music(channels: usize, gain_db: f32) -> Audio {
     (0..channels).map(|channel| scaled(&mix[channel % 2][..4 * SECOND], gain_db)).collect()
 }
 
-fn started(bundle: &Path, settings: &impl Settings, channels: usize, buffer_frames: usize) -> Result<Plugin> {
+pub fn started(
+    bundle: &Path,
+    settings: &impl Settings,
+    channels: usize,
+    buffer_frames: usize,
+) -> Result<Plugin> {
     let mut plugin = Plugin::load(bundle)?;
     plugin.apply(settings)?;
     plugin.start(RATE, channels, buffer_frames)?;
@@ -194,24 +199,6 @@ fn by_depth(bundle: &Path) -> Result<()> {
     Ok(())
 }
 
-/// How much the process grows for each stereo instance. They stay loaded, so that none reuses another's memory.
-fn memory<S: Settings>(bundle: &Path, settings: S, loaded: &mut Vec<Plugin>) -> Result<Vec<String>> {
-    const INSTANCES: usize = 20;
-    let (input, used) = (vec![plimsoll_rig::noise(1, 8192); 2], || {
-        memory_stats::memory_stats().context("cannot read the memory in use")
-    });
-    let mut add = || {
-        let mut plugin = started(bundle, &settings, 2, BUFFER_FRAMES)?;
-        plugin.render(&input, &[]).map(|_| loaded.push(plugin))
-    };
-    add()?;
-    let before = used()?;
-    (0..INSTANCES).try_for_each(|_| add())?;
-    let after = used()?;
-    let grown = [after.virtual_mem - before.virtual_mem, after.physical_mem - before.physical_mem];
-    Ok(row(S::NAME, grown.map(|bytes| format!("{:.1} MiB", (bytes / INSTANCES) as f64 / f64::from(1 << 20)))))
-}
-
 pub fn run(bundles: &[&PathBuf; 3]) -> Result<()> {
     let bundles @ [dynamics, deesser, multiband] = bundles.map(PathBuf::as_path);
     let (compressor, usual) = (typed::<DynamicsSettings>(COMPRESSOR), DeesserSettings::default());
@@ -219,11 +206,12 @@ pub fn run(bundles: &[&PathBuf; 3]) -> Result<()> {
         "Nanoseconds for each stereo frame at 48 kHz in buffers of {BUFFER_FRAMES}, the quickest of {PASSES} passes, on {}.",
         plimsoll_dynamics::instruction_set()
     );
-    let loaded = &mut Vec::new();
+    // It comes first, before there is freed memory to use again.
+    let mut kept = Vec::new();
     let memories = [
-        memory(dynamics, compressor, loaded)?,
-        memory(deesser, usual, loaded)?,
-        memory(multiband, four_bands(""), loaded)?,
+        memory::row(dynamics, &compressor, &mut kept)?,
+        memory::row(deesser, &usual, &mut kept)?,
+        memory::row(multiband, &four_bands(""), &mut kept)?,
     ];
 
     beside_the_peers(bundles)?;

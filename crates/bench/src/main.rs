@@ -5,6 +5,7 @@ mod chart;
 mod cost;
 mod loudness;
 mod lv2;
+mod memory;
 mod peers;
 mod qmf;
 mod sibilance;

@@ -97,6 +97,6 @@ pub fn run(voices: &[Recording]) -> Result<()> {
         rows.push(row(format!("{peak_dbfs} dBFS"), cuts.into_iter().chain(harms)));
     }
     let headings = ["Peak", "Esses, mean cut", "Least for a voice", "Top of vowels", "Body of esses"];
-    table::print(&format!("The de-esser's defaults on {} recordings", voices.len()), &headings, rows);
+    table::print("The de-esser at its defaults", &headings, rows);
     Ok(())
 }

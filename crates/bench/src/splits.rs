@@ -139,7 +139,7 @@ pub fn run(bundle: &Path, picture: &Path) -> Result<()> {
         title: "The low band",
         note: "dB against kHz, through analysis and synthesis",
         across,
-        up: [-100.0, 6.0, 20.0],
+        up: [-160.0, 6.0, 20.0],
         traces: traces("Wavelet", ("Crossover", &crossover), |bank, hz| {
             bank.tone_and_alias_db(hz, Gains::LowAlone).0
         }),

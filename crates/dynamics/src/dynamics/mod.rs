@@ -144,6 +144,19 @@ impl Core for DynamicsCore {
         }
     }
 
+    #[inline(always)]
+    fn treat_last<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>) -> Option<&Ramp> {
+        if self.plan.oversampling > 1 || self.plan.limiter.is_some() {
+            self.treat(simd, audio, key, false);
+            self.finish(simd, audio);
+            return None;
+        }
+        let key = self.key_filters.process(simd, key.unwrap_or(audio.view())).or(key);
+        self.controller.follow(simd, key.unwrap_or(audio.view()), audio.view());
+        self.delay.shift(audio);
+        Some(self.controller.ramp())
+    }
+
     #[simd]
     fn finish<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
         if self.plan.limiter.is_some() {

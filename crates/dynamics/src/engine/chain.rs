@@ -2,7 +2,7 @@
 
 use super::meter::Meter;
 use super::{Context, Core, Latency, Reading};
-use crate::control::Routing;
+use crate::control::{Ramp, Routing};
 use crate::settings::{ChannelMode, Common, Listen, Sidechain};
 use crate::signal::decibel::gain_of;
 use crate::signal::vector::*;
@@ -118,7 +118,25 @@ impl<C: Core> Chain<C> {
         self.plan.listen == Listen::Delta || !self.glides[1].rests_at(1.0)
     }
 
+    /// Whether the shell has nothing to do, as is usual.
+    #[inline]
+    pub fn is_bare(&self) -> bool {
+        self.glides.iter().all(|glide| glide.rests_at(1.0))
+            && self.plan.channel_mode == ChannelMode::LeftRight
+            && self.plan.listen == Listen::Off
+    }
+
+    /// [`process`](Self::process) for a bare shell. The caller must apply the gain that this gives, if any.
+    #[inline(always)]
+    pub fn process_bare<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: &Planes) -> Option<&Ramp> {
+        if self.input.history_frames() > 0 {
+            self.input.push(audio.view());
+        }
+        self.core.treat_last(simd, audio, self.plan.is_keyed.then(|| key.view()))
+    }
+
     #[simd]
+    #[inline(never)]
     pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: &Planes, is_metered: bool) {
         let (frames, needs_dry) = (audio.frames(), self.needs_dry());
         let [input_gains, wet_shares, output_gains, live_shares] =

@@ -2,8 +2,8 @@
 
 use fearless_simd::{i32x16, mask32x16};
 
+use crate::signal::Planes;
 use crate::signal::vector::*;
-use crate::signal::{Planes, View};
 
 /// +100 dBFS: above any real signal, even floats scaled as 16-bit integers.
 const LARGEST: f32 = 1e5;
@@ -34,22 +34,30 @@ fn fill_tail<S: Simd>(simd: S, tail: &mut [f32], samples: &[f32]) {
     lanewise!(simd, x in tail => cleaned(x));
 }
 
-/// Copies one plane out. The far tail of a cascade of filters can be denormal, and that stays behind.
+/// Copies one plane out, times any gains. The far tail of a cascade of filters can be denormal, and that stays behind.
 #[inline(always)]
-pub fn drain<S: Simd>(simd: S, planes: View, channel: usize, out: &mut [f32]) {
-    let samples = planes.samples(channel);
+pub fn drain<S: Simd>(simd: S, samples: &[f32], gains: Option<&[f32]>, out: &mut [f32]) {
     let (body, tail) = out[..samples.len()].split_at_mut(samples.len() / LANES * LANES);
-    lanewise!(simd, _ in body, x in samples => kept(x, x.abs().simd_ge(f32::MIN_POSITIVE)));
+    match gains {
+        Some(gains) => lanewise!(simd, _ in body, x in samples, gain in gains => normal(x * gain)),
+        None => lanewise!(simd, _ in body, x in samples => normal(x)),
+    }
     if !tail.is_empty() {
-        drain_tail(&samples[body.len()..], tail);
+        drain_tail(samples, gains, body.len(), tail);
     }
 }
 
 #[inline(never)]
-fn drain_tail(samples: &[f32], out: &mut [f32]) {
-    for (out, &x) in out.iter_mut().zip(samples) {
+fn drain_tail(samples: &[f32], gains: Option<&[f32]>, start: usize, out: &mut [f32]) {
+    for (out, frame) in out.iter_mut().zip(start..) {
+        let x = samples[frame] * gains.map_or(1.0, |gains| gains[frame]);
         *out = if x.abs() >= f32::MIN_POSITIVE { x } else { 0.0 };
     }
+}
+
+#[inline(always)]
+fn normal<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
+    kept(samples, samples.abs().bitcast::<i32x16<S>>().simd_gt(f32::MIN_POSITIVE.to_bits() as i32 - 1))
 }
 
 /// The bits of a magnitude sort as it does, with NaN at the top. Shifted so that the largest lies at the top of

@@ -11,7 +11,7 @@ use chain::{Chain, Plan};
 use meter::Meter;
 pub use meter::{Control, Reading, Report, Reports};
 
-use crate::control::Routing;
+use crate::control::{Ramp, Routing};
 use crate::settings::Common;
 use crate::signal::vector::*;
 use crate::signal::{CHUNK_FRAMES, Format, Glide, Planes, View, steps_in};
@@ -66,6 +66,15 @@ pub trait Core: Sized {
 
     /// Makes the wet signal, or under `Listen::Sidechain` what the detector hears, with the same delay.
     fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>, is_metered: bool);
+
+    /// As [`treat`](Self::treat) and [`finish`](Self::finish), when nothing lies between them or after. Where the last
+    /// step is a gain, it may be handed back undone: the output then takes it on its way out, which saves a pass.
+    #[inline(always)]
+    fn treat_last<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>) -> Option<&Ramp> {
+        self.treat(simd, audio, key, false);
+        self.finish(simd, audio);
+        None
+    }
 
     /// Gives the dry signal any phase shift that the wet one has. `is_cold` if the last chunk did not come here.
     fn match_phase<S: Simd>(&mut self, _simd: S, _dry: &mut Planes, _is_cold: bool) {}
@@ -224,13 +233,17 @@ impl<C: Core> Engine<C> {
             if self.heard.plan().is_keyed || (is_changing && self.spare.plan().is_keyed) {
                 self.take_key(simd, key, at);
             }
+            let mut owed = None;
             if is_changing {
                 self.run_both_chains(simd, meter.is_some());
+            } else if meter.is_none() && self.heard.is_bare() {
+                owed = self.heard.process_bare(simd, &mut self.audio, &self.key);
             } else {
                 self.heard.process(simd, &mut self.audio, &self.key, meter.is_some());
             }
             for (channel, samples) in audio.iter_mut().enumerate() {
-                intake::drain(simd, self.audio.view(), channel, &mut samples[at..]);
+                let gains = owed.and_then(|ramp| ramp.gains(channel));
+                intake::drain(simd, self.audio.view().samples(channel), gains, &mut samples[at..]);
             }
             if let Some(meter) = &mut meter
                 && let Some(reading) = self.heard.read(simd, self.audio.view(), &mut self.meter)

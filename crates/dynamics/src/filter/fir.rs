@@ -42,26 +42,41 @@ struct Kernel<'a> {
 impl<'a> Kernel<'a> {
     #[inline]
     fn new(taps: &'a [f32], spacing: usize, adds: bool) -> Self {
-        let divides = spacing.is_power_of_two() && spacing <= LANES;
-        Self { taps, spacing, row: if divides { LANES >> spacing.ilog2() } else { taps.len() }, adds }
+        // Taps that lie further apart have aligned loads, and gain nothing from sharing them.
+        let shares = matches!(spacing, 1 | 2 | 4);
+        Self { taps, spacing, row: if shares { LANES >> spacing.ilog2() } else { taps.len() }, adds }
+    }
+}
+
+#[inline(always)]
+fn sweep<S: Simd>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) {
+    if kernel.taps.len() > kernel.row {
+        all_tiles::<S, true>(simd, kernel, past, out);
+    } else {
+        all_tiles::<S, false>(simd, kernel, past, out);
     }
 }
 
 #[simd]
-fn sweep<S: Simd>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) {
+fn all_tiles<S: Simd, const SHARES: bool>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) {
     // Enough sums to hide the latency of a multiply-add, and few enough to stay in registers.
     let mut done = 0;
     if S::f32s::LEN == LANES {
-        done = tiles::<S, 8>(simd, kernel, past, out);
+        done = tiles::<S, SHARES, 8>(simd, kernel, past, out);
     }
-    done += tiles::<S, 4>(simd, kernel, &past[done..], &mut out[done..]);
-    tiles::<S, 1>(simd, kernel, &past[done..], &mut out[done..]);
+    done += tiles::<S, SHARES, 4>(simd, kernel, &past[done..], &mut out[done..]);
+    tiles::<S, SHARES, 1>(simd, kernel, &past[done..], &mut out[done..]);
 }
 
 /// Fills as many whole tiles of `VECTORS` as fit, and says how many frames that was. Unaligned loads cost more than
 /// the arithmetic, so the taps are laid out in rows, and up to three that lie one under another share each load.
 #[inline(always)]
-fn tiles<S: Simd, const VECTORS: usize>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) -> usize {
+fn tiles<S: Simd, const SHARES: bool, const VECTORS: usize>(
+    simd: S,
+    kernel: Kernel,
+    past: &[f32],
+    out: &mut [f32],
+) -> usize {
     let (row, width) = (kernel.row, VECTORS * LANES);
     for (tile, out) in out.chunks_exact_mut(width).enumerate() {
         let mut sums = [f32x16::splat(simd, 0.0); VECTORS];
@@ -71,15 +86,16 @@ fn tiles<S: Simd, const VECTORS: usize>(simd: S, kernel: Kernel, past: &[f32], o
             }
         }
         let (mut taps, mut past) = (kernel.taps, &past[tile * width..]);
-        loop {
+        if !SHARES {
+            add_columns::<S, VECTORS, 1>(simd, kernel, 0..taps.len(), past, &mut sums);
+        }
+        while SHARES && !taps.is_empty() {
             let [threes, twos, ones] = [2, 1, 0].map(|rows| taps.len().saturating_sub(rows * row).min(row));
             add_columns::<S, VECTORS, 3>(simd, Kernel { taps, ..kernel }, 0..threes, past, &mut sums);
             add_columns::<S, VECTORS, 2>(simd, Kernel { taps, ..kernel }, threes..twos, past, &mut sums);
             add_columns::<S, VECTORS, 1>(simd, Kernel { taps, ..kernel }, twos..ones, past, &mut sums);
-            if taps.len() <= 3 * row {
-                break;
-            }
-            (taps, past) = (&taps[3 * row..], &past[3 * LANES..]);
+            (taps, past) =
+                (taps.get(3 * row..).unwrap_or_default(), past.get(3 * LANES..).unwrap_or_default());
         }
         for (index, &sum) in sums.iter().enumerate() {
             store(sum, &mut out[index * LANES..]);

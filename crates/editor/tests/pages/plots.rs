@@ -20,14 +20,8 @@ fn assert_follows<P: Paged>(user: &mut User<P>, id: &str, x: f32, y: f32) {
 
 #[test]
 fn each_handle_of_the_curve_follows_the_pointer_in_one_gesture() {
-    let regions = [
-        ("gate", "On"),
-        ("expander", "On"),
-        ("limiter", "On"),
-        ("gate-threshold", "-62"),
-        ("expander-threshold", "-40"),
-    ];
-    let mut user = User::<Dynamics>::new(&regions);
+    let regions = "gate=On; expander=On; limiter=On; gate-threshold=-62; expander-threshold=-40";
+    let mut user = User::<Dynamics>::new(regions);
     user.pick("Scale of the display", "72 dB");
     user.wait(0.3);
     let drags = [

@@ -1,0 +1,47 @@
+//! How much the process grows for each stereo instance of a CLAP.
+
+use std::path::Path;
+
+use anyhow::Result;
+use plimsoll_dynamics::Settings;
+use plimsoll_host::Plugin;
+
+use crate::cost::{BUFFER_FRAMES, started};
+use crate::table;
+
+const INSTANCES: usize = 20;
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[allow(unsafe_code, reason = "a plugin has its own Rust allocator, so only the C library sees its heap")]
+fn allocated_bytes() -> Option<usize> {
+    // SAFETY: It only reads the allocator's counts.
+    let counts = unsafe { libc::mallinfo2() };
+    Some(counts.uordblks + counts.hblkhd)
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn allocated_bytes() -> Option<usize> {
+    None
+}
+
+fn allocated_and_touched_bytes() -> [Option<usize>; 2] {
+    [allocated_bytes(), memory_stats::memory_stats().map(|stats| stats.physical_mem)]
+}
+
+/// The instances go into `kept`, so that the next plugin's do not take over their memory.
+pub fn row<S: Settings>(bundle: &Path, settings: &S, kept: &mut Vec<Plugin>) -> Result<Vec<String>> {
+    let input = vec![plimsoll_rig::noise(1, 8192); 2];
+    let mut add = || {
+        let mut plugin = started(bundle, settings, 2, BUFFER_FRAMES)?;
+        plugin.render(&input, &[]).map(|_| kept.push(plugin))
+    };
+    // The first one also loads the library.
+    add()?;
+    let before = allocated_and_touched_bytes();
+    (0..INSTANCES).try_for_each(|_| add())?;
+    let mebibytes = |(after, before): (Option<usize>, Option<usize>)| {
+        Some(format!("{:.1} MiB", (after?.saturating_sub(before?) / INSTANCES) as f64 / f64::from(1 << 20)))
+    };
+    let cells = allocated_and_touched_bytes().into_iter().zip(before).map(mebibytes);
+    Ok(table::row(S::NAME, cells.map(Option::unwrap_or_default)))
+}
