@@ -29,9 +29,9 @@ pub const FAINT: Color32 = rgb(0x7f8b9c);
 pub const SKY: Color32 = rgb(0x56b9f2);
 pub const AMBER: Color32 = rgb(0xffbb45);
 pub const CORAL: Color32 = rgb(0xf2603f);
-pub const MINT: Color32 = rgb(0x6fe3c1);
+pub const MINT: Color32 = rgb(0x8ff5d8);
 pub const VIOLET: Color32 = rgb(0x9a7bf5);
-pub const ROSE: Color32 = rgb(0xf590b4);
+pub const ROSE: Color32 = rgb(0xffa8c5);
 
 pub const INPUT: Color32 = rgb(0x76839a);
 pub const OUTPUT: Color32 = SKY;

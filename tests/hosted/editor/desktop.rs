@@ -17,13 +17,20 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Desktop(RustConnection);
 
+#[derive(PartialEq)]
+pub enum Lacking {
+    Nothing,
+    OpenGl,
+    Keymaps,
+}
+
 /// Runs the calling test again, in a process of its own on a new X server. So a crash fails one test,
 /// and threads and files can be counted.
 pub fn on_a_desktop(test: impl FnOnce(&Desktop) -> Result<()>) -> Result<()> {
-    on_a_desktop_with(true, test)
+    on_a_desktop_that_is(Lacking::Nothing, test)
 }
 
-pub fn on_a_desktop_with(opengl: bool, test: impl FnOnce(&Desktop) -> Result<()>) -> Result<()> {
+pub fn on_a_desktop_that_is(lacking: Lacking, test: impl FnOnce(&Desktop) -> Result<()>) -> Result<()> {
     if env::var_os(INSIDE).is_some() {
         return test(&Desktop(RustConnection::connect(None)?.0));
     }
@@ -32,8 +39,15 @@ pub fn on_a_desktop_with(opengl: bool, test: impl FnOnce(&Desktop) -> Result<()>
     let mut command = Command::new("xvfb-run");
     // Tests that start together would all pick the same free number if they looked from the same one.
     command.args(["--auto-servernum", &format!("--server-num={}", fastrand::u32(200..20_000))]);
-    let options = if opengl { "" } else { "-extension GLX" };
-    if !opengl {
+    let options = if lacking == Lacking::OpenGl { "-extension GLX" } else { "" };
+    if lacking == Lacking::Keymaps {
+        // An empty file is found before the library, and does not load.
+        for name in ["libxkbcommon-x11.so.0", "libxkbcommon-x11.so"] {
+            fs::write(home.path().join(name), "")?;
+        }
+        command.env("LD_LIBRARY_PATH", home.path());
+    }
+    if lacking == Lacking::OpenGl {
         // An empty folder, so EGL finds no driver either.
         command.env("__EGL_VENDOR_LIBRARY_DIRS", home.path());
     }
@@ -78,6 +92,15 @@ pub fn heap_bytes() -> usize {
     // SAFETY: It only reads the allocator's counts.
     let counts = unsafe { libc::mallinfo2() };
     counts.uordblks + counts.hblkhd
+}
+
+/// As [`heap_bytes`], less what a frame holds while it is being drawn.
+pub fn least_heap_bytes() -> usize {
+    let sample = |_| {
+        thread::sleep(Duration::from_millis(10));
+        heap_bytes()
+    };
+    (0..100).map(sample).fold(usize::MAX, usize::min)
 }
 
 impl Desktop {

@@ -5,7 +5,10 @@ mod desktop;
 use std::thread;
 
 use anyhow::Result;
-use desktop::{Desktop, heap_bytes, on_a_desktop, on_a_desktop_with, threads_and_files, until, xdotool};
+use desktop::{
+    Desktop, Lacking, heap_bytes, least_heap_bytes, on_a_desktop, on_a_desktop_that_is, threads_and_files,
+    until, xdotool,
+};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Processor};
 use plimsoll_host::{Edit, Plugin};
 
@@ -150,25 +153,27 @@ fn the_space_bar_reaches_the_host_except_while_a_value_is_typed() -> Result<()> 
 }
 
 #[test]
-fn fifty_opens_and_closes_leak_nothing() -> Result<()> {
-    on_a_desktop(|desktop| {
+fn fifty_opens_and_closes_leak_nothing_and_leave_no_thread_running() -> Result<()> {
+    // baseview 0.4.2 never frees a window's keymap, of about 70 kB. That would hide a leak of our own.
+    on_a_desktop_that_is(Lacking::Keymaps, |desktop| {
         let mut playing = Playing::new::<Deesser>(desktop, 0)?;
-        let mut cycle = |times: usize| -> Result<_> {
-            for _ in 0..times {
-                playing.play_until("a buffer has played", |_| Ok(true))?;
-                playing.plugin.close_editor()?;
-                playing.window = desktop.destroy(playing.window).and_then(|()| desktop.window(0))?;
-                playing.open(desktop)?;
-            }
-            Ok((threads_and_files()?, heap_bytes()))
-        };
-        let (before, after) = (cycle(3)?, cycle(50)?);
+        let mut closed = Vec::new();
+        for _ in 0..53 {
+            playing.play_until("a buffer has played", |_| Ok(true))?;
+            let open = threads_and_files()?;
+            playing.plugin.close_editor()?;
+            closed.push((threads_and_files()?, heap_bytes()));
+            // A host may exit or unload the plugin the moment that it has closed the editor.
+            assert!(closed[closed.len() - 1].0[0] < open[0], "the window's thread is still running");
+            playing.window = desktop.destroy(playing.window).and_then(|()| desktop.window(0))?;
+            playing.open(desktop)?;
+        }
+        let (before, after) = (closed[2], closed[52]);
         println!("threads, files and heap: {before:?} before, {after:?} after");
-        // One open editor holds several megabytes.
-        assert!(after.1 < before.1 + (2 << 20));
-        until("threads and files are given back", || {
-            Ok(threads_and_files()?.iter().zip(before.0).all(|(now, then)| *now <= then))
-        })
+        assert!(after.0[0] <= before.0[0] && after.0[1] <= before.0[1]);
+        // One open editor holds several megabytes, and Mesa keeps a few kilobytes from each.
+        assert!(after.1 < before.1 + (1 << 20));
+        Ok(())
     })
 }
 
@@ -259,17 +264,17 @@ fn a_hundred_preset_changes_during_play_each_arrive_whole() -> Result<()> {
             playing.gesture()?;
             assert_shows(&mut playing.plugin, settings);
             if count == round.len() {
-                heap_after_a_round = heap_bytes();
+                heap_after_a_round = least_heap_bytes();
             }
         }
-        assert!(heap_bytes() < heap_after_a_round + (2 << 20));
+        assert!(least_heap_bytes() < heap_after_a_round + (2 << 20));
         Ok(())
     })
 }
 
 #[test]
 fn with_no_opengl_the_editor_is_refused_and_the_audio_runs() -> Result<()> {
-    on_a_desktop_with(false, |desktop| {
+    on_a_desktop_that_is(Lacking::OpenGl, |desktop| {
         let (settings, input, window) = (Default::default(), signal(3, 2, 4096), desktop.window(0)?);
         let wanted = engine_output::<Dynamics>(&[(0, settings)], &input, &[])?;
         let (mut clap, vst3) =

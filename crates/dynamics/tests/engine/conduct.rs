@@ -196,10 +196,11 @@ macro_rules! conduct {
     };
 }
 
+// The sidechain's filters open the gate, whose own attack must be slow enough not to count as a click.
 conduct!(
     dynamics,
     Dynamics,
-    "threshold=-30; ratio=4; gate=on; expander=on; limiter=on; ceiling=-24; stereo-link=50",
+    "threshold=-30; ratio=4; gate=on; gate-attack=10; expander=on; limiter=on; ceiling=-24; stereo-link=50",
     ""
 );
 conduct!(deesser, Deesser, "mode=wideband; detection=absolute; threshold=-80; stereo-link=50", "");

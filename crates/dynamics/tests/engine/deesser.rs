@@ -124,7 +124,8 @@ fn dragging_an_edge_across_a_tone_makes_no_click() {
         // Twice through a notch at the tone leaves only what is far from it.
         let notch = |x: &[f32]| x.windows(3).map(|x| x[0] - 3f32.sqrt() * x[1] + x[2]).collect::<Vec<_>>();
         assert_under(peak_db(&notch(&notch(&out[2000..35_000]))), -45.0);
-        assert!(peak_db(&out[2000..4000]) > -0.2 && peak_db(&out[33_000..35_000]) < -50.0);
+        assert_near(peak_db(&out[2000..4000]), 0.0, 0.3);
+        assert_under(peak_db(&out[33_000..35_000]), -50.0);
     }
 }
 

@@ -121,7 +121,7 @@ fn hysteresis_keeps_a_gate_from_chattering() {
 #[test]
 fn with_lookahead_every_block_size_sounds_like_size_one() {
     let run = |size: usize| compressor(&format!("lookahead=2; block-size={size}")).mono(&hits(1, SECOND));
-    for (size, limit_db) in [(8, -46.0), (16, -40.0), (32, -34.0), (64, -28.0)] {
+    for (size, limit_db) in [(8, -58.0), (16, -50.0), (32, -42.0), (64, -34.0)] {
         assert_under(residue_db(&run(size), &run(1)), limit_db);
     }
     let trace =

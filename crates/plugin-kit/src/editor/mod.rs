@@ -20,6 +20,7 @@ use window::{Callbacks, Handle, Open, Sizes};
 
 use crate::controls::locked;
 use crate::guards::keys;
+use crate::guards::threads::WindowThread;
 
 fn logical(size: Vec2) -> LogicalSize<f32> {
     LogicalSize::new(size.x, size.y)
@@ -86,17 +87,21 @@ impl<P: Paged> Editor for Bridge<P> {
         let state = EguiEditorState::from_size(logical(window.size()), window.zoom());
         let settings =
             EguiNiceSettings::new().with_resize_hint(resize_hint(Window::ZOOMS[0], Window::ZOOMS[4]));
-        let app = App { bridge: self.share(), typing: None };
+        let thread = Arc::new(WindowThread::default());
+        let app = App { bridge: self.share(), thread: thread.clone(), typing: None };
         let egui = create_egui_editor(state, self.link.repaint.clone(), settings, app)
             .ok_or("there is no editor")?;
         // With no OpenGL or no display, the libraries beneath may panic where they should fail.
         let spawn = AssertUnwindSafe(|| egui.spawn(parent, wait_for_parent, fallback_scale, context, host));
         let spawned = catch_unwind(spawn).unwrap_or_else(|_| Err("the window could not be made".into()));
-        let SpawnedEditor { handle, window } = spawned.inspect_err(|_| self.close())?;
+        let SpawnedEditor { handle, window } = spawned.inspect_err(|_| {
+            thread.wait();
+            self.close();
+        })?;
         locked(&self.sizes).note(window.size());
         Ok(SpawnedEditor {
             handle: Handle(handle, self.share()),
-            window: Open::new(window, callbacks, self.share()),
+            window: Open::new(window, thread, callbacks, self.share()),
         })
     }
 
@@ -114,12 +119,14 @@ impl<P: Paged> Editor for Bridge<P> {
 /// What runs on the window's thread.
 struct App<P: Paged> {
     bridge: Bridge<P>,
+    thread: Arc<WindowThread>,
     /// Whether the window takes keys, once it has been told.
     typing: Option<bool>,
 }
 
 impl<P: Paged> NiceEguiApp for App<P> {
     fn build(&mut self, context: Context, _: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
+        self.thread.note();
         plimsoll_editor::install_theme(&context);
         Ok(())
     }

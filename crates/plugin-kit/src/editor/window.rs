@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::error::Error;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use nice_plug::editor::dpi::{LogicalSize, NativeSize, PhysicalSize, Size};
 use nice_plug::editor::{Editor, EditorHandle, HostCallbacks, ParentWindowHandle};
@@ -13,6 +14,7 @@ use plimsoll_editor::Paged;
 
 use super::Bridge;
 use crate::controls::locked;
+use crate::guards::threads::WindowThread;
 
 /// nice-plug-egui leaves the zoom out of the size that it reports, so the size is kept here.
 #[derive(Default)]
@@ -61,13 +63,19 @@ impl HostCallbacks for Callbacks {
 pub struct Open<P: Paged> {
     /// Taken only when this is dropped.
     window: Option<baseview::Window>,
+    thread: Arc<WindowThread>,
     callbacks: Option<Callbacks>,
     bridge: Bridge<P>,
 }
 
 impl<P: Paged> Open<P> {
-    pub fn new(window: baseview::Window, callbacks: Option<Callbacks>, bridge: Bridge<P>) -> Self {
-        Self { window: Some(window), callbacks, bridge }
+    pub fn new(
+        window: baseview::Window,
+        thread: Arc<WindowThread>,
+        callbacks: Option<Callbacks>,
+        bridge: Bridge<P>,
+    ) -> Self {
+        Self { window: Some(window), thread, callbacks, bridge }
     }
 
     fn window(&self) -> &baseview::Window {
@@ -96,6 +104,7 @@ impl<P: Paged> Drop for Open<P> {
     fn drop(&mut self) {
         let window = AssertUnwindSafe(self.window.take());
         let _ = catch_unwind(move || drop(window));
+        self.thread.wait();
         self.bridge.close();
     }
 }

@@ -1,7 +1,7 @@
 //! What stands between a host and nice-plug 0.4.2, and all of the plugins' `unsafe`.
 //!
 //! The framework serves parameters, state, layouts and the editor. The guards take the audio call from it,
-//! and mend the few other calls that need it. Each row has a test in `tests/hosted/guards.rs`.
+//! and mend the few other calls that need it. Each row has a test in `tests/hosted`.
 //!
 //! | The framework | The guard |
 //! |---|---|
@@ -14,6 +14,7 @@
 //! | Answers a VST3 host's mono key with a stereo one | Reports the arrangement that was asked for |
 //! | Panics when asked for the parameter after the last | Refuses |
 //! | Lets the audio thread see half of a state, and loads any number from it | See `state` |
+//! | Leaves a closed editor's thread running, which crashes a host that then exits | Waits for it to end |
 //! | Takes a mutex and copies the key for every buffer | Does neither |
 //!
 //! Nor does it flush denormals. The engine does that itself, for the command too, so the guards leave
@@ -25,6 +26,7 @@ mod buses;
 pub mod clap;
 pub(crate) mod keys;
 mod params;
+pub(crate) mod threads;
 pub mod vst3;
 mod vst3_factory;
 mod vst3_process;

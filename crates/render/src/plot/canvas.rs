@@ -21,7 +21,7 @@ pub const INPUT: Ink = Ink(0x8b98af, 1.0);
 pub const OUTPUT: Ink = Ink(0x56b9f2, 1.0);
 pub const REDUCTION: Ink = Ink(0xffbb45, 1.0);
 pub const BANDS: [Ink; 6] =
-    [Ink(0xf2603f, 1.0), REDUCTION, Ink(0x6fe3c1, 1.0), Ink(0x9a7bf5, 1.0), Ink(0xf590b4, 1.0), OUTPUT];
+    [Ink(0xf2603f, 1.0), REDUCTION, Ink(0x8ff5d8, 1.0), Ink(0x9a7bf5, 1.0), Ink(0xffa8c5, 1.0), OUTPUT];
 
 impl Ink {
     pub fn faded(self, opacity: f32) -> Self {
