@@ -130,10 +130,11 @@ fn main() -> Result<()> {
     let last_ess = plimsoll_clip::esses_s().pop().ok_or("the voice has no esses")?;
     order.draw::<Dynamics>(Scene {
         name: "dynamics",
-        preset: "Drum Bus",
-        changes: "expander=On; expander-threshold=-40; limiter=On; ceiling=-3",
-        sound: plimsoll_clip::drums(RATE_HZ),
-        until_seconds: 7.15,
+        preset: "Vocal",
+        changes: "threshold=-27; knee=6; release=200; auto-release=off; auto-makeup=off; makeup=3; \
+            expander=on; expander-threshold=-38; expander-range=4; limiter=on; ceiling=-3",
+        sound: mix.clone(),
+        until_seconds: 6.62,
     })?;
     let sound = [voice.clone(), voice];
     order.draw::<Deesser>(Scene {

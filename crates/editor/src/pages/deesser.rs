@@ -17,7 +17,7 @@ use crate::plots::paint::{dashes, fill, legend, readout, rule_down};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::theme;
 use crate::widgets::buttons::plate;
-use crate::widgets::deck::{self, Cell, Control, Tab, field_boxes};
+use crate::widgets::deck::{self, Cell, Control, Tab, button_boxes, field_boxes};
 use crate::widgets::handle::{Handle, Look};
 use crate::widgets::text;
 
@@ -52,16 +52,10 @@ fn load_taps(face: &mut Face<S>, path: &Path) -> Result<(), Box<dyn std::error::
 /// Listen and Delta, one above the other.
 fn listen_buttons(face: &mut Face<S>, cell: Rect) {
     let listen = index::<S>("listen");
-    let [upper, lower] = field_boxes(cell);
-    let (upper, lower) = upper.union(lower).with_min_y(cell.top() + 12.0).split_top_bottom_at_fraction(0.5);
+    let [upper, lower] = button_boxes(cell);
     let buttons = [
-        (
-            upper.with_max_y(upper.bottom() - 4.0),
-            Listen::Sidechain,
-            "Listen",
-            "Hear the band that the detector hears.",
-        ),
-        (lower.with_min_y(lower.top() + 4.0), Listen::Delta, "Delta", "Hear only what is taken away."),
+        (upper, Listen::Sidechain, "Listen", "Hear the band that the detector hears."),
+        (lower, Listen::Delta, "Delta", "Hear only what is taken away."),
     ];
     for (place, mode, name, help) in buttons {
         let on = face.session.settings().common.listen == mode;

@@ -6,7 +6,7 @@ use plimsoll_dynamics::{Curve, DynamicsSettings, Settings};
 use crate::face::{Face, Grip};
 use crate::plots::curve::CurvePlot;
 use crate::theme;
-use crate::widgets::deck::field_boxes;
+use crate::widgets::deck::button_boxes;
 
 type S = DynamicsSettings;
 
@@ -53,10 +53,10 @@ pub fn draw(face: &mut Face<S>, plot: &CurvePlot, curve: &Curve, lift_db: f32) {
     }
 }
 
-/// The buttons that redraw the whole table, in two cells.
-pub fn buttons(face: &mut Face<S>, cells: &[Rect]) {
+/// The buttons that redraw the whole table.
+pub fn buttons(face: &mut Face<S>, cell: Rect) {
     let settings = *face.session.settings();
-    let ([trace, smooth], [flatten, _]) = (field_boxes(cells[0]), field_boxes(cells[1]));
+    let [trace, smooth, flatten] = button_boxes(cell);
     if face.button(trace, "From Regions", "Starts from the curve of the gate, expander and compressor.", None)
     {
         let mut regions = settings;

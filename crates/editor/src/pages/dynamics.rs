@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Role, pos2};
 use plimsoll_dynamics::DynamicsSettings;
 use plimsoll_dynamics::settings::Sidechain;
 
-use super::regions::Regions;
+use super::regions::{Regions, captioned};
 use super::{Areas, Page, Screen, detector_cells, drawing, routing_cells};
 use crate::face::{CLICK, Face, index};
 use crate::live::{Loudness, Wants};
@@ -97,7 +97,7 @@ impl Page<S> for DynamicsPage {
         let tab = deck::tabs(face, areas.tabs, &tabs, "Compressor");
         let mut cells = Vec::new();
         match tab.name {
-            "Draw" => cells.extend([Cell::Room, Cell::Room].into_iter().chain(regions.shared_cells(drawn))),
+            "Draw" => cells.extend([Cell::Room].into_iter().chain(regions.shared_cells(drawn))),
             "Sidechain" => {
                 let [source, link, lookahead] = routing_cells::<S>(&settings.common);
                 let filters = ["sidechain-high-pass", "sidechain-low-pass"].map(|id| Cell::Knob(control(id)));
@@ -115,9 +115,8 @@ impl Page<S> for DynamicsPage {
         if tab.name == "Limiter" {
             cells.push(Cell::Fields(control("true-peak").only_if(settings.limiter.on), None));
         }
-        let rooms = deck::row(face, areas.knobs, tab.colour, &cells);
-        if tab.name == "Draw" {
-            drawing::buttons(face, &rooms);
+        if let [room] = deck::row(face, areas.knobs, tab.colour, &cells)[..] {
+            drawing::buttons(face, room);
         }
 
         let lowest_db = regions.lowest_db(face);
@@ -132,7 +131,8 @@ impl Page<S> for DynamicsPage {
         }
         let curve = curve_of(face.session.settings());
         let caption = if drawn { "Drag to draw the curve" } else { "Output against input" };
-        screen.curve.paint(face.ui.painter(), &curve, caption);
+        let auto_db = settings.compressor.auto_makeup.then_some(auto_makeup_db);
+        screen.curve.paint(face.ui.painter(), &curve, &captioned(caption, auto_db));
         if drawn {
             let lift_db = settings.compressor.makeup_db + auto_makeup_db + settings.common.output_gain_db;
             drawing::draw(face, &screen.curve, &curve, lift_db);

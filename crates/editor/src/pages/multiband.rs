@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Painter, Pos2, Rect, Rgba, Role, Stroke, pos2, vec2}
 use plimsoll_dynamics::settings::Split;
 use plimsoll_dynamics::{BandResponse, MultibandSettings};
 
-use super::regions::Regions;
+use super::regions::{Regions, captioned};
 use super::{Areas, Page, Screen, detector_cells, routing_cells};
 use crate::face::{CLICK, Face, index};
 use crate::live::{Wants, to_db};
@@ -194,7 +194,7 @@ fn responses(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares, selected:
     painter
 }
 
-/// A click in a band selects it. Its handle is its makeup, with its present reduction written above.
+/// A click in a band selects it. Its handle is its makeup, and its present reduction is written at its foot.
 fn band_handles(face: &mut Face<S>, plot: &SpectrumPlot, painter: &Painter, shares: &Shares) {
     let rect = plot.rect;
     for (band, &colour) in theme::BANDS.iter().enumerate().take(shares.bands.len()) {
@@ -208,16 +208,11 @@ fn band_handles(face: &mut Face<S>, plot: &SpectrumPlot, painter: &Painter, shar
         let clicked = face.area(area, &format!("Band {} area", band + 1), Role::Button, CLICK).clicked();
         let makeup = band_index(band, "makeup");
         let at = pos2(area.center().x, plot.gain.at(face.session.get(makeup)));
-        if area.width() > 40.0 {
-            let side = if at.y - 26.0 < rect.top() { 1.0 } else { -1.0 };
+        if area.width() > 50.0 {
+            let badge = Rect::from_center_size(pos2(at.x.round(), rect.bottom() - 10.0), vec2(38.0, 16.0));
             let reduction = text::signed(-face.live.latest.bands[band].reduction_db, 1);
-            painter.text(
-                rect.shrink(7.0).clamp(at) + vec2(0.0, 17.0 * side),
-                Align2::CENTER_CENTER,
-                reduction,
-                theme::strong(11.0),
-                colour,
-            );
+            painter.rect_filled(badge, 8.0, theme::SCREEN[1].gamma_multiply(0.85));
+            painter.text(badge.center(), Align2::CENTER_CENTER, reduction, theme::strong(11.0), colour);
         }
         let held = face.handle(rect, Handle::upright(makeup, at, Look::Ring, colour));
         if let Some(y) = held.to {
@@ -325,7 +320,8 @@ impl Page<S> for MultibandPage {
         };
         history.paint(face.ui.painter(), &face.live.history);
         let curve = curve_of(face.session.settings());
-        screen.curve.paint(face.ui.painter(), &curve, &name);
+        let auto_db = settings.bands[band].compressor.auto_makeup.then_some(control.auto_makeup_db);
+        screen.curve.paint(face.ui.painter(), &curve, &captioned(&name, auto_db));
         regions.handles(face, &screen.curve, None);
         screen.curve.paint_dot(face.ui.painter(), &curve, control.level_db);
 

@@ -8,6 +8,7 @@ use crate::plots::curve::{CurvePlot, region_colour};
 use crate::plots::paint::{GUTTER, dashes};
 use crate::widgets::deck::{Cell, Control, Tab};
 use crate::widgets::handle::{Handle, Held, Look};
+use crate::widgets::text;
 
 /// How far from its threshold's handle a knee's bracket stands.
 const KNEE_RISE: f32 = 20.0;
@@ -29,6 +30,12 @@ pub struct Regions<'a, S> {
     pub drawn: bool,
     /// The band is bypassed.
     pub idle: bool,
+}
+
+/// A curve's caption, with the gain that auto makeup has reached if it is on.
+pub fn captioned(name: &str, auto_makeup_db: Option<f32>) -> String {
+    auto_makeup_db
+        .map_or(name.to_owned(), |db| format!("{name}, with auto makeup of {} dB", text::signed(db, 1)))
 }
 
 /// Drags a ratio so that the curve at `level_db` follows the pointer. The engine's curve is searched for it,

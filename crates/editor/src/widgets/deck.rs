@@ -73,6 +73,17 @@ pub fn field_boxes(cell: Rect) -> [Rect; 2] {
         .map(|top| Rect::from_min_size(pos2((cell.center().x - size.x / 2.0).round(), top), size.round()))
 }
 
+/// A cell as a stack of buttons.
+pub fn button_boxes<const COUNT: usize>(cell: Rect) -> [Rect; COUNT] {
+    const GAP: f32 = 8.0;
+    let [upper, lower] = field_boxes(cell);
+    let top = cell.top() + 12.0;
+    let pitch = ((lower.bottom() - top + GAP) / COUNT as f32).round();
+    std::array::from_fn(|index| {
+        Rect::from_min_size(pos2(upper.left(), top + pitch * index as f32), vec2(upper.width(), pitch - GAP))
+    })
+}
+
 /// Draws the cells side by side, and gives the place of each [`Cell::Room`].
 pub fn row<S: Settings>(face: &mut Face<S>, rect: Rect, colour: Color32, cells: &[Cell]) -> Vec<Rect> {
     let least: f32 = cells.iter().map(Cell::least_width).sum();
@@ -84,8 +95,12 @@ pub fn row<S: Settings>(face: &mut Face<S>, rect: Rect, colour: Color32, cells: 
         left = place.right();
         match *cell {
             Cell::Knob(control) => face.knob(place, control, colour),
-            Cell::Fields(upper, lower) => {
-                for (control, place) in [Some(upper), lower].into_iter().flatten().zip(field_boxes(place)) {
+            Cell::Fields(only, None) => {
+                let [upper, lower] = field_boxes(place);
+                face.field(upper.translate(((lower.min - upper.min) / 2.0).round()), only, colour);
+            }
+            Cell::Fields(upper, Some(lower)) => {
+                for (control, place) in [upper, lower].into_iter().zip(field_boxes(place)) {
                     face.field(place, control, colour);
                 }
             }

@@ -15,7 +15,7 @@ pub fn label(param: &Param) -> &str {
     let name = param.name();
     let name =
         name.strip_prefix("Band ").and_then(|rest| rest.split_once(' ')).map_or(name, |(_, rest)| rest);
-    let name = name.strip_suffix(" Gain").unwrap_or(name);
+    let name = [" Gain", " Frequency"].iter().find_map(|word| name.strip_suffix(word)).unwrap_or(name);
     ["Gate ", "Expander ", "Limiter ", "Sidechain "]
         .iter()
         .find_map(|word| name.strip_prefix(word))

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use egui_kittest::kittest::{NodeT, Queryable};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
+use plimsoll_editor::egui::Shape;
 use plimsoll_editor::egui::{Event, Key, Modifiers, Rect, Role, vec2};
 use plimsoll_editor::{Paged, Window};
 use plimsoll_rig::typed;
@@ -123,6 +124,19 @@ fn controls<P: Paged>(user: &User<P>) -> Vec<(String, Role, Rect)> {
         .collect()
 }
 
+fn assert_no_words_collide<P: Paged>(user: &User<P>) {
+    let words = user.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
+        Shape::Text(text) => Some((text.galley.text(), text.visual_bounding_rect())),
+        _ => None,
+    });
+    let words: Vec<_> = words.collect();
+    assert!(words.len() > 30);
+    for (at, (text, place)) in words.iter().enumerate() {
+        let touched = words[..at].iter().find(|other| other.1.intersects(place.expand2(vec2(3.0, 0.0))));
+        assert_eq!(touched, None, "`{text}` runs into other words");
+    }
+}
+
 /// Opens every tab at the smallest size. Gives the names of the parameters that have no control.
 fn unreachable<P: Paged>(variants: &[&str]) -> Vec<&'static str> {
     let is_param = |name: &str| P::Settings::params().iter().any(|param| param.name() == name);
@@ -142,6 +156,7 @@ fn unreachable<P: Paged>(variants: &[&str]) -> Vec<&'static str> {
                         shown[..at].iter().find(|other| other.1 == *role && other.2.intersects(*place));
                     assert_eq!(overlap, None, "{name} overlaps another control");
                 }
+                assert_no_words_collide(&user);
                 seen.extend(shown.into_iter().map(|(name, ..)| name));
             }
         }
@@ -150,7 +165,7 @@ fn unreachable<P: Paged>(variants: &[&str]) -> Vec<&'static str> {
 }
 
 #[test]
-fn every_parameter_has_a_control_that_fits_the_smallest_window() {
+fn every_parameter_has_a_control_and_a_name_that_fit_the_smallest_window() {
     assert_eq!(unreachable::<Dynamics>(&[""]), [""; 0]);
     assert_eq!(unreachable::<Deesser>(&["", "detection=Absolute"]), [""; 0]);
     assert_eq!(unreachable::<Multiband>(&["bands=6"]), [""; 0]);

@@ -16,11 +16,11 @@ fn a_folder_is_mirrored_without_its_other_files_or_its_own_output() {
     folder.put("takes/c.mp3", fixture("chirp.mp3"));
     folder.put("takes/d.flac", fixture("chirp.flac"));
     for _ in 0..2 {
-        folder.run("deesser takes -o takes/clean --force").is_quiet_success();
+        folder.run("deesser takes -o takes/clean --force").succeeds_quietly();
         assert_eq!(folder.names("takes/clean"), ["Voix é.1.WAV", "c.wav", "d.flac", "day 2"]);
         assert_eq!(folder.names("takes/clean/day 2"), ["b.wav"]);
     }
-    folder.run("deesser takes/c.mp3 -o packed/ --format flac").is_quiet_success();
+    folder.run("deesser takes/c.mp3 -o packed/ --format flac").succeeds_quietly();
     assert!(folder.bytes("packed/c.flac").starts_with(b"fLaC"));
 }
 

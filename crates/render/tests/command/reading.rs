@@ -89,8 +89,8 @@ fn a_file_is_known_by_its_content_in_a_file_or_a_pipe() {
     let folder = Folder::new();
     for name in ["chirp.flac", "chirp.m4a", "chirp.mp3", "chirp.ogg"] {
         folder.put("misnamed.aiff", fixture(name));
-        folder.run("dynamics misnamed.aiff -o file.wav --force").is_quiet_success();
-        folder.pipe("dynamics - -o piped.wav --force", &fixture(name)).is_quiet_success();
+        folder.run("dynamics misnamed.aiff -o file.wav --force").succeeds_quietly();
+        folder.pipe("dynamics - -o piped.wav --force", &fixture(name)).succeeds_quietly();
         assert!(folder.audio("file.wav")[0].len() >= 4800);
         assert_eq!(folder.bytes("file.wav"), folder.bytes("piped.wav"), "{name}");
     }

@@ -37,7 +37,7 @@ fn loudness_leaves_out_the_lfe_and_weighs_the_surrounds() {
     for (channel, wanted_lufs) in [(2, Some(-9.03)), (3, None), (5, Some(-7.54))] {
         let mut audio = vec![vec![0.0; 24_000]; 6];
         audio[channel] = tone(0.5, 24_000);
-        let run = folder.pipe("dynamics - -o out.wav --force --json", &float_wav(&audio)).is_quiet_success();
+        let run = folder.pipe("dynamics - -o out.wav --force --json", &float_wav(&audio)).succeeds_quietly();
         let got =
             &serde_json::from_slice::<Value>(run.stdout()).unwrap()["files"][0]["before"]["loudness_lufs"];
         wanted_lufs.map_or_else(|| assert!(got.is_null()), |lufs| near(got, lufs, 0.05));
@@ -50,8 +50,8 @@ fn a_plot_shows_the_reduction_where_it_happened_and_does_not_change_the_sound() 
     let hiss: Vec<_> = (0..24_000).map(|frame| 0.7 * (frame as f32 * 0.9).sin()).collect();
     folder.put("in.wav", float_wav(&[[vec![0.0; 23_998], vec![f32::NAN, f32::INFINITY], hiss].concat()]));
     for word in ["dynamics", "deesser", "multiband"] {
-        folder.run(&format!("{word} in.wav -o plain.wav --force")).is_quiet_success();
-        folder.run(&format!("{word} in.wav -o out.wav --force --plot")).is_quiet_success();
+        folder.run(&format!("{word} in.wav -o plain.wav --force")).succeeds_quietly();
+        folder.run(&format!("{word} in.wav -o out.wav --force --plot")).succeeds_quietly();
         assert!(folder.bytes("plain.wav") == folder.bytes("out.wav"));
 
         let picture = tiny_skia::Pixmap::decode_png(&folder.bytes("out.png")).unwrap();

@@ -15,8 +15,8 @@ fn a_file_that_exists_is_replaced_only_by_force() {
     assert_eq!(folder.names(""), ["a.wav", "b.wav", "c.png"]);
     assert!(folder.bytes("a.wav") == before && folder.bytes("b.wav") == before);
 
-    folder.run("dynamics a.wav -o b.wav --force --output-gain -6").is_quiet_success();
-    folder.run("dynamics a.wav -o a.wav --force --output-gain -6").is_quiet_success();
+    folder.run("dynamics a.wav -o b.wav --force --output-gain -6").succeeds_quietly();
+    folder.run("dynamics a.wav -o a.wav --force --output-gain -6").succeeds_quietly();
     assert!(folder.bytes("a.wav") != before && folder.bytes("a.wav") == folder.bytes("b.wav"));
 }
 
@@ -86,11 +86,11 @@ mod unix {
         folder.put("real.wav", "old");
         fs::set_permissions(folder.path("real.wav"), fs::Permissions::from_mode(0o640)).unwrap();
         std::os::unix::fs::symlink("real.wav", folder.path("link.wav")).unwrap();
-        folder.run("dynamics in.wav -o link.wav --force").is_quiet_success();
+        folder.run("dynamics in.wav -o link.wav --force").succeeds_quietly();
         assert!(folder.path("link.wav").is_symlink() && folder.bytes("real.wav").starts_with(b"RIFF"));
         assert_eq!(fs::metadata(folder.path("real.wav")).unwrap().permissions().mode() & 0o777, 0o640);
         assert!(
-            folder.run("dynamics in.wav -o /dev/null --report").is_quiet_success().printed().contains("LUFS")
+            folder.run("dynamics in.wav -o /dev/null --report").succeeds_quietly().printed().contains("LUFS")
         );
     }
 }

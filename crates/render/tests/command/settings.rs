@@ -5,7 +5,7 @@ use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Se
 use crate::support::*;
 
 fn saved<K: Kind>(folder: &Folder, flags: &str) -> K {
-    let run = folder.run(&format!("{} {flags} --save-preset -", K::WORD)).is_quiet_success();
+    let run = folder.run(&format!("{} {flags} --save-preset -", K::WORD)).succeeds_quietly();
     plimsoll_presets::parse(run.stdout()).unwrap()
 }
 
@@ -13,7 +13,7 @@ fn saved<K: Kind>(folder: &Folder, flags: &str) -> K {
 fn every_parameter_is_a_flag_and_is_in_the_help() {
     fn check<K: Kind>() {
         let folder = Folder::new();
-        let help = folder.run(&format!("{} --help", K::WORD)).is_quiet_success().printed();
+        let help = folder.run(&format!("{} --help", K::WORD)).succeeds_quietly().printed();
         let (mut wanted, mut flags) = (K::default(), Vec::new());
         for (index, param) in K::params().iter().enumerate() {
             let value = if param.default_value() == param.min() { param.max() } else { param.min() };
@@ -36,7 +36,7 @@ fn the_examples_in_the_help_run() {
         for example in K::EXAMPLES {
             let folder =
                 Folder::with_takes(&["take.wav", "music.flac", "voice.wav", "mix.wav", "takes/a.wav"]);
-            folder.run(&format!("{} {}", K::WORD, example.replace('*', "a"))).is_quiet_success();
+            folder.run(&format!("{} {}", K::WORD, example.replace('*', "a"))).succeeds_quietly();
         }
     }
     check::<DynamicsSettings>();
@@ -55,7 +55,7 @@ fn the_examples_in_the_manual_run() {
         folder.put("taps.txt", "0.5, -0.5");
         for line in text.lines().filter(|line| line.starts_with("plimsoll ")) {
             line.replace('*', "a").split(" | ").fold(Vec::new(), |piped, command| {
-                folder.pipe(&command["plimsoll ".len()..], &piped).is_quiet_success().stdout().to_vec()
+                folder.pipe(&command["plimsoll ".len()..], &piped).succeeds_quietly().stdout().to_vec()
             });
             count += 1;
         }
@@ -69,7 +69,7 @@ fn flags_override_a_preset_wherever_they_stand_and_a_saved_preset_comes_back() {
     let mut wanted = saved::<DynamicsSettings>(&folder, "--preset Drum_Bus");
     assert_ne!(wanted, DynamicsSettings::default());
     wanted.compressor.threshold_db = -40.5;
-    folder.run("dynamics --threshold -40,5dB --preset drum-bus --save-preset mine.toml").is_quiet_success();
+    folder.run("dynamics --threshold -40,5dB --preset drum-bus --save-preset mine.toml").succeeds_quietly();
     assert_eq!(saved::<DynamicsSettings>(&folder, "--preset mine.toml"), wanted);
     folder.run("dynamics --save-preset mine.toml").says(1, "mine.toml: it exists already");
 }
@@ -79,7 +79,7 @@ fn flags_override_a_preset_wherever_they_stand_and_a_saved_preset_comes_back() {
 fn a_preset_in_the_users_folder_is_listed_and_found_by_name() {
     let folder = Folder::new();
     folder.put("plimsoll/presets/De-esser/My Voice.toml", "range = 3");
-    let list = folder.run("deesser --list-presets").is_quiet_success().printed();
+    let list = folder.run("deesser --list-presets").succeeds_quietly().printed();
     assert!(list.contains("\npodcast ") && list.contains("\nmy-voice "), "{list}");
     assert_eq!(saved::<DeesserSettings>(&folder, "--preset my-voice").range_db, 3.0);
 }

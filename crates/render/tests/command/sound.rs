@@ -44,7 +44,7 @@ fn the_output_is_as_long_as_the_input_even_when_the_latency_is_longer() {
         folder.put("in.wav", float_wav(&input));
         folder
             .run("dynamics in.wav -o out.wav -f --lookahead 20 --limiter on --bypass on --plot")
-            .is_quiet_success();
+            .succeeds_quietly();
         assert!(folder.audio("out.wav") == input, "{channels} by {frames}");
     }
 }
@@ -57,7 +57,7 @@ fn a_key_ducks_the_input_whether_mono_or_stereo_shorter_or_longer() {
     (settings.common.sidechain, settings.common.lookahead_ms) = (Sidechain::External, 5.0);
     for (channels, frames) in [(1, 17_000), (2, 17_000), (1, 90_000)] {
         folder.put("key.wav", float_wav(&vec![tone(0.9, frames); channels]));
-        folder.run("dynamics in.wav -o out.wav --force --key key.wav --lookahead 5").is_quiet_success();
+        folder.run("dynamics in.wav -o out.wav --force --key key.wav --lookahead 5").succeeds_quietly();
         let out = folder.audio("out.wav");
         assert!(out == by_engine(&settings, &input, &vec![tone(0.9, frames.min(40_000)); channels]));
         assert!(out[1][10_000..16_000].iter().all(|sample| sample.abs() < 0.005));

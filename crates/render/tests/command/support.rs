@@ -27,7 +27,7 @@ impl Run {
     }
 
     #[track_caller]
-    pub fn is_quiet_success(self) -> Self {
+    pub fn succeeds_quietly(self) -> Self {
         assert_eq!((self.0.status.code(), self.messages().as_str()), (Some(0), ""));
         self
     }

@@ -10,7 +10,7 @@ fn bypass_gives_back_the_same_bytes_at_the_inputs_depth() {
     for (channels, bits) in [(1, 8), (1, 16), (2, 16), (1, 24), (2, 24), (7, 24), (40, 16)] {
         let data = scrambled(usize::from(channels * bits / 8) * 20_001);
         folder.put("in.wav", riff(&[format(1, channels, bits), chunk(b"data", &data)]));
-        folder.run(&format!("{COPY} -o out.wav --lookahead 5")).is_quiet_success();
+        folder.run(&format!("{COPY} -o out.wav --lookahead 5")).succeeds_quietly();
         assert!(body_of(&folder.bytes("out.wav"), b"data") == Some(data), "{channels} of {bits} bits");
     }
 }
@@ -23,8 +23,8 @@ fn flac_holds_the_same_samples_at_any_rate_and_length() {
     {
         let data = scrambled(usize::from(channels * bits / 8) * frames);
         folder.put("in.wav", riff(&[format_at(rate_hz, 1, channels, bits), chunk(b"data", &data)]));
-        folder.run(&format!("{COPY} -o out.flac")).is_quiet_success();
-        let piped = folder.run(&format!("{COPY} -o - --format flac")).is_quiet_success();
+        folder.run(&format!("{COPY} -o out.flac")).succeeds_quietly();
+        let piped = folder.run(&format!("{COPY} -o - --format flac")).succeeds_quietly();
         let (wanted_spec, wanted, _) = decode(folder.bytes("in.wav")).unwrap();
         for flac in [folder.bytes("out.flac"), piped.stdout().to_vec()] {
             assert!(flac.starts_with(b"fLaC"));
@@ -40,7 +40,7 @@ fn dither_keeps_a_level_under_one_step_adds_steady_noise_and_leaves_silence_sile
     let folder = Folder::new();
     for steps in [0.25, 0.5, -0.9] {
         folder.put("in.wav", float_wav(&[[vec![steps / 32768.0; 32_768], vec![0.0; 1000]].concat()]));
-        folder.run(&format!("{COPY} -o out.wav --depth 16")).is_quiet_success();
+        folder.run(&format!("{COPY} -o out.wav --depth 16")).succeeds_quietly();
         let (spec, audio, _) = decode(folder.bytes("out.wav")).unwrap();
         let (sound, silence) = audio[0].split_at(32_768);
         let errors: Vec<_> = sound.iter().map(|sample| sample * 32768.0 - steps).collect();
@@ -60,7 +60,7 @@ fn clipping_is_counted_and_floats_do_not_clip() {
     folder.run(&format!("{COPY} -o out.wav --depth 24")).says(0, "warning: out.wav: 3 samples clipped");
     let top = 1.0 - 0.5f32.powi(23);
     assert_eq!(folder.audio("out.wav"), [[0.5, top, -1.0, top, -1.0, top]]);
-    folder.run(&format!("{COPY} -o out.wav")).is_quiet_success();
+    folder.run(&format!("{COPY} -o out.wav")).succeeds_quietly();
     assert_eq!(folder.audio("out.wav"), folder.audio("in.wav"));
 }
 
@@ -86,17 +86,17 @@ fn a_wav_keeps_its_mask_time_stamp_ixml_markers_and_tags_from_a_file_or_a_pipe()
     ]);
     let folder = Folder::new();
     folder.put("in.wav", &file);
-    folder.run("deesser in.wav -o file.wav --input-gain -6").is_quiet_success();
-    folder.pipe("deesser - -o piped.wav --input-gain -6", &file).is_quiet_success();
-    let printed = folder.run("deesser in.wav -o - --input-gain -6").is_quiet_success();
+    folder.run("deesser in.wav -o file.wav --input-gain -6").succeeds_quietly();
+    folder.pipe("deesser - -o piped.wav --input-gain -6", &file).succeeds_quietly();
+    let printed = folder.run("deesser in.wav -o - --input-gain -6").succeeds_quietly();
     for out in [folder.bytes("file.wav"), folder.bytes("piped.wav"), printed.stdout().to_vec()] {
         kept.iter().for_each(|(id, body)| assert_eq!(body_of(&out, id).as_ref(), Some(body)));
         assert_eq!(body_of(&out, b"fmt ").unwrap(), format[8..]);
         assert_eq!(body_of(&out, b"PEAK"), None);
     }
 
-    folder.run(&format!("{COPY} -o between.flac")).is_quiet_success();
-    folder.run("dynamics between.flac -o back.wav --bypass on").is_quiet_success();
+    folder.run(&format!("{COPY} -o between.flac")).succeeds_quietly();
+    folder.run("dynamics between.flac -o back.wav --bypass on").succeeds_quietly();
     assert_eq!(body_of(&folder.bytes("back.wav"), b"fmt ").unwrap(), format[8..]);
     assert_eq!(body_of(&folder.bytes("back.wav"), b"LIST").as_ref(), Some(&kept[3].1));
 }
@@ -105,7 +105,7 @@ fn a_wav_keeps_its_mask_time_stamp_ixml_markers_and_tags_from_a_file_or_a_pipe()
 fn the_title_of_a_compressed_file_reaches_the_wav() {
     let folder = Folder::new();
     for name in ["chirp.flac", "chirp.mp3", "chirp.ogg", "chirp.m4a"] {
-        folder.pipe("dynamics - -o out.wav --force", &fixture(name)).is_quiet_success();
+        folder.pipe("dynamics - -o out.wav --force", &fixture(name)).succeeds_quietly();
         let list = body_of(&folder.bytes("out.wav"), b"LIST").unwrap_or_default();
         assert!(list.starts_with(&[b"INFO", &chunk(b"INAM", b"Chirp\0")[..]].concat()), "{name}");
     }
