@@ -33,3 +33,10 @@ for plugin in PLUGINS:
         expect(f"{label}, from its state", restored(audio, RATE), wanted, audio)
         first.reset()
         expect(f"{label}, in chunks", in_chunks(first, audio), wanted, audio)
+
+# As the manual's example does it.
+plugin, audio = {**PLUGINS[0], "settings": []}, signal(1, 2)
+values = {"threshold": -30, "ratio": 4, "attack": 5, "release": 1500, "detector": "Peak"}
+typed = [{"id": name, "text": value} for name, value in values.items()]
+hosted = load_plugin(plugin["bundle"], parameter_values=values)
+expect("Settings by name and number", hosted(audio, RATE), command(plugin, audio, typed), audio, limit_db=-50)

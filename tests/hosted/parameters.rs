@@ -48,7 +48,7 @@ fn values_are_taken_as_people_type_them() -> Result<()> {
         ("threshold", "-500", "-80 dB"),
         ("ratio", "INF", "inf:1"),
         ("attack", "0,01", "0.01 ms"),
-        ("release", "1 s", "1 s"),
+        ("release", "1 s", "1000 ms"),
         ("sidechain-high-pass", "187.5 hz", "187.5 Hz"),
         ("sidechain-low-pass", "6k", "6 kHz"),
         ("limiter", "on", "On"),

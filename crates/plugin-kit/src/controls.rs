@@ -33,6 +33,13 @@ macro_rules! connected {
     }};
 }
 
+/// VST3 has a field for the unit. With `:1` there, pedalboard takes a ratio for a number.
+fn with_ratio_apart(travel: FloatParam, param: &'static Param) -> FloatParam {
+    const UNIT: &str = ":1";
+    let bare = move |at: f32| param.format(param.from_normal(at.into())).replace(UNIT, "");
+    travel.with_unit(UNIT).with_value_to_string(Arc::new(bare))
+}
+
 impl Control {
     fn new(param: &'static Param, mark: impl Fn() + Send + Sync + 'static) -> Self {
         let (name, default) = (param.name(), param.default_value());
@@ -51,13 +58,13 @@ impl Control {
                 let to_travel = move |value| param.to_normal(value) as f32;
                 let travel =
                     FloatParam::new(name, to_travel(default), FloatRange::Linear { min: 0.0, max: 1.0 });
-                Self::Travel(connected!(
-                    travel,
-                    param,
-                    mark,
-                    |at| param.from_normal(f64::from(at)),
-                    to_travel
-                ))
+                let travel =
+                    connected!(travel, param, mark, |at| param.from_normal(f64::from(at)), to_travel);
+                Self::Travel(if param.unit() == Unit::Ratio {
+                    with_ratio_apart(travel, param)
+                } else {
+                    travel
+                })
             }
         }
     }

@@ -73,7 +73,7 @@ impl Param {
         match self.spec.unit {
             Unit::Switch | Unit::Choice => self.spec.words[value as usize].to_owned(),
             Unit::Db => format!("{value} dB"),
-            Unit::Ms if value >= 1e3 => format!("{} s", value / 1e3),
+            // pedalboard takes a parameter for a number only if all its texts end in units that it knows.
             Unit::Ms => format!("{value} ms"),
             Unit::Hz if value >= 1e3 => format!("{} kHz", value / 1e3),
             Unit::Hz => format!("{value} Hz"),
