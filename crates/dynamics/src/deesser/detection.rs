@@ -1,6 +1,7 @@
 //! From the key and its band to a gain, with the block controller's own parts.
 
 use super::prominence::Prominence;
+use super::rumble::Rumble;
 use crate::control::{Ballistics, Curve, LevelDetector, Link, Ramp, Regions, Routing};
 use crate::settings::{Compressor, Detection, Detector, Limiter};
 use crate::signal::decibel::{Quantity, fast_gain};
@@ -60,6 +61,7 @@ pub struct EssDetector {
     /// For the whole key, its band, and the part of the band that is listened to.
     detectors: [LevelDetector; 3],
     levels: [Planes; 3],
+    rumble: Rumble,
     prominence: Prominence,
     link: Link,
     ballistics: Ballistics,
@@ -73,6 +75,7 @@ impl EssDetector {
             plan,
             detectors: std::array::from_fn(|_| LevelDetector::new(format, 0.0)),
             levels: std::array::from_fn(|_| Planes::new(format)),
+            rumble: Rumble::new(format),
             prominence: Prominence::new(format),
             link: Link::new(format),
             ballistics: Ballistics::new(format),
@@ -87,6 +90,7 @@ impl EssDetector {
         self.detectors
             .iter_mut()
             .for_each(|detector| detector.restart(Detector::Rms, plan.rate_hz, size, AVERAGING_MS));
+        self.rumble.restart(plan.rate_hz, size, AVERAGING_MS);
         self.prominence.restart(block_rate_hz);
         self.link.restart(plan.routing, block_rate_hz, settings.common.link_percent);
         self.ballistics.restart(block_rate_hz, &settings.regions(), 0.0);
@@ -114,6 +118,7 @@ impl EssDetector {
         of_heard.measure(simd, focus.unwrap_or(band).first_channels(treated), levels);
         if self.plan.detection == Detection::Relative {
             of_whole.measure(simd, whole.first_channels(treated), references);
+            self.rumble.remove(simd, whole.first_channels(treated), references);
             focus.inspect(|_| _ = of_band.measure(simd, band.first_channels(treated), bands));
             self.prominence.refer(if focus.is_some() { bands.view() } else { levels.view() }, references);
             for channel in 0..treated {

@@ -5,6 +5,7 @@ mod band;
 mod detection;
 mod prominence;
 mod response;
+mod rumble;
 mod tracker;
 
 use band::{BiquadBand, Edges, FirBand, reach_frames};

@@ -52,6 +52,17 @@ fn hiss_and_a_breath_after_the_voice_do_not_set_it_off() {
 }
 
 #[test]
+fn hum_and_dc_do_not_hide_a_quiet_ess() {
+    let word = [vowel(19_200), scaled(&ess(7e3, 9600), -12.0)].concat();
+    for under in [sine(50.0, -30.0, word.len(), RATE), vec![0.05; word.len()]] {
+        let out = Take::<Deesser>::typed("listen=delta").mono(&sum(&word, &under));
+        let left = sum(&word, &out.iter().map(|x| -x).collect::<Vec<_>>());
+        assert_near(fall_db(&word, &left, 22_000..28_000), 8.7, 0.5);
+        assert_under(peak_db(&out[4800..18_000]), -90.0);
+    }
+}
+
+#[test]
 fn absolute_detection_follows_its_threshold_and_ratio() {
     let mut take = Take::<Deesser>::typed("detection=absolute; threshold=-36; ratio=2; range=24");
     for (rms_level_db, wanted_db) in [(-50.0, 0.0), (-26.0, 5.0), (-16.0, 10.0)] {
