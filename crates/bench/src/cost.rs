@@ -61,11 +61,16 @@ pub fn direct<'a>(mut process: impl FnMut(&mut Audio) + 'a) -> Runner<'a> {
 
 /// Each one's quickest pass, in ns a frame. They take turns, so that a busy moment falls on all alike.
 pub fn race(runners: &mut [Runner], input: &Audio, buffer_frames: usize) -> Result<Vec<f64>> {
+    race_on(runners, std::slice::from_ref(input), buffer_frames)
+}
+
+/// As [`race`], with the inputs dealt round the runners.
+fn race_on(runners: &mut [Runner], inputs: &[Audio], buffer_frames: usize) -> Result<Vec<f64>> {
     // Reading the clock around each call costs about as much as a small buffer, so that is taken off.
     let clock = (0..1000).map(|_| Instant::now().elapsed()).min().unwrap_or_default();
     let mut quickest = vec![f64::MAX; runners.len()];
     for _ in 0..PASSES {
-        for (runner, quickest) in runners.iter_mut().zip(&mut quickest) {
+        for ((runner, quickest), input) in runners.iter_mut().zip(&mut quickest).zip(inputs.iter().cycle()) {
             let ns = runner(&mut input.clone())?.as_nanos() as f64 / input[0].len() as f64;
             *quickest = quickest.min(ns - clock.as_nanos() as f64 / buffer_frames as f64);
         }
@@ -182,11 +187,11 @@ fn by_feature<S: Settings>(bundle: &Path, base: S, changes: &[&str]) -> Result<(
 }
 
 fn by_width<S: Settings>(bundle: &Path, settings: S) -> Result<Vec<String>> {
-    let cost = |channels| {
-        let runner = hosted(bundle, &settings, channels, BUFFER_FRAMES)?;
-        Ok(nanoseconds(race(&mut [runner], &music(channels, 0.0), BUFFER_FRAMES)?[0]))
-    };
-    Ok(row(S::NAME, [1, 2, 6, 8].into_iter().map(cost).collect::<Result<Vec<_>>>()?))
+    let widths = [1, 2, 6, 8];
+    let runners = widths.into_iter().map(|channels| hosted(bundle, &settings, channels, BUFFER_FRAMES));
+    let inputs = widths.map(|channels| music(channels, 0.0));
+    let costs = race_on(&mut runners.collect::<Result<Vec<_>>>()?, &inputs, BUFFER_FRAMES)?;
+    Ok(row(S::NAME, costs.into_iter().map(nanoseconds)))
 }
 
 fn by_depth(bundle: &Path) -> Result<()> {

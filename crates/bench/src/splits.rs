@@ -8,7 +8,7 @@ use plimsoll_dynamics::{Multiband, MultibandSettings};
 use plimsoll_rig::*;
 
 use crate::chart::{self, Panel, Trace};
-use crate::cost::{self, BUFFER_FRAMES};
+use crate::cost::{self, BUFFER_FRAMES, Runner};
 use crate::qmf;
 use crate::table::{self, artefact, nanoseconds, row};
 
@@ -55,7 +55,8 @@ impl Bank {
         (tone_db, tone_db + rest_db)
     }
 
-    fn row(&self, name: &str, bundle: &Path) -> Result<Vec<String>> {
+    /// Its figures but for the cost, and what to time for that.
+    fn row(&self, name: &str, bundle: &Path) -> Result<(Vec<String>, Runner<'static>)> {
         let input = noise(1, SECOND);
         let idle = artefact(residue_db(&self.process(&input, Gains::Idle), &input));
         let (latency, runner, idle, muted) = match self {
@@ -76,20 +77,10 @@ impl Bank {
                 (qmf::LATENCY_FRAMES, runner, idle, "none".to_owned())
             }
         };
-        let ns = cost::race(&mut [runner], &cost::music(2, 0.0), BUFFER_FRAMES)?[0];
         let leak_db = self.tone_and_alias_db(16e3, Gains::LowAlone).0;
         let (tone_db, alias_db) = self.tone_and_alias_db(10e3, Gains::LowDown);
-        Ok(row(
-            name,
-            [
-                idle,
-                muted,
-                artefact(leak_db),
-                artefact(alias_db - tone_db),
-                latency.to_string(),
-                nanoseconds(ns),
-            ],
-        ))
+        let cells = [idle, muted, artefact(leak_db), artefact(alias_db - tone_db), latency.to_string()];
+        Ok((row(name, cells), runner))
     }
 
     fn trace(&self, name: &str, ink: Ink, figure: impl Fn(&Self, f64) -> f32) -> Trace {
@@ -124,6 +115,9 @@ pub fn run(bundle: &Path, picture: &Path) -> Result<()> {
     }
     let crossover = Bank::ours("Crossover", "Haar");
     rows.extend([crossover.row("Crossover", bundle)?, Bank::Qmf.row("Classic QMF", bundle)?]);
+    let (mut rows, mut runners): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
+    let costs = cost::race(&mut runners, &cost::music(2, 0.0), BUFFER_FRAMES)?;
+    rows.iter_mut().zip(costs).for_each(|(row, ns)| row.push(nanoseconds(ns)));
     let headings =
         ["", "Error when idle", "Left when muted", "Low band at 16 kHz", "Alias of 10 kHz", "Latency", "ns"];
     table::print("Two bands that meet at 12 kHz, at 48 kHz", &headings, rows);

@@ -53,7 +53,8 @@ impl Plugin {
         let info = HostInfo::new("Plimsoll host", "Plimsoll", "", env!("CARGO_PKG_VERSION"))?;
         let instance =
             PluginInstance::<Host>::new(|_| Requests::default(), |shared| shared, &entry, id, &info)?;
-        let [events, replies] = [1024; 2].map(EventBuffer::with_capacity);
+        // clack reserves over a kilobyte for each, which would count as the plugin's memory.
+        let [events, replies] = [32; 2].map(EventBuffer::with_capacity);
         let mut plugin = Self { running: None, instance, params: Vec::new(), events, replies };
         plugin.params = plugin.list_params()?;
         Ok(plugin)
