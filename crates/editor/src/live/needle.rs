@@ -1,16 +1,19 @@
 //! The movement of a meter.
 
+use std::collections::VecDeque;
+
 use super::SILENT_DB;
 
 const HOLD_SECONDS: f32 = 2.0;
 
-/// Rises at once, falls slowly, and holds its peak for a while.
+/// Rises at once, falls slowly, and holds the highest peak of the last two seconds.
 pub struct Needle {
     rest_db: f32,
     fall_db_per_second: f32,
     pub db: f32,
     pub held_db: f32,
-    held_seconds: f32,
+    /// Each reading that no later one has passed, and its age in seconds. The oldest is the one held.
+    peaks: VecDeque<(f32, f32)>,
     /// The highest since it was cleared.
     pub highest_db: f32,
 }
@@ -30,7 +33,7 @@ impl Needle {
             fall_db_per_second,
             db: rest_db,
             held_db: rest_db,
-            held_seconds: 0.0,
+            peaks: VecDeque::new(),
             highest_db: rest_db,
         }
     }
@@ -38,13 +41,14 @@ impl Needle {
     pub fn follow(&mut self, db: f32, elapsed_seconds: f32) {
         self.db = db.max(self.db - self.fall_db_per_second * elapsed_seconds);
         self.highest_db = self.highest_db.max(db);
-        self.held_seconds += elapsed_seconds;
         // A drawn boost is a negative reduction, and is held as far from rest as a cut would be.
-        if (db - self.rest_db).abs() >= (self.held_db - self.rest_db).abs()
-            || self.held_seconds > HOLD_SECONDS
-        {
-            (self.held_db, self.held_seconds) = (db, 0.0);
-        }
+        let swing = |db: f32| (db - self.rest_db).abs();
+        self.peaks.retain_mut(|(peak_db, age_seconds)| {
+            *age_seconds += elapsed_seconds;
+            *age_seconds <= HOLD_SECONDS && swing(*peak_db) > swing(db)
+        });
+        self.peaks.push_back((db, 0.0));
+        self.held_db = self.peaks[0].0;
     }
 
     pub fn clear(&mut self) {
@@ -53,5 +57,20 @@ impl Needle {
 
     pub fn is_moving(&self) -> bool {
         self.db != self.rest_db || self.held_db != self.rest_db
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_peak_just_before_a_higher_one_runs_out_is_held_in_its_turn() {
+        let mut needle = Needle::reduction();
+        let held = [24.0, 1.0, 1.0, 20.0, 1.0, 1.0, 1.0, 1.0, 1.0].map(|db| {
+            needle.follow(db, 0.5);
+            needle.held_db
+        });
+        assert_eq!(held, [24.0, 24.0, 24.0, 24.0, 24.0, 20.0, 20.0, 20.0, 1.0]);
     }
 }
