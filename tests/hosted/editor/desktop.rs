@@ -20,6 +20,8 @@ pub struct Desktop(RustConnection);
 #[derive(PartialEq)]
 pub enum Lacking {
     Nothing,
+    /// So OpenGL comes through GLX.
+    Egl,
     OpenGl,
     Keymaps,
 }
@@ -47,8 +49,8 @@ pub fn on_a_desktop_that_is(lacking: Lacking, test: impl FnOnce(&Desktop) -> Res
         }
         command.env("LD_LIBRARY_PATH", home.path());
     }
-    if lacking == Lacking::OpenGl {
-        // An empty folder, so EGL finds no driver either.
+    if matches!(lacking, Lacking::Egl | Lacking::OpenGl) {
+        // An empty folder, so EGL finds no driver.
         command.env("__EGL_VENDOR_LIBRARY_DIRS", home.path());
     }
     command.arg(format!("--server-args=-screen 0 2400x1500x24 -nolisten tcp {options}"));

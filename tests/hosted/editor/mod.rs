@@ -234,7 +234,16 @@ fn on_a_screen_at_200_percent_a_vst3_host_is_told_the_true_size() -> Result<()> 
 
 #[test]
 fn a_plugin_can_be_removed_in_mid_drag_and_its_window_from_under_it() -> Result<()> {
-    on_a_desktop(|desktop| {
+    survives_removal(Lacking::Nothing)
+}
+
+#[test]
+fn a_plugin_can_be_removed_under_glx_too() -> Result<()> {
+    survives_removal(Lacking::Egl)
+}
+
+fn survives_removal(lacking: Lacking) -> Result<()> {
+    on_a_desktop_that_is(lacking, |desktop| {
         let mut stays = Playing::new::<Dynamics>(desktop, 1100)?;
         let mut removed = Playing::new::<Dynamics>(desktop, 0)?;
         xdotool(&format!("mousemove {THRESHOLD_KNOB} sleep 0.3 mousedown 1"))?;
