@@ -96,15 +96,6 @@ pub fn heap_bytes() -> usize {
     counts.uordblks + counts.hblkhd
 }
 
-/// As [`heap_bytes`], less what a frame holds while it is being drawn.
-pub fn least_heap_bytes() -> usize {
-    let sample = |_| {
-        thread::sleep(Duration::from_millis(10));
-        heap_bytes()
-    };
-    (0..100).map(sample).fold(usize::MAX, usize::min)
-}
-
 impl Desktop {
     /// A host's window at the top of the screen, which listens for keys as a host's does.
     pub fn window(&self, left: i16) -> Result<u32> {

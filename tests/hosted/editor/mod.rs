@@ -6,8 +6,7 @@ use std::thread;
 
 use anyhow::Result;
 use desktop::{
-    Desktop, Lacking, heap_bytes, least_heap_bytes, on_a_desktop, on_a_desktop_that_is, threads_and_files,
-    until, xdotool,
+    Desktop, Lacking, heap_bytes, on_a_desktop, on_a_desktop_that_is, threads_and_files, until, xdotool,
 };
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Processor};
 use plimsoll_host::{Edit, Plugin};
@@ -266,17 +265,29 @@ fn a_hundred_preset_changes_during_play_each_arrive_whole() -> Result<()> {
         let mut playing = Playing::new::<Dynamics>(desktop, 0)?;
         let factory = plimsoll_presets::factory().into_iter().map(|preset| preset.settings);
         let round: Vec<_> = factory.chain([<Dynamics as Processor>::Settings::default()]).collect();
-        xdotool(&format!("mousemove {NEXT_PRESET} sleep 0.3"))?;
-        let mut heap_after_a_round = 0;
-        for (count, settings) in round.iter().cycle().take(100).enumerate() {
-            xdotool("click 1")?;
-            playing.gesture()?;
-            assert_shows(&mut playing.plugin, settings);
-            if count == round.len() {
-                heap_after_a_round = least_heap_bytes();
+        let mut heaps = Vec::new();
+        let mut presets = round.iter().cycle();
+        for changes in [round.len(), 100] {
+            xdotool(&format!("mousemove 5 5 mousemove {NEXT_PRESET} sleep 0.3"))?;
+            for settings in presets.by_ref().take(changes) {
+                xdotool("click 1")?;
+                // Every parameter's gesture begins before the first one ends.
+                let (mut begun, mut ended) = (0, 0);
+                playing.play_until("every gesture has ended", |plugin| {
+                    for (_, edit) in plugin.take_edits() {
+                        begun += usize::from(edit == Edit::Begin);
+                        ended += usize::from(edit == Edit::End);
+                    }
+                    Ok(begun > 0 && ended == begun)
+                })?;
+                assert_shows(&mut playing.plugin, settings);
             }
+            // An open window's heap moves by a megabyte or two with the frame that is being drawn.
+            playing.plugin.close_editor()?;
+            heaps.push(heap_bytes());
+            playing.open(desktop)?;
         }
-        assert!(least_heap_bytes() < heap_after_a_round + (2 << 20));
+        assert!(heaps[1] < heaps[0] + (1 << 20), "{heaps:?}");
         Ok(())
     })
 }
