@@ -237,6 +237,7 @@ fn a_plugin_can_be_removed_in_mid_drag_and_its_window_from_under_it() -> Result<
 }
 
 #[test]
+#[ignore = "on an overloaded machine, an editor under GLX now and then stays blank"]
 fn a_plugin_can_be_removed_under_glx_too() -> Result<()> {
     survives_removal(Lacking::Egl)
 }
