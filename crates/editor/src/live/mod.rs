@@ -10,6 +10,7 @@ use std::sync::Arc;
 pub use history::{Column, HISTORY_SECONDS, History};
 pub use loudness::Loudness;
 pub use needle::Needle;
+use plimsoll_dynamics::settings::{Common, Sidechain};
 use plimsoll_dynamics::{Control, Reading};
 use rtrb::Consumer;
 pub use spectrum::Spectrum;
@@ -52,6 +53,14 @@ pub struct Wants {
     pub key: bool,
     pub loudness: bool,
     pub input_gain_db: f32,
+}
+
+impl Wants {
+    /// The spectrum of what the detector is given, and no loudness.
+    pub fn of(common: &Common) -> Self {
+        let key = common.sidechain == Sidechain::External;
+        Self { key, loudness: false, input_gain_db: common.input_gain_db }
+    }
 }
 
 pub struct Live {

@@ -266,12 +266,7 @@ impl DeesserPage {
 
 impl Page<S> for DeesserPage {
     fn wants(&self, settings: &S) -> Wants {
-        let common = &settings.common;
-        Wants {
-            key: common.sidechain == Sidechain::External,
-            loudness: false,
-            input_gain_db: common.input_gain_db,
-        }
+        Wants::of(&settings.common)
     }
 
     fn show(&mut self, face: &mut Face<S>, areas: &Areas) {

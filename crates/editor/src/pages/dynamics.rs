@@ -72,12 +72,7 @@ fn loudness(face: &mut Face<S>, rect: Rect) {
 
 impl Page<S> for DynamicsPage {
     fn wants(&self, settings: &S) -> Wants {
-        let common = &settings.common;
-        Wants {
-            key: common.sidechain == Sidechain::External,
-            loudness: true,
-            input_gain_db: common.input_gain_db,
-        }
+        Wants { loudness: true, ..Wants::of(&settings.common) }
     }
 
     fn show(&mut self, face: &mut Face<S>, areas: &Areas) {

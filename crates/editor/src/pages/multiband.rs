@@ -262,7 +262,7 @@ fn split_cells(settings: &S) -> Vec<Cell> {
 
 impl Page<S> for MultibandPage {
     fn wants(&self, settings: &S) -> Wants {
-        Wants { key: false, loudness: false, input_gain_db: settings.common.input_gain_db }
+        Wants { key: false, ..Wants::of(&settings.common) }
     }
 
     fn show(&mut self, face: &mut Face<S>, areas: &Areas) {
