@@ -7,7 +7,7 @@ use anyhow::Result;
 use fastrand::Rng;
 use plimsoll_dynamics::{Processor, Settings};
 use plimsoll_host::Plugin;
-pub use plimsoll_rig::{typed, with};
+pub use plimsoll_test_support::{typed, with};
 
 pub type Audio = Vec<Vec<f32>>;
 

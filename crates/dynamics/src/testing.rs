@@ -1,6 +1,6 @@
 //! What the unit tests share: signals, and a way to feed one part.
 
-pub use plimsoll_rig::{noise, residue_db};
+pub use plimsoll_test_support::{noise, residue_db};
 
 use crate::signal::{Format, Planes};
 

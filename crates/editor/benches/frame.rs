@@ -10,7 +10,7 @@ use std::time::Instant;
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::Context;
 use plimsoll_editor::{Paged, Window};
-use plimsoll_rig::typed;
+use plimsoll_test_support::typed;
 use rig::{RATE_HZ, Rig};
 
 const FRAMES_PER_SECOND: f64 = 60.0;
@@ -19,7 +19,7 @@ const WARMING_FRAMES: usize = 480;
 const TIMED_FRAMES: usize = 960;
 
 fn measure<P: Paged>(what: &str, tab: &str, values: &str) {
-    let [left, right] = plimsoll_clip::mix(RATE_HZ);
+    let [left, right] = plimsoll_test_support::clip::mix(RATE_HZ);
     let step = (RATE_HZ / FRAMES_PER_SECOND) as usize;
     print!("{:40}", format!("{}, {what}", P::Settings::NAME));
     for (size, scale) in [(Window::default().size(), 1.0), (Window::LARGEST, 2.0)] {

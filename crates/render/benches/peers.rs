@@ -26,7 +26,7 @@ const JOBS: [(&str, &str, &str); 9] = [
 ];
 
 fn write_input(folder: &Path, minutes: usize) -> Result<()> {
-    let [left, right] = plimsoll_clip::mix(48e3);
+    let [left, right] = plimsoll_test_support::clip::mix(48e3);
     let header = Header::plain(Spec::new(48_000, 2, Depth::Int24)?);
     let mut sink = Sink::create(&folder.join("in.wav"), Container::Wav, &header, true)?;
     for second in (0..left.len()).step_by(48_000).cycle().take(60 * minutes) {

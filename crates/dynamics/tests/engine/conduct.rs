@@ -1,7 +1,7 @@
 //! What every processor owes its host, under any settings.
 
 use plimsoll_dynamics::{Deesser, Dynamics, FormatError, Multiband, Processor, Settings};
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 use proptest::prelude::*;
 
 use crate::checks::*;

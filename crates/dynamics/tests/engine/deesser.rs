@@ -1,7 +1,7 @@
 //! The esses come down, and the rest is left alone.
 
 use plimsoll_dynamics::{Deesser, DeesserResponse, DeesserSettings, Settings, TableError};
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 
 use crate::checks::*;
 

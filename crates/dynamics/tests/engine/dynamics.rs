@@ -1,7 +1,7 @@
 //! Gate, expander and compressor: the sound does what the controls say.
 
 use plimsoll_dynamics::{Dynamics, DynamicsSettings, Region, Settings};
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 use proptest::prelude::*;
 
 use crate::checks::*;

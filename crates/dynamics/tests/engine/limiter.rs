@@ -1,7 +1,7 @@
 //! Nothing passes the ceiling, and what is left is clean.
 
 use plimsoll_dynamics::Dynamics;
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 use proptest::prelude::*;
 
 use crate::checks::*;

@@ -1,7 +1,7 @@
 //! Nothing is lost when the bands are idle, and nothing invented when they work.
 
 use plimsoll_dynamics::{BandResponse, Multiband, MultibandSettings};
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 use proptest::prelude::*;
 
 use crate::checks::*;

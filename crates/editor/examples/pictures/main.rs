@@ -11,7 +11,7 @@ use canvas::{Atlas, Canvas};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::{Context, Event, Modifiers, PointerButton, Pos2, Vec2, pos2, vec2};
 use plimsoll_editor::{Paged, Window};
-use plimsoll_rig::with;
+use plimsoll_test_support::with;
 use rig::{RATE_HZ, Rig};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -126,8 +126,9 @@ fn main() -> Result<()> {
     let order = Order { folder, options: arguments.map(option).collect::<std::result::Result<_, _>>()? };
     std::fs::create_dir_all(&order.folder)?;
 
-    let (mix, voice) = (plimsoll_clip::mix(RATE_HZ), plimsoll_clip::voice(RATE_HZ));
-    let last_ess = plimsoll_clip::esses_s().pop().ok_or("the voice has no esses")?;
+    let (mix, voice) =
+        (plimsoll_test_support::clip::mix(RATE_HZ), plimsoll_test_support::clip::voice(RATE_HZ));
+    let last_ess = plimsoll_test_support::clip::esses_s().pop().ok_or("the voice has no esses")?;
     order.draw::<Dynamics>(Scene {
         name: "dynamics",
         preset: "Vocal",

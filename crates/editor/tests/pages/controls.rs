@@ -7,7 +7,7 @@ use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::Shape;
 use plimsoll_editor::egui::{Event, Key, Modifiers, Rect, Role, vec2};
 use plimsoll_editor::{Paged, Window};
-use plimsoll_rig::typed;
+use plimsoll_test_support::typed;
 
 use crate::rig::Call;
 use crate::user::User;

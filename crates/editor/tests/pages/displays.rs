@@ -89,7 +89,7 @@ fn the_latency_shown_is_the_engines() {
 }
 
 fn rests_and_leaves_the_sound_alone<P: Paged>() {
-    let [left, right] = plimsoll_clip::mix(RATE_HZ);
+    let [left, right] = plimsoll_test_support::clip::mix(RATE_HZ);
     let mut user = User::<P>::new("");
     let mut closed = Rig::<P>::new(user.settings(), "");
     closed.take_wakes();

@@ -8,7 +8,7 @@ use plimsoll_editor::egui::{
     vec2,
 };
 use plimsoll_editor::{Paged, Window};
-use plimsoll_rig::typed;
+use plimsoll_test_support::typed;
 
 use crate::rig::{Call, RATE_HZ, Rig};
 

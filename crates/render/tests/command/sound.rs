@@ -16,7 +16,7 @@ fn by_engine<K: Kind>(settings: &K, input: &[Vec<f32>], key: &[Vec<f32>]) -> Vec
 }
 
 fn clip(frames: usize) -> Vec<Vec<f32>> {
-    plimsoll_clip::mix(RATE_HZ.into()).map(|channel| channel[..frames].to_vec()).into()
+    plimsoll_test_support::clip::mix(RATE_HZ.into()).map(|channel| channel[..frames].to_vec()).into()
 }
 
 #[test]

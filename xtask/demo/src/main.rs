@@ -97,8 +97,8 @@ fn run(arguments: &[PathBuf]) -> Result<()> {
     let (music, voice) = match file.first() {
         Some(file) => (file.clone(), file.clone()),
         None => (
-            write_clip(folder.join("clip.wav"), &plimsoll_clip::mix(CLIP_RATE_HZ.into()))?,
-            write_clip(folder.join("voice.wav"), &[plimsoll_clip::voice(CLIP_RATE_HZ.into())])?,
+            write_clip(folder.join("clip.wav"), &plimsoll_test_support::clip::mix(CLIP_RATE_HZ.into()))?,
+            write_clip(folder.join("voice.wav"), &[plimsoll_test_support::clip::voice(CLIP_RATE_HZ.into())])?,
         ),
     };
     let mut compressor = preset::<DynamicsSettings>("drum-bus")?;

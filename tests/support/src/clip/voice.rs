@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, TAU};
 use std::ops::Range;
 
-use crate::SECONDS;
-use crate::parts::{Noise, Resonator, set_peak};
+use super::SECONDS;
+use super::parts::{Noise, Resonator, set_peak};
 
 #[derive(Clone, Copy)]
 enum Sound {

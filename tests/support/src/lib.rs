@@ -1,5 +1,6 @@
-//! What the tests and the measurements share: signals, meters, typed settings and the plain twin.
+//! What the tests and the measurements share: signals, a synthesised clip, meters, typed settings and the plain twin.
 
+pub mod clip;
 mod meters;
 mod settings;
 mod signals;

@@ -36,7 +36,10 @@ fn recordings(files: &[PathBuf], generated: fn(f64) -> Audio) -> Result<Vec<Reco
         Ok(Recording { audio: block.0, rate_hz: spec.rate_hz.into() })
     };
     if files.is_empty() {
-        return Ok(vec![Recording { audio: generated(plimsoll_rig::RATE), rate_hz: plimsoll_rig::RATE }]);
+        return Ok(vec![Recording {
+            audio: generated(plimsoll_test_support::RATE),
+            rate_hz: plimsoll_test_support::RATE,
+        }]);
     }
     files.iter().map(|path| read(path).with_context(|| path.display().to_string())).collect()
 }
@@ -49,8 +52,12 @@ fn run(arguments: &[PathBuf]) -> Result<()> {
         (Some("cost"), []) => cost::run(&[dynamics, deesser, multiband]),
         (Some("splits"), []) => splits::run(multiband, &pictures.join("splits.png")),
         (Some("compressor"), []) => accuracy::run(&pictures.join("accuracy.png")),
-        (Some("limiter"), _) => loudness::run(&recordings(files, |rate| plimsoll_clip::mix(rate).into())?),
-        (Some("deesser"), _) => sibilance::run(&recordings(files, |rate| vec![plimsoll_clip::voice(rate)])?),
+        (Some("limiter"), _) => {
+            loudness::run(&recordings(files, |rate| plimsoll_test_support::clip::mix(rate).into())?)
+        }
+        (Some("deesser"), _) => {
+            sibilance::run(&recordings(files, |rate| vec![plimsoll_test_support::clip::voice(rate)])?)
+        }
         _ => bail!("`measure` takes `compressor`, `limiter [MUSIC]..` or `deesser [VOICE]..`"),
     }
 }

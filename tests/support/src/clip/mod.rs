@@ -2,8 +2,6 @@
 //!
 //! It is four bars long, loops without a seam, and is the same on every call. Rates from 32 kHz up hold it whole.
 
-#![warn(missing_docs)]
-
 mod drums;
 mod parts;
 mod voice;

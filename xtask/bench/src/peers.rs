@@ -1,7 +1,7 @@
 //! Other open plugins, set to do the same work as ours. Debian has them all.
 
 use anyhow::{Context, Result};
-use plimsoll_rig::gain;
+use plimsoll_test_support::gain;
 
 use crate::lv2::{Description, Instance};
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use plimsoll::canvas::{BANDS, OUTPUT};
 use plimsoll_dynamics::Dynamics;
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 
 use crate::chart::{self, Panel, Trace};
 use crate::table::{self, artefact, row};
@@ -49,7 +49,7 @@ fn burst_db(block_size: usize) -> Vec<f32> {
 }
 
 fn times() -> Panel {
-    let music = &plimsoll_clip::mix(RATE)[0];
+    let music = &plimsoll_test_support::clip::mix(RATE)[0];
     let compressed = |size| {
         Take::<Dynamics>::typed(&format!("threshold=-30; ratio=4; lookahead=2; block-size={size}"))
             .mono(music)

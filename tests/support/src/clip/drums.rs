@@ -2,8 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use crate::SECONDS;
-use crate::parts::{Noise, Resonator, set_peak};
+use super::SECONDS;
+use super::parts::{Noise, Resonator, set_peak};
 
 // A character is a sixteenth note, and a digit is a hit of that strength.
 const KICK: &str = "9.......8.6.....9......48.......9.......8.6.....9.....6...7.....";

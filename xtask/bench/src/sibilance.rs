@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 use plimsoll_dynamics::Deesser;
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 use realfft::RealFftPlanner;
 
 use crate::Recording;

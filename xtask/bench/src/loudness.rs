@@ -3,7 +3,7 @@
 use anyhow::Result;
 use ebur128::{EbuR128, Mode};
 use plimsoll_dynamics::Dynamics;
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 
 use crate::peers::{self, Field, Peer};
 use crate::table::{self, artefact, row};

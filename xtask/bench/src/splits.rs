@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use plimsoll::canvas::{BANDS, INPUT, Ink, TEXT};
 use plimsoll_dynamics::{Multiband, MultibandSettings};
-use plimsoll_rig::*;
+use plimsoll_test_support::*;
 
 use crate::chart::{self, Panel, Trace};
 use crate::cost::{self, BUFFER_FRAMES, Runner};

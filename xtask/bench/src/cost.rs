@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
 use plimsoll_host::Plugin;
-use plimsoll_rig::{RATE, SECOND, bands, scaled, twin, typed, with};
+use plimsoll_test_support::{RATE, SECOND, bands, scaled, twin, typed, with};
 
 use crate::peers::{self, Field, Peer};
 use crate::table::{self, nanoseconds, row};
@@ -24,7 +24,7 @@ pub type Runner<'a> = Box<dyn FnMut(&mut Audio) -> Result<Duration> + 'a>;
 
 /// Four seconds of the clip, repeated across the channels.
 pub fn music(channels: usize, gain_db: f32) -> Audio {
-    let mix = plimsoll_clip::mix(RATE);
+    let mix = plimsoll_test_support::clip::mix(RATE);
     (0..channels).map(|channel| scaled(&mix[channel % 2][..4 * SECOND], gain_db)).collect()
 }
 
@@ -106,7 +106,7 @@ fn four_bands(more: &str) -> MultibandSettings {
 
 fn beside_the_peers([dynamics, deesser, multiband]: [&Path; 3]) -> Result<()> {
     let (mix, driven) = (music(2, 0.0), music(2, 12.0));
-    let voice = vec![plimsoll_clip::voice(RATE)[..4 * SECOND].to_vec(); 2];
+    let voice = vec![plimsoll_test_support::clip::voice(RATE)[..4 * SECOND].to_vec(); 2];
     let set = |base: &str, more: &str| (dynamics, with(typed::<DynamicsSettings>(base), more));
     let rows = [
         against_peers("Compressor", set(COMPRESSOR, ""), &peers::COMPRESSORS, &mix, BUFFER_FRAMES)?,

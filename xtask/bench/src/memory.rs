@@ -30,7 +30,7 @@ fn allocated_and_touched_bytes() -> [Option<usize>; 2] {
 
 /// The instances go into `kept`, so that the next plugin's do not take over their memory.
 pub fn row<S: Settings>(bundle: &Path, settings: &S, kept: &mut Vec<Plugin>) -> Result<Vec<String>> {
-    let input = vec![plimsoll_rig::noise(1, 8192); 2];
+    let input = vec![plimsoll_test_support::noise(1, 8192); 2];
     let mut add = || {
         let mut plugin = started(bundle, settings, 2, BUFFER_FRAMES)?;
         plugin.render(&input, &[]).map(|_| kept.push(plugin))

@@ -32,7 +32,7 @@ pub fn process(input: &[f32], [low_gain, high_gain]: [f32; 2]) -> Vec<f32> {
 
 #[cfg(test)]
 mod tests {
-    use plimsoll_rig::{RATE, noise, residue_db, sine, tone_and_rest_db};
+    use plimsoll_test_support::{RATE, noise, residue_db, sine, tone_and_rest_db};
 
     use super::*;
 
