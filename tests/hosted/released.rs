@@ -40,11 +40,11 @@ fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
     for (index, (seen, declared)) in clap.params().to_vec().iter().zip(E::Settings::params()).enumerate() {
         assert_eq!(vst3.id_at(index), Some(seen.id.get()));
         let mut text = |value| clap.value_to_text(seen.id, value);
-        let values: Result<Vec<_>> = if declared.words().is_empty() {
+        let values: Result<Vec<_>> = if declared.labels().is_empty() {
             [0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0].into_iter().map(&mut text).collect()
         } else {
             (0..)
-                .zip(declared.word_ids())
+                .zip(declared.label_ids())
                 .map(|(at, id)| Ok(format!("{id}={}", text(f64::from(at))?)))
                 .collect()
         };
@@ -71,10 +71,10 @@ fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
 fn off_default<S: Settings>() -> S {
     let mut settings: S = any_settings(&mut fastrand::Rng::with_seed(1));
     for (index, param) in S::params().iter().enumerate() {
-        let (default, travel) = (param.default_value(), param.to_normal(param.default_value()));
+        let (default, travel) = (param.default_value(), param.to_normalized(param.default_value()));
         let step = 0.03 + 0.01 * (index % 7) as f64;
-        let value = match param.words().len() {
-            0 => param.from_normal(if travel + step > 1.0 { travel - step } else { travel + step }),
+        let value = match param.labels().len() {
+            0 => param.from_normalized(if travel + step > 1.0 { travel - step } else { travel + step }),
             count => ((default as usize + 1) % count) as f32,
         };
         settings.set(index, value);
@@ -86,7 +86,7 @@ fn off_default<S: Settings>() -> S {
 /// is two takes: one with only bypass, mute and listen off, and one with every switch and choice at its default.
 fn takes<S: Settings>(plugin: &mut Plugin, settings: S) -> Result<Vec<f32>> {
     let mut plain = settings;
-    for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.words().is_empty()) {
+    for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.labels().is_empty()) {
         plain.set(index, param.default_value());
     }
     let mut samples = Vec::new();

@@ -60,7 +60,7 @@ pub fn keyed<S: Settings>() -> S {
 pub fn any_settings<S: Settings>(rng: &mut Rng) -> S {
     let mut settings = S::default();
     for (index, param) in S::params().iter().enumerate() {
-        settings.set(index, param.from_normal(rng.f64()));
+        settings.set(index, param.from_normalized(rng.f64()));
     }
     if S::TABLE_ID.is_some() {
         let length = if settings.table().is_empty() { rng.usize(1..200) } else { settings.table().len() };

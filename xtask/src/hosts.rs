@@ -145,7 +145,7 @@ fn case<S: Settings>(plugin: Plugin, values: &[(&str, &str)]) -> Result<Value> {
     let setting = |&(id, text): &(&str, &str)| {
         let param = &S::params()[S::index_of(id).with_context(|| format!("there is no parameter `{id}`"))?];
         Ok(
-            json!({ "id": id, "text": text, "name": param.name(), "travel": param.to_normal(param.parse(text)?) }),
+            json!({ "id": id, "text": text, "name": param.name(), "travel": param.to_normalized(param.parse(text)?) }),
         )
     };
     Ok(json!({

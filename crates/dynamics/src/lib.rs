@@ -21,6 +21,7 @@
 
 mod control;
 mod deesser;
+mod deprecated;
 mod dynamics;
 mod engine;
 mod filter;
@@ -35,7 +36,9 @@ mod testing;
 
 pub use control::{Curve, Region};
 pub use deesser::DeesserResponse;
-pub use engine::{Control, Reading};
+#[allow(deprecated)]
+pub use deprecated::Control;
+pub use engine::{ControllerReading, Reading};
 pub use multiband::BandResponse;
 pub use param::{Param, Settings, TableError, Unit, ValueError};
 pub use processor::{Deesser, Dynamics, FormatError, Multiband, Processor};

@@ -49,7 +49,7 @@ impl<S: Settings> Host<S> for Fake<S> {
         let (mut project, param) = (self.project(), &S::params()[index]);
         project.calls.push(Call::Set(param.id(), value));
         if !project.lagging {
-            project.settings.set(index, param.from_normal((param.to_normal(value) as f32).into()));
+            project.settings.set(index, param.from_normalized((param.to_normalized(value) as f32).into()));
         }
     }
 

@@ -16,7 +16,7 @@ const LONGEST_TABLE: usize = DeesserSettings::MOST_TAPS;
 
 /// One parameter in the framework's terms.
 pub enum Control {
-    /// Holds the travel from 0 to 1, so that [`Param::from_normal`] is the only mapping.
+    /// Holds the travel from 0 to 1, so that [`Param::from_normalized`] is the only mapping.
     Travel(FloatParam),
     Choice(IntParam),
     Switch(BoolParam),
@@ -36,7 +36,7 @@ macro_rules! connected {
 /// VST3 has a field for the unit. With `:1` there, pedalboard takes a ratio for a number.
 fn with_ratio_apart(travel: FloatParam, param: &'static Param) -> FloatParam {
     const UNIT: &str = ":1";
-    let bare = move |at: f32| param.format(param.from_normal(at.into())).replace(UNIT, "");
+    let bare = move |at: f32| param.format(param.from_normalized(at.into())).replace(UNIT, "");
     travel.with_unit(UNIT).with_value_to_string(Arc::new(bare))
 }
 
@@ -55,11 +55,11 @@ impl Control {
                 Self::Choice(connected!(choice, param, mark, |index| index as f32, |value| value as i32))
             }
             _ => {
-                let to_travel = move |value| param.to_normal(value) as f32;
+                let to_travel = move |value| param.to_normalized(value) as f32;
                 let travel =
                     FloatParam::new(name, to_travel(default), FloatRange::Linear { min: 0.0, max: 1.0 });
                 let travel =
-                    connected!(travel, param, mark, |at| param.from_normal(f64::from(at)), to_travel);
+                    connected!(travel, param, mark, |at| param.from_normalized(f64::from(at)), to_travel);
                 Self::Travel(if param.unit() == Unit::Ratio {
                     with_ratio_apart(travel, param)
                 } else {
@@ -132,7 +132,7 @@ impl<S: Settings> Controls<S> {
 
     fn read(&self, index: usize, settings: &mut S) {
         let value = match self.controls.get(index) {
-            Some(Control::Travel(travel)) => S::params()[index].from_normal(travel.value().into()),
+            Some(Control::Travel(travel)) => S::params()[index].from_normalized(travel.value().into()),
             Some(Control::Choice(choice)) => choice.value() as f32,
             Some(Control::Switch(switch)) => switch.value().into(),
             None => return self.read_table(settings),

@@ -66,7 +66,7 @@ fn possible(param: &Param, saved: Option<&ParamValue>) -> ParamValue {
         }
         (Unit::Choice, _) => ParamValue::I32(default as i32),
         (_, Some(&ParamValue::F32(travel))) if (0.0..=1.0).contains(&travel) => ParamValue::F32(travel),
-        _ => ParamValue::F32(param.to_normal(default) as f32),
+        _ => ParamValue::F32(param.to_normalized(default) as f32),
     }
 }
 

@@ -1,13 +1,13 @@
-//! What the tests and the measurements share: signals, a synthesised clip, meters, typed settings and the plain twin.
+//! What the tests and the measurements share: signals, a synthesised clip, meters, typed settings and the plain reference.
 
 pub mod clip;
+mod harness;
 mod meters;
+pub mod reference;
 mod settings;
 mod signals;
-mod take;
-pub mod twin;
 
+pub use harness::*;
 pub use meters::*;
 pub use settings::*;
 pub use signals::*;
-pub use take::*;

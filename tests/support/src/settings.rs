@@ -22,7 +22,7 @@ pub fn random<S: Settings>(seed: u64) -> S {
     let mut settings = S::default();
     for (index, (param, chance)) in S::params().iter().zip(noise(seed, S::params().len())).enumerate() {
         // The stretch gives each end of a range a fair share.
-        settings.set(index, param.from_normal(f64::from(chance) * 0.6 + 0.5));
+        settings.set(index, param.from_normalized(f64::from(chance) * 0.6 + 0.5));
     }
     settings
 }

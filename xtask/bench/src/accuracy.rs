@@ -20,7 +20,7 @@ const STARTS: usize = SECOND / 20;
 const ENDS: usize = STARTS + SECOND / 4;
 
 fn curve() -> Panel {
-    let mut take = Take::<Dynamics>::typed(FOUR_REGIONS);
+    let mut take = Harness::<Dynamics>::typed(FOUR_REGIONS);
     let drawn = take.settings.curve();
     let settled =
         |level_db: f32| (level_db, rms_db(&take.mono(&square(&[level_db], SECOND))[43_200..45_600]));
@@ -45,13 +45,13 @@ fn curve() -> Panel {
 
 fn burst_db(block_size: usize) -> Vec<f32> {
     let key = [vec![0.0; STARTS], sine(1e3, -10.0, ENDS - STARTS, RATE), vec![0.0; SECOND]].concat();
-    gain_trace_db(Take::typed(&format!("{BURST}; block-size={block_size}")), &key)
+    gain_trace_db(Harness::typed(&format!("{BURST}; block-size={block_size}")), &key)
 }
 
 fn times() -> Panel {
     let music = &plimsoll_test_support::clip::mix(RATE)[0];
     let compressed = |size| {
-        Take::<Dynamics>::typed(&format!("threshold=-30; ratio=4; lookahead=2; block-size={size}"))
+        Harness::<Dynamics>::typed(&format!("threshold=-30; ratio=4; lookahead=2; block-size={size}"))
             .mono(music)
     };
     let rows = BLOCK_SIZES.map(|size| {
@@ -86,7 +86,7 @@ fn aliases() {
         let settings = format!(
             "threshold=-30; ratio=4; detector=peak; attack=0.01; release=1; block-size=1; oversampling={factor}"
         );
-        let output = Take::<Dynamics>::typed(&settings).mono(&sine(9700.0, -6.0, SECOND, RATE));
+        let output = Harness::<Dynamics>::typed(&settings).mono(&sine(9700.0, -6.0, SECOND, RATE));
         artefact(tone_and_rest_db(&output[9600..38_400], 9700.0, RATE).1)
     };
     let headings = [&["Oversampling"][..], &factors].concat();

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
 use plimsoll_host::Plugin;
-use plimsoll_test_support::{RATE, SECOND, bands, scaled, twin, typed, with};
+use plimsoll_test_support::{RATE, SECOND, bands, reference, scaled, typed, with};
 
 use crate::peers::{self, Field, Peer};
 use crate::table::{self, nanoseconds, row};
@@ -153,7 +153,7 @@ fn beside_the_peers([dynamics, deesser, multiband]: [&Path; 3]) -> Result<()> {
 fn by_block_size(bundle: &Path) -> Result<()> {
     let (settings, sizes) = (typed::<DynamicsSettings>(COMPRESSOR), [1, 8, 16, 32, 64]);
     let mut runners = vec![direct(|audio| {
-        twin::process(&settings, RATE, &mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
+        reference::process(&settings, RATE, &mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
     })];
     for size in sizes {
         runners.push(hosted(bundle, &with(settings, &format!("block-size={size}")), 2, BUFFER_FRAMES)?);
@@ -164,7 +164,7 @@ fn by_block_size(bundle: &Path) -> Result<()> {
     }));
     let costs = race(&mut runners, &music(2, 0.0), BUFFER_FRAMES)?;
     let names = [
-        &["The plain twin".to_owned()][..],
+        &["The plain reference".to_owned()][..],
         &sizes.map(|size| format!("Block Size {size}")),
         &["A bare gain".to_owned()],
     ]
@@ -173,7 +173,7 @@ fn by_block_size(bundle: &Path) -> Result<()> {
         .iter()
         .zip(&costs)
         .map(|(name, ns)| row(name, [nanoseconds(*ns), format!("{:.1}×", costs[0] / ns)]));
-    table::print("The compressor by block size", &["", "ns", "Against the twin"], rows);
+    table::print("The compressor by block size", &["", "ns", "Against the reference"], rows);
     Ok(())
 }
 

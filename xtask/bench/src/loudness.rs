@@ -17,7 +17,7 @@ type Limiter = Box<dyn Fn(&Audio, f64) -> Result<Audio>>;
 fn ours(true_peak: &'static str) -> Limiter {
     Box::new(move |audio, rate_hz| {
         let settings = format!("compressor=off; limiter=on; ceiling={CEILING_DB}; true-peak={true_peak}");
-        Ok(Take::<Dynamics>::typed(&settings).at(rate_hz).raw(audio))
+        Ok(Harness::<Dynamics>::typed(&settings).at(rate_hz).raw(audio))
     })
 }
 

@@ -86,7 +86,7 @@ pub fn run(voices: &[Recording]) -> Result<()> {
         let mut changes = Changes::default();
         for Recording { audio, rate_hz } in voices {
             let input = scaled(&audio[0], peak_dbfs - peak_db(&audio[0]));
-            let output = Take::<Deesser>::typed("").at(*rate_hz).mono(&input);
+            let output = Harness::<Deesser>::typed("").at(*rate_hz).mono(&input);
             changes.add(&frames(&input, *rate_hz)?, &frames(&output, *rate_hz)?);
         }
         let Changes { esses, bodies, vowels } = changes;

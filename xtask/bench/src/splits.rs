@@ -43,7 +43,7 @@ impl Bank {
             Gains::Muted => ("band-1-mute=on; band-2-mute=on", [0.0; 2]),
         };
         match self {
-            Self::Ours(settings) => Take::<Multiband>::of(with(**settings, typed)).mono(input),
+            Self::Ours(settings) => Harness::<Multiband>::of(with(**settings, typed)).mono(input),
             Self::Qmf => qmf::process(input, linear),
         }
     }
@@ -61,7 +61,7 @@ impl Bank {
         let idle = artefact(residue_db(&self.process(&input, Gains::Idle), &input));
         let (latency, runner, idle, muted) = match self {
             Self::Ours(settings) => {
-                let latency = Take::<Multiband>::of(**settings).latency();
+                let latency = Harness::<Multiband>::of(**settings).latency();
                 let working = with(**settings, "band-1-ratio=4; band-2-ratio=4");
                 let muted = artefact(rms_db(&self.process(&input, Gains::Muted)) - rms_db(&input));
                 let idle = if latency == 0 { "phase only".to_owned() } else { idle };
@@ -94,7 +94,7 @@ fn latencies() {
     let edges_hz = [12e3, 3e3, 750.0, 375.0, 187.5, 93.75];
     let latency = |wavelet: &str, hz: f32| {
         let frames =
-            Take::<Multiband>::typed(&format!("bands=2; wavelet={wavelet}; crossover-1={hz}")).latency();
+            Harness::<Multiband>::typed(&format!("bands=2; wavelet={wavelet}; crossover-1={hz}")).latency();
         format!("{:.2}", frames as f64 * 1e3 / RATE)
     };
     let headings = row("Lowest edge", edges_hz.map(|hz| format!("{hz} Hz")));

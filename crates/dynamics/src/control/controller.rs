@@ -2,7 +2,7 @@
 
 use super::auto_makeup::AutoMakeup;
 use super::{Ballistics, LARGEST_BLOCK, LevelDetector, Link, Ramp, Regions, Routing};
-use crate::Control;
+use crate::ControllerReading;
 use crate::settings::{Detector, LONGEST_LOOKAHEAD_MS, LONGEST_RMS_MS};
 use crate::signal::decibel::{fast_gain, gain_of};
 use crate::signal::vector::*;
@@ -156,9 +156,9 @@ impl Controller {
         &self.ramp
     }
 
-    pub fn control(&self) -> Control {
+    pub fn control(&self) -> ControllerReading {
         let (level_db, reduction_db) = self.ballistics.extremes_db(self.levels.view());
         let auto_makeup_db = if self.plan.auto_makeup { self.auto_makeup.gain_db() } else { 0.0 };
-        Control { level_db, reduction_db, limiting_db: 0.0, auto_makeup_db }
+        ControllerReading { level_db, reduction_db, limiting_db: 0.0, auto_makeup_db }
     }
 }

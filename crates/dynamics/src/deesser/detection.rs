@@ -7,7 +7,7 @@ use crate::settings::{Compressor, Detection, Detector, Limiter};
 use crate::signal::decibel::{Quantity, fast_gain};
 use crate::signal::vector::*;
 use crate::signal::{Format, Planes, View};
-use crate::{Control, DeesserSettings};
+use crate::{ControllerReading, DeesserSettings};
 
 /// Long enough to steady the level of a noise, and short enough to be gone when the vowel starts.
 const AVERAGING_MS: f32 = 5.0;
@@ -143,8 +143,8 @@ impl EssDetector {
         &self.ramp
     }
 
-    pub fn control(&self) -> Control {
+    pub fn control(&self) -> ControllerReading {
         let (level_db, reduction_db) = self.ballistics.extremes_db(self.levels_db());
-        Control { level_db, reduction_db, ..Control::default() }
+        ControllerReading { level_db, reduction_db, ..ControllerReading::default() }
     }
 }

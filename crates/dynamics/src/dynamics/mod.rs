@@ -8,7 +8,7 @@ use oversampler::Oversampler;
 
 use crate::DynamicsSettings;
 use crate::control::{Controller, ControllerPlan, ControllerTuning, Ramp, Routing};
-use crate::engine::{Context, Control, Core, Latency, Report, Reports};
+use crate::engine::{Context, ControllerReading, Core, Latency, Report, Reports};
 use crate::limiter::{Limiter, LimiterPlan, LimiterTuning};
 use crate::settings::{Common, Listen};
 use crate::signal::vector::*;
@@ -169,7 +169,7 @@ impl Core for DynamicsCore {
         let limiting_db = plan.limiter.map_or(0.0, |_| self.limiter.reduction_db());
         let ramp_frames = Ramp::lag_frames(plan.controller.block_frames) / plan.oversampling;
         let lag_frames = ramp_frames + (latency.treat_frames - plan.delay_frames) / 2 + latency.finish_frames;
-        let control = Control { limiting_db, ..self.controller.control() };
+        let control = ControllerReading { limiting_db, ..self.controller.control() };
         reports[0] = Some(Report { control, lag_frames, limiter_lag_frames: 0 });
     }
 }

@@ -8,7 +8,7 @@ const BANDS: usize = MultibandSettings::MOST_BANDS;
 /// What one block controller did during a [`Reading`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Control {
+pub struct ControllerReading {
     /// The highest level that the curve was read at: the place of the dot on the [`Curve`](crate::Curve).
     pub level_db: f32,
     /// The deepest gain reduction, with the limiter's and without makeup. A drawn boost is negative.
@@ -19,7 +19,7 @@ pub struct Control {
     pub auto_makeup_db: f32,
 }
 
-impl Default for Control {
+impl Default for ControllerReading {
     fn default() -> Self {
         Self { level_db: FLOOR_DB, reduction_db: 0.0, limiting_db: 0.0, auto_makeup_db: 0.0 }
     }
@@ -36,9 +36,9 @@ pub struct Reading {
     /// The largest magnitude of the output on any channel.
     pub output_peak: f32,
     /// The controller. For the multiband, that of the band with the deepest reduction.
-    pub control: Control,
+    pub control: ControllerReading,
     /// The multiband's bands, lowest first.
-    pub bands: [Control; MultibandSettings::MOST_BANDS],
+    pub bands: [ControllerReading; MultibandSettings::MOST_BANDS],
     /// The frequency of this voice's esses, as the de-esser tracks it. Zero for the other processors.
     pub sibilance_hz: f32,
 }
@@ -46,7 +46,7 @@ pub struct Reading {
 /// A controller's part in the last chunk, as a core reports it. Its reduction leaves out the limiter's.
 #[derive(Clone, Copy, Default)]
 pub struct Report {
-    pub control: Control,
+    pub control: ControllerReading,
     /// How long the controller's gain, and the limiter's, take to reach the output.
     pub lag_frames: usize,
     pub limiter_lag_frames: usize,
@@ -62,7 +62,7 @@ pub struct Meter {
     reading: Reading,
     length_frames: usize,
     /// The bands of past readings, before they are lined up. `newest` is the one being gathered.
-    past: Vec<[Option<Control>; BANDS]>,
+    past: Vec<[Option<ControllerReading>; BANDS]>,
     newest: usize,
     is_running: bool,
 }
@@ -101,7 +101,7 @@ impl Meter {
         for (most, report) in self.past[self.newest].iter_mut().zip(reports) {
             *most = report.map(|Report { control: now, .. }| {
                 let most = most.unwrap_or(now);
-                Control {
+                ControllerReading {
                     level_db: most.level_db.max(now.level_db),
                     reduction_db: most.reduction_db.max(now.reduction_db),
                     limiting_db: most.limiting_db.max(now.limiting_db),
@@ -121,13 +121,13 @@ impl Meter {
         Some(Reading { control, bands, sibilance_hz, ..std::mem::take(&mut self.reading) })
     }
 
-    fn lined_up(&self, band: usize, report: Report) -> Control {
+    fn lined_up(&self, band: usize, report: Report) -> ControllerReading {
         let before = |lag_frames: usize| {
             let readings = ((lag_frames + self.length_frames / 2) / self.length_frames).min(REMEMBERED - 1);
             self.past[(self.newest + REMEMBERED - readings) % REMEMBERED][band].unwrap_or_default()
         };
         let (control, limiting_db) =
             (before(report.lag_frames), before(report.limiter_lag_frames).limiting_db);
-        Control { reduction_db: control.reduction_db + limiting_db, limiting_db, ..control }
+        ControllerReading { reduction_db: control.reduction_db + limiting_db, limiting_db, ..control }
     }
 }

@@ -9,7 +9,7 @@ mod meter;
 
 use chain::{Chain, Plan};
 use meter::Meter;
-pub use meter::{Control, Reading, Report, Reports};
+pub use meter::{ControllerReading, Reading, Report, Reports};
 
 use crate::control::{Ramp, Routing};
 use crate::settings::Common;

@@ -2,7 +2,7 @@
 
 use crate::MultibandSettings;
 use crate::control::{Controller, ControllerPlan, ControllerTuning, Ramp, Regions};
-use crate::engine::{Context, Control, Report};
+use crate::engine::{Context, ControllerReading, Report};
 use crate::limiter::{Limiter, LimiterPlan, LimiterTuning};
 use crate::settings::{Compressor, Listen};
 use crate::signal::vector::*;
@@ -131,7 +131,7 @@ impl Strip {
         let lag_frames =
             Ramp::lag_frames(plan.controller.block_frames) + plan.latency_frames() - plan.delay_frames;
         Report {
-            control: Control { limiting_db, ..self.controller.control() },
+            control: ControllerReading { limiting_db, ..self.controller.control() },
             lag_frames,
             limiter_lag_frames: 0,
         }

@@ -12,14 +12,14 @@ pub struct Spec {
     pub(super) min: f32,
     pub(super) max: f32,
     pub(super) scale: Scale,
-    pub(super) words: &'static [&'static str],
+    pub(super) labels: &'static [&'static str],
     /// The end of the range that reads `Off`.
     pub(super) off_at: Option<f32>,
     pub(super) automatable: bool,
 }
 
 const fn number(name: &'static str, unit: Unit, min: f32, max: f32, scale: Scale) -> Spec {
-    Spec { name, group: "", unit, min, max, scale, words: &[], off_at: None, automatable: true }
+    Spec { name, group: "", unit, min, max, scale, labels: &[], off_at: None, automatable: true }
 }
 
 /// A switch, a choice, or a nested struct, whose name is then its group.
@@ -68,8 +68,8 @@ impl Spec {
         Self { off_at: Some(value), ..self }
     }
 
-    pub const fn with_words(self, unit: Unit, words: &'static [&'static str]) -> Self {
-        Self { unit, words, max: (words.len() - 1) as f32, ..self }
+    pub const fn with_labels(self, unit: Unit, labels: &'static [&'static str]) -> Self {
+        Self { unit, labels, max: (labels.len() - 1) as f32, ..self }
     }
 }
 
@@ -159,7 +159,7 @@ impl Fields for bool {
     }
 
     fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>) {
-        params.push(place.param(spec.with_words(Unit::Switch, &["Off", "On"]), help, self.read(0)));
+        params.push(place.param(spec.with_labels(Unit::Switch, &["Off", "On"]), help, self.read(0)));
     }
 }
 
@@ -247,14 +247,14 @@ macro_rules! settings {
     };
 }
 
-/// Declares the values of a choice, each with the word that shows it.
+/// Declares the values of a choice, each with the label that shows it.
 macro_rules! choice {
-    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $word:literal),* $(,)? }) => {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $label:literal),* $(,)? }) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$doc])* #[doc = concat!("\n\nShown as `", $word, "`.")] $variant,)*
+            $($(#[$doc])* #[doc = concat!("\n\nShown as `", $label, "`.")] $variant,)*
         }
 
         const _: () = {
@@ -272,7 +272,7 @@ macro_rules! choice {
                 }
 
                 fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<$crate::Param>) {
-                    params.push(place.param(spec.with_words($crate::Unit::Choice, &[$($word),*]), help, self.read(0)));
+                    params.push(place.param(spec.with_labels($crate::Unit::Choice, &[$($label),*]), help, self.read(0)));
                 }
             }
         };

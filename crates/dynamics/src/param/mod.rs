@@ -29,7 +29,7 @@ pub enum Unit {
     Octaves,
     /// 0 for `Off` and 1 for `On`.
     Switch,
-    /// An index into [`Param::words`].
+    /// An index into [`Param::labels`].
     Choice,
 }
 
@@ -85,14 +85,14 @@ impl Param {
         self.default
     }
 
-    /// The word for each value of a switch or a choice. Empty for a continuous parameter.
-    pub fn words(&self) -> &'static [&'static str] {
-        self.spec.words
+    /// The label for each value of a switch or a choice. Empty for a continuous parameter.
+    pub fn labels(&self) -> &'static [&'static str] {
+        self.spec.labels
     }
 
-    /// The stable id of each of [`Self::words`], such as `wavelet-decimated`.
-    pub fn word_ids(&self) -> impl Iterator<Item = String> {
-        self.spec.words.iter().map(|word| declare::kebab(word))
+    /// The stable id of each of [`Self::labels`], such as `wavelet-decimated`.
+    pub fn label_ids(&self) -> impl Iterator<Item = String> {
+        self.spec.labels.iter().map(|label| declare::kebab(label))
     }
 
     /// False for the controls that exist to set latency.
@@ -106,17 +106,17 @@ impl Param {
             return self.default;
         }
         let value = value.clamp(self.spec.min, self.spec.max);
-        if self.spec.words.is_empty() { value } else { value.round() }
+        if self.spec.labels.is_empty() { value } else { value.round() }
     }
 
     /// Where `value` lies on the control's travel, from 0 to 1. Hosts store automation in this form.
-    pub fn to_normal(&self, value: f32) -> f64 {
+    pub fn to_normalized(&self, value: f32) -> f64 {
         self.spec.scale.normal(self.clamp(value).into(), self.spec.min.into(), self.spec.max.into())
     }
 
     /// The value at a point of the control's travel, rounded to the digits that [`Self::format`] shows.
     /// So a typed value comes back from a host exactly, and the text on the face is the value in use.
-    pub fn from_normal(&self, normal: f64) -> f32 {
+    pub fn from_normalized(&self, normal: f64) -> f32 {
         let value = self.spec.scale.value(normal.clamp(0.0, 1.0), self.spec.min.into(), self.spec.max.into());
         self.clamp(text::rounded(value, self.spec.unit))
     }

@@ -71,7 +71,7 @@ impl Param {
             return "Off".to_owned();
         }
         match self.spec.unit {
-            Unit::Switch | Unit::Choice => self.spec.words[value as usize].to_owned(),
+            Unit::Switch | Unit::Choice => self.spec.labels[value as usize].to_owned(),
             Unit::Db => format!("{value} dB"),
             // pedalboard takes a parameter for a number only if all its texts end in units that it knows.
             Unit::Ms => format!("{value} ms"),
@@ -85,10 +85,10 @@ impl Param {
 
     /// What the parameter takes, for a message or a manual: `-80 dB to 0 dB`, or `Peak, RMS, Window`.
     pub fn format_range(&self) -> String {
-        if self.spec.words.is_empty() {
+        if self.spec.labels.is_empty() {
             format!("{} to {}", self.format(self.spec.min), self.format(self.spec.max))
         } else {
-            self.spec.words.join(", ")
+            self.spec.labels.join(", ")
         }
     }
 
@@ -99,7 +99,7 @@ impl Param {
             message: format!("'{}' {why}: {} takes {}", text.trim(), self.name, self.format_range()),
             too_high,
         };
-        if !self.spec.words.is_empty() {
+        if !self.spec.labels.is_empty() {
             return self.parse_word(text).ok_or_else(|| refusal("is not one of its values", None));
         }
         if let Some(off) = self.spec.off_at.filter(|_| squeezed(text) == "off") {
@@ -136,7 +136,7 @@ impl Param {
         };
         // `4` means `4x`.
         let matches = |word: String| word == typed || word.strip_suffix('x') == Some(typed);
-        self.spec.words.iter().map(|word| squeezed(word)).position(matches).map(|index| index as f32)
+        self.spec.labels.iter().map(|word| squeezed(word)).position(matches).map(|index| index as f32)
     }
 
     fn parse_number(&self, text: &str) -> Result<f32, &'static str> {

@@ -90,7 +90,7 @@ settings! {
 
 settings! {
     /// How the block controller measures.
-    Sensing {
+    DetectorSettings {
         /// Follow the peaks, or the average power.
         detector: Detector = Detector::Rms => named("Detector"),
         /// How long the RMS and Window detectors average.

@@ -1,4 +1,4 @@
-use super::{Common, Compressor, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter, Sensing};
+use super::{Common, Compressor, DetectorSettings, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter};
 use crate::param::declare::{choice, listed_once, settings};
 use crate::param::table::check_range;
 use crate::{Param, Settings, TableError};
@@ -60,7 +60,7 @@ settings! {
         /// Uses the drawn gains in place of the gate, expander and compressor.
         drawn_curve: bool = false => named("Drawn Curve").under("Compressor"),
         /// The detector.
-        sensing: Sensing = Sensing::default() => named("Detector"),
+        sensing: DetectorSettings = DetectorSettings::default() => named("Detector"),
         /// The sidechain filters.
         key_filter: KeyFilter = KeyFilter::default() => named("Detector"),
         /// Runs faster inside, so that very short times do not alias. Adds latency.

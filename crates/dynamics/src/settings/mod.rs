@@ -6,11 +6,14 @@ mod dynamics;
 mod multiband;
 mod regions;
 
-pub use common::{BlockSize, ChannelMode, Common, Detector, Listen, Sensing, Sidechain};
+pub use common::{BlockSize, ChannelMode, Common, Detector, DetectorSettings, Listen, Sidechain};
 pub use deesser::{DeesserMode, DeesserSettings, Detection, FilterKind, Slope};
 pub use dynamics::{DynamicsSettings, KeyFilter, Oversampling};
 pub use multiband::{Band, BandCount, MultibandSettings, Split, Wavelet};
 pub use regions::{Compressor, Expander, Gate, Limiter};
+
+#[allow(deprecated)]
+pub use crate::deprecated::Sensing;
 
 pub(crate) use common::{LONGEST_LOOKAHEAD_MS, LONGEST_RMS_MS};
 pub(crate) use deesser::Taps;

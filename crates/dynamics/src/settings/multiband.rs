@@ -1,4 +1,4 @@
-use super::{Common, Compressor, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter, Sensing};
+use super::{Common, Compressor, DetectorSettings, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter};
 use crate::param::declare::{choice, listed_once, settings};
 use crate::{Param, Settings};
 
@@ -74,7 +74,7 @@ settings! {
         crossovers_hz: [f32; MultibandSettings::MOST_BANDS - 1] = [187.5, 750.0, 3e3, 6e3, 12e3]
             => hz("Crossover", 20.0, 20e3).under("Split"),
         /// The detector of every band.
-        sensing: Sensing = Sensing { rms_time_ms: 20.0, ..Sensing::default() } => named("Detector"),
+        sensing: DetectorSettings = DetectorSettings { rms_time_ms: 20.0, ..DetectorSettings::default() } => named("Detector"),
         /// How long the bands' limiters take to turn down ahead of a peak. Adds latency.
         limiter_lookahead_ms: f32 = 2.0
             => ms("Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Detector"),

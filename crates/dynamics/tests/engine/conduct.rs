@@ -14,10 +14,10 @@ fn music(seed: u64, channels: usize, frames: usize) -> Vec<Vec<f32>> {
     (0..channels as u64).map(|channel| hits(seed % 1000 + 2 * channel, frames)).collect()
 }
 
-fn a_busy_take<P: Processor>(seed: u64, rate_hz: f64) -> Take<P> {
+fn a_busy_take<P: Processor>(seed: u64, rate_hz: f64) -> Harness<P> {
     let settings = |step: u64| with(random(seed.wrapping_add(step * 2)), HEARD);
     let changes = [(1001, settings(1)), (1500, settings(2)), (9003, settings(3))].to_vec();
-    Take { key: music(seed / 7, 1, 15_000), changes, ..Take::of(settings(0)).at(rate_hz) }
+    Harness { key: music(seed / 7, 1, 15_000), changes, ..Harness::of(settings(0)).at(rate_hz) }
 }
 
 fn buffers_and_meters_change_nothing<P: Processor>(
@@ -29,7 +29,7 @@ fn buffers_and_meters_change_nothing<P: Processor>(
     let input = music(seed, channels, 20_000);
     let usual = a_busy_take::<P>(seed, rate_hz).raw(&input);
     assert!(usual.iter().flatten().all(|x| x.is_finite()));
-    assert!(usual == Take::<P> { buffers, ..a_busy_take(seed, rate_hz) }.raw(&input), "buffers");
+    assert!(usual == Harness::<P> { buffers, ..a_busy_take(seed, rate_hz) }.raw(&input), "buffers");
     assert!(usual == a_busy_take::<P>(seed, rate_hz).metered().raw(&input), "meters");
 }
 
@@ -50,13 +50,13 @@ fn reset_is_as_good_as_new<P: Processor>(seed: u64) {
 
 fn bypass_is_exact<P: Processor>(seed: u64, rate_hz: f64) {
     let input = music(seed, 2, 3000);
-    assert!(Take::<P>::of(with(random(seed), "bypass=on")).at(rate_hz).aligned(&input) == input);
+    assert!(Harness::<P>::of(with(random(seed), "bypass=on")).at(rate_hz).aligned(&input) == input);
 }
 
 fn delta_is_input_minus_output<P: Processor>(seed: u64, fixed: &str) {
     let (input, settings) = (music(seed, 2, 9000), with(with(random(seed), HEARD), fixed));
     let [out, delta] =
-        ["listen=off", "listen=delta"].map(|listen| Take::<P>::of(with(settings, listen)).aligned(&input));
+        ["listen=off", "listen=delta"].map(|listen| Harness::<P>::of(with(settings, listen)).aligned(&input));
     assert_under(residue_db(&sum(&out[1], &delta[1]), &input[1]), -100.0);
 }
 
@@ -67,7 +67,7 @@ fn bad_samples_are_silence<P: Processor>(seed: u64) {
             .iter_mut()
             .zip(values.iter().cycle())
             .for_each(|(sample, value)| *sample = *value);
-        Take::<P> { key: vec![samples.clone()], ..Take::of(random(seed)) }.mono(&samples)
+        Harness::<P> { key: vec![samples.clone()], ..Harness::of(random(seed)) }.mono(&samples)
     };
     assert!(spoilt(&[f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 1e20, f32::MAX, 1e-39]) == spoilt(&[0.0]));
 }
@@ -86,15 +86,15 @@ fn no_control_clicks<P: Processor>(working: &str) {
             let input = [scaled(&tone, 0.0), scaled(&tone, -6.0)];
             let mut jumped = start;
             jumped.set(index, value);
-            let click_db = |mut take: Take<P>| {
+            let click_db = |mut take: Harness<P>| {
                 let out = take.raw(&input).remove(0).split_off(settled);
                 let steps: Vec<f32> = out.windows(4).map(|x| x[3] - 3.0 * x[2] + 3.0 * x[1] - x[0]).collect();
                 peak_db(&steps) - peak_db(&out).max(-12.0)
             };
             // Some settings distort by themselves, and that is no click.
-            let steady_db = click_db(Take::of(jumped));
+            let steady_db = click_db(Harness::of(jumped));
             for (from, to) in [(start, jumped), (jumped, start)] {
-                let got_db = click_db(Take { changes: vec![(settled + 3121, to)], ..Take::of(from) });
+                let got_db = click_db(Harness { changes: vec![(settled + 3121, to)], ..Harness::of(from) });
                 assert!(got_db < (steady_db + 6.0).max(-48.0), "{} at {value}: {got_db} dB", param.name());
             }
         }
@@ -130,7 +130,7 @@ fn copying_gives_the_same_as_in_place<P: Processor>(seed: u64) {
 
 fn a_dying_sound_is_never_denormal<P: Processor>(seed: u64) {
     let input = [hits(seed % 1000, 3000), scaled(&noise(1, 3000), -350.0), vec![0.0; 20_001]].concat();
-    let output = Take::<P>::of(random(seed)).mono(&input);
+    let output = Harness::<P>::of(random(seed)).mono(&input);
     assert!(!output.iter().any(|x| x.is_subnormal()));
 }
 
@@ -212,7 +212,7 @@ fn wild_fields_are_clamped() {
     (wild.compressor.ratio, wild.compressor.attack_ms, wild.common.lookahead_ms) = (-3.0, f32::NAN, 1e9);
     let input = hits(1, 5000);
     assert!(
-        Take::<Dynamics>::of(wild).mono(&input)
-            == Take::<Dynamics>::typed("limiter=on; ratio=1; lookahead=20").mono(&input)
+        Harness::<Dynamics>::of(wild).mono(&input)
+            == Harness::<Dynamics>::typed("limiter=on; ratio=1; lookahead=20").mono(&input)
     );
 }

@@ -31,7 +31,7 @@ fn at_any_level_the_ess_is_cut_and_the_vowels_are_untouched() {
     for more in ["", "filter=biquad", "adaptive=on", "mode=wideband", "slope=steep"] {
         for level_db in [0.0, -18.0, -36.0] {
             let input = scaled(&word, level_db);
-            let out = Take::<Deesser>::typed(more).mono(&input);
+            let out = Harness::<Deesser>::typed(more).mono(&input);
             assert_near(fall_db(&input, &out, 10_600..16_000), 8.7, 0.4);
             assert_under(residue_db(&out[2400..9000], &input[2400..9000]), -90.0);
             assert_under(residue_db(&out[21_600..35_000], &input[21_600..35_000]), -70.0);
@@ -45,17 +45,17 @@ fn hiss_and_a_breath_after_the_voice_do_not_set_it_off() {
     for hiss in
         [scaled(&noise(1, 3 * SECOND), -45.0), scaled(&bright, -60.0), scaled(&ess(7e3, 3 * SECOND), -35.0)]
     {
-        assert_under(fall_db(&hiss, &Take::<Deesser>::typed("").mono(&hiss), 0..3 * SECOND), 0.1);
+        assert_under(fall_db(&hiss, &Harness::<Deesser>::typed("").mono(&hiss), 0..3 * SECOND), 0.1);
     }
     let breath = [vowel(9600), scaled(&ess(5e3, 14_400), -34.0)].concat();
-    assert_under(fall_db(&breath, &Take::<Deesser>::typed("").mono(&breath), 9600..24_000), 0.1);
+    assert_under(fall_db(&breath, &Harness::<Deesser>::typed("").mono(&breath), 9600..24_000), 0.1);
 }
 
 #[test]
 fn hum_and_dc_do_not_hide_a_quiet_ess() {
     let word = [vowel(19_200), scaled(&ess(7e3, 9600), -12.0)].concat();
     for under in [sine(50.0, -30.0, word.len(), RATE), vec![0.05; word.len()]] {
-        let out = Take::<Deesser>::typed("listen=delta").mono(&sum(&word, &under));
+        let out = Harness::<Deesser>::typed("listen=delta").mono(&sum(&word, &under));
         let left = sum(&word, &out.iter().map(|x| -x).collect::<Vec<_>>());
         assert_near(fall_db(&word, &left, 22_000..28_000), 8.7, 0.5);
         assert_under(peak_db(&out[4800..18_000]), -90.0);
@@ -64,7 +64,7 @@ fn hum_and_dc_do_not_hide_a_quiet_ess() {
 
 #[test]
 fn absolute_detection_follows_its_threshold_and_ratio() {
-    let mut take = Take::<Deesser>::typed("detection=absolute; threshold=-36; ratio=2; range=24");
+    let mut take = Harness::<Deesser>::typed("detection=absolute; threshold=-36; ratio=2; range=24");
     for (rms_level_db, wanted_db) in [(-50.0, 0.0), (-26.0, 5.0), (-16.0, 10.0)] {
         let tone = sine(9e3, rms_level_db + 3.01, 24_000, RATE);
         assert_near(fall_db(&tone, &take.mono(&tone), 12_000..20_000), wanted_db, 0.05);
@@ -89,11 +89,15 @@ fn the_drawn_responses_are_the_measured_ones() {
         for hz in [1000.0, 3500.0, 4000.0, 7000.0, 14_000.0, 19_000.0] {
             let tone = sine(hz, 0.0, 30_000, RATE);
             let level_db =
-                |mut take: Take<Deesser>| tone_and_rest_db(&take.mono(&tone)[19_200..28_800], hz, RATE).0;
-            assert_near(level_db(Take::of(settings).keyed(&whistle)), response.cut_db(hz as f32, 12.0), 0.02);
+                |mut take: Harness<Deesser>| tone_and_rest_db(&take.mono(&tone)[19_200..28_800], hz, RATE).0;
+            assert_near(
+                level_db(Harness::of(settings).keyed(&whistle)),
+                response.cut_db(hz as f32, 12.0),
+                0.02,
+            );
             if !settings.adaptive {
                 assert_near(
-                    level_db(Take::of(with(settings, "listen=sidechain"))),
+                    level_db(Harness::of(with(settings, "listen=sidechain"))),
                     response.detector_db(hz as f32),
                     0.1,
                 );
@@ -113,14 +117,14 @@ fn both_filters_are_6_db_down_at_the_edges_and_stop_the_voice() {
             (1..26).for_each(|step| assert_under(response.detector_db(step as f32 * 100.0), -50.0));
         }
     }
-    assert_eq!(Take::<Deesser>::typed("filter=biquad; lookahead=0").latency(), 0);
+    assert_eq!(Harness::<Deesser>::typed("filter=biquad; lookahead=0").latency(), 0);
 }
 
 #[test]
 fn the_tracker_finds_each_voice_and_the_notch_follows() {
     for hz in [5e3, 7e3, 11e3] {
         let (input, mut take) =
-            (ess(hz, 24_000), Take::<Deesser>::typed("mode=notch; adaptive=on").metered());
+            (ess(hz, 24_000), Harness::<Deesser>::typed("mode=notch; adaptive=on").metered());
         assert_near(fall_db(&input, &take.mono(&input), 18_000..23_000), 8.5, 0.5);
         assert_near(take.readings.unwrap().last().unwrap().sibilance_hz / hz as f32, 1.0, 0.05);
     }
@@ -131,7 +135,8 @@ fn dragging_an_edge_across_a_tone_makes_no_click() {
     for filter in ["fir", "biquad"] {
         let settings = |hz: usize| typed(&format!("filter={filter}; listen=sidechain; low-edge={hz}"));
         let changes = (1..30).map(|step| (4000 + step * 700, settings(2000 + step * 200))).collect();
-        let out = Take::<Deesser> { changes, ..Take::of(settings(2000)) }.mono(&sine(4e3, 0.0, 36_000, RATE));
+        let out =
+            Harness::<Deesser> { changes, ..Harness::of(settings(2000)) }.mono(&sine(4e3, 0.0, 36_000, RATE));
         // Twice through a notch at the tone leaves only what is far from it.
         let notch = |x: &[f32]| x.windows(3).map(|x| x[0] - 3f32.sqrt() * x[1] + x[2]).collect::<Vec<_>>();
         assert_under(peak_db(&notch(&notch(&out[2000..35_000]))), -45.0);
@@ -146,10 +151,15 @@ fn a_users_taps_are_the_sidechain_and_bad_ones_change_nothing() {
     settings.set_table(&[0.25, -1.0, 0.5]).unwrap();
     assert_eq!(settings.set_table(&[0.0; 4]), Err(TableError::AllZero));
     assert!(settings.set_table(&[0.1; 1025]).is_err() && settings.set_table(&[1.0, f32::NAN]).is_err());
-    assert_eq!(Take::<Deesser>::of(settings).mono(&[0.0, 0.0, 1.0, 0.0, 0.0]), [0.0, 0.25, -1.0, 0.5, 0.0]);
+    assert_eq!(
+        Harness::<Deesser>::of(settings).mono(&[0.0, 0.0, 1.0, 0.0, 0.0]),
+        [0.0, 0.25, -1.0, 0.5, 0.0]
+    );
     for peak_at in [0, 1023] {
         settings.set_table(&(0..1024).map(|n| f32::from(n == peak_at)).collect::<Vec<_>>()).unwrap();
-        assert!(Take::<Deesser>::of(with(settings, "lookahead=20")).mono(&noise(1, 9000)) == noise(1, 9000));
+        assert!(
+            Harness::<Deesser>::of(with(settings, "lookahead=20")).mono(&noise(1, 9000)) == noise(1, 9000)
+        );
     }
 }
 
@@ -158,12 +168,12 @@ fn at_a_low_rate_the_band_comes_under_nyquist() {
     for rate_hz in [8e3, 16e3] {
         let [voice, whistle] = [300.0, 0.45 * rate_hz].map(|hz| sine(hz, -12.0, 8000, rate_hz));
         assert_near(
-            fall_db(&whistle, &Take::<Deesser>::typed("").at(rate_hz).mono(&whistle), 2000..7000),
+            fall_db(&whistle, &Harness::<Deesser>::typed("").at(rate_hz).mono(&whistle), 2000..7000),
             9.0,
             0.1,
         );
         assert_near(
-            fall_db(&voice, &Take::<Deesser>::typed("").at(rate_hz).mono(&voice), 2000..7000),
+            fall_db(&voice, &Harness::<Deesser>::typed("").at(rate_hz).mono(&voice), 2000..7000),
             0.0,
             0.001,
         );

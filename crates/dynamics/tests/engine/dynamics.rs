@@ -10,11 +10,11 @@ const COMPRESSOR: &str = "threshold=-30; ratio=4; knee=0";
 const FOUR_REGIONS: &str = "gate=on; gate-threshold=-70; gate-range=80; gate-hysteresis=0; gate-release=20; \
     expander=on; expander-threshold=-50; expander-knee=0; threshold=-40; ratio=2; knee=8; makeup=12; limiter=on; ceiling=-12";
 
-fn compressor(more: &str) -> Take<Dynamics> {
-    Take::of(with(typed(COMPRESSOR), more))
+fn compressor(more: &str) -> Harness<Dynamics> {
+    Harness::of(with(typed(COMPRESSOR), more))
 }
 
-fn settled_db(take: &mut Take<Dynamics>, level_db: f32) -> f32 {
+fn settled_db(take: &mut Harness<Dynamics>, level_db: f32) -> f32 {
     rms_db(&take.mono(&square(&[level_db], SECOND))[43_200..45_600])
 }
 
@@ -42,7 +42,7 @@ fn the_curve_and_the_sound_follow_a_table_worked_out_by_hand() {
             "block-size=64; oversampling=2x",
         ] {
             // A square wave overshoots when it is oversampled, so that case gets a steady level.
-            let mut take = Take::<Dynamics>::of(with(settings, more));
+            let mut take = Harness::<Dynamics>::of(with(settings, more));
             let got_db = if more.contains("oversampling") {
                 db(take.mono(&vec![gain(level_db); SECOND])[45_000])
             } else {
@@ -93,7 +93,7 @@ fn the_gate_and_the_expander_have_their_own_times() {
     for region in ["gate", "expander"] {
         let text =
             format!("compressor=off; detector=peak; {region}=on; {region}-attack=30; {region}-release=150");
-        let trace = gain_trace_db(Take::typed(&text), &square(&[-100.0, -10.0, -100.0], SECOND));
+        let trace = gain_trace_db(Harness::typed(&text), &square(&[-100.0, -10.0, -100.0], SECOND));
         assert_near(swing_ms(&trace[SECOND / 2..2 * SECOND], RATE), 30.0, 0.6);
         assert_near(swing_ms(&trace[2 * SECOND..], RATE), 150.0, 3.0);
     }
@@ -112,7 +112,7 @@ fn hysteresis_keeps_a_gate_from_chattering() {
         let text = format!(
             "compressor=off; gate=on; gate-threshold=-40; gate-hold=0; gate-release=5; gate-hysteresis={hysteresis}"
         );
-        let trace = gain_trace_db(Take::typed(&text), &square(&[-39.0, -41.0].repeat(5), 4800));
+        let trace = gain_trace_db(Harness::typed(&text), &square(&[-39.0, -41.0].repeat(5), 4800));
         trace.windows(2).filter(|pair| pair[0] > -6.0 && pair[1] <= -6.0).count()
     };
     assert_eq!((closings(0), closings(3)), (5, 0));
@@ -135,7 +135,7 @@ fn a_drawn_curve_boosts_and_cuts_within_the_range() {
     // +18 dB at -96 dBFS, falling by 1 dB for every 3.
     settings.set_table(&(0..37).map(|point| 18.0 - point as f32).collect::<Vec<_>>()).unwrap();
     for (level_db, gain_db) in [(-90.0, 10.0), (-58.5, 5.5), (-30.0, -4.0), (0.0, -10.0)] {
-        assert_near(settled_db(&mut Take::of(settings), level_db), level_db + gain_db, 0.01);
+        assert_near(settled_db(&mut Harness::of(settings), level_db), level_db + gain_db, 0.01);
         assert_near(settings.curve().gain_db(level_db), gain_db, 1e-4);
     }
 }
@@ -270,8 +270,8 @@ proptest! {
         settings = with(settings, "auto-release=off; auto-makeup=off; expander-ratio=3");
         settings.sensing.rms_time_ms = chance.sensing.rms_time_ms;
         let mut wanted = [hits(seed % 999, 30_000), hits(seed % 777, 30_000)];
-        let got = Take::<Dynamics>::of(settings).raw(&wanted);
-        twin::process(&settings, RATE, &mut wanted.each_mut().map(|channel| &mut channel[..]));
+        let got = Harness::<Dynamics>::of(settings).raw(&wanted);
+        reference::process(&settings, RATE, &mut wanted.each_mut().map(|channel| &mut channel[..]));
         assert_under(residue_db(&got[1], &wanted[1]), -100.0);
     }
 

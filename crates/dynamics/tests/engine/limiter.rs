@@ -6,8 +6,8 @@ use proptest::prelude::*;
 
 use crate::checks::*;
 
-fn limiter(more: &str) -> Take<Dynamics> {
-    Take::typed(&format!("compressor=off; limiter=on; ceiling=-1; {more}"))
+fn limiter(more: &str) -> Harness<Dynamics> {
+    Harness::typed(&format!("compressor=off; limiter=on; ceiling=-1; {more}"))
 }
 
 proptest! {
@@ -19,7 +19,7 @@ proptest! {
         rate_hz in prop::sample::select(&[8e3, 22_050.0, 44.1e3, 48e3, 96e3, 192e3][..]),
         drive_db in 0f32..90.0,
     ) {
-        let mut take = Take::<Dynamics>::of(with(random(seed), "limiter=on; bypass=off; listen=off; oversampling=off")).at(rate_hz);
+        let mut take = Harness::<Dynamics>::of(with(random(seed), "limiter=on; bypass=off; listen=off; oversampling=off")).at(rate_hz);
         // The spikes fall on every offset of a block.
         let spikes = (0..9000).map(|n| if n % 131 == 0 { gain(drive_db - (n % 7) as f32) } else { 0.0 }).collect();
         for channel in take.raw(&[spikes, scaled(&hits(seed % 1000, 9000), drive_db)]) {

@@ -8,11 +8,11 @@ use crate::checks::*;
 
 const SPLITS: [&str; 3] = ["wavelet", "wavelet decimated", "crossover"];
 
-fn idle(more: &str) -> Take<Multiband> {
-    Take::of(bands("ratio=1", more))
+fn idle(more: &str) -> Harness<Multiband> {
+    Harness::of(bands("ratio=1", more))
 }
 
-fn tone_db(take: &mut Take<Multiband>, hz: f64, level_db: f32) -> (f32, f32) {
+fn tone_db(take: &mut Harness<Multiband>, hz: f64, level_db: f32) -> (f32, f32) {
     let (rate_hz, second) = (take.rate_hz, take.rate_hz as usize);
     tone_and_rest_db(
         &take.mono(&sine(hz, level_db, second * 2, rate_hz))[second * 3 / 4..][..second],
@@ -36,7 +36,7 @@ proptest! {
     #[test]
     fn idle_wavelet_bands_give_the_input_back(seed: u64, split in 0..2usize, rate_hz in prop::sample::select(&[8e3, 44.1e3, 192e3][..])) {
         let input = [1, 2].map(|seed| scaled(&noise(seed, 9000), -20.0));
-        let out = Take::<Multiband>::of(random_idle(seed, &format!("split={}", SPLITS[split]))).at(rate_hz).aligned(&input);
+        let out = Harness::<Multiband>::of(random_idle(seed, &format!("split={}", SPLITS[split]))).at(rate_hz).aligned(&input);
         assert_under(residue_db(&out[1], &input[1]), -120.0);
     }
 
@@ -46,12 +46,12 @@ proptest! {
         settings.bands.iter_mut().for_each(|band| band.compressor.makeup_db = -12.0);
         let input = scaled(&noise(1, 9000), -20.0);
         let limit_db = if settings.wavelet == plimsoll_dynamics::settings::Wavelet::Meyer { -70.0 } else { -110.0 };
-        assert_under(residue_db(&Take::<Multiband>::of(settings).mono(&input), &scaled(&input, -12.0)), limit_db);
+        assert_under(residue_db(&Harness::<Multiband>::of(settings).mono(&input), &scaled(&input, -12.0)), limit_db);
     }
 
     #[test]
     fn an_idle_crossover_is_flat_in_any_order_and_at_any_mix(seed: u64, rate_hz in prop::sample::select(&[16e3, 48e3][..])) {
-        let mut take = Take::<Multiband>::of(random_idle(seed, "split=crossover")).at(rate_hz);
+        let mut take = Harness::<Multiband>::of(random_idle(seed, "split=crossover")).at(rate_hz);
         for hz in [30.0, 500.0, 7000.0] {
             assert_near(tone_db(&mut take, hz, -20.0).0, -20.0, 0.01);
         }
@@ -66,7 +66,7 @@ fn the_published_example_gives_its_gains() {
         bands(each, "bands=2; crossover-1=12k; split=wavelet decimated; wavelet=daubechies 10; rms-time=6");
     for hz in [1010.0, 21_010.0] {
         let gain_at = |rms_level_db: f32| {
-            gain(tone_db(&mut Take::of(settings), hz, rms_level_db + 3.01).0 - 3.01 - rms_level_db)
+            gain(tone_db(&mut Harness::of(settings), hz, rms_level_db + 3.01).0 - 3.01 - rms_level_db)
         };
         assert_near(gain_at(-45.0), 3.981, 0.002);
         assert_near(db(gain_at(-20.0)), 2.0, 0.1);
@@ -113,7 +113,8 @@ fn edges_snap_to_octaves_and_stay_when_the_rate_doubles() {
 #[test]
 fn a_key_ducks_only_its_own_band() {
     for split in SPLITS {
-        let take = Take::<Multiband>::of(bands("threshold=-30; ratio=4; knee=0", &format!("split={split}")));
+        let take =
+            Harness::<Multiband>::of(bands("threshold=-30; ratio=4; knee=0", &format!("split={split}")));
         let mut take = take.keyed(&sine(50.0, -6.0, 2 * SECOND, RATE));
         assert_near(tone_db(&mut take, 40.0, -40.0).0, -56.0, 0.7);
         assert_near(tone_db(&mut take, 6000.0, -40.0).0, -40.0, 0.01);
@@ -154,7 +155,7 @@ fn times_stay_true_on_a_decimated_band() {
             "bands=2; split=wavelet decimated; wavelet=daubechies 4; crossover-1={hz}; detector=window; rms-time=0.1"
         );
         let mut take =
-            Take::<Multiband>::of(bands("threshold=-30; attack=100; release=400", &more)).keyed(&key);
+            Harness::<Multiband>::of(bands("threshold=-30; attack=100; release=400", &more)).keyed(&key);
         let trace: Vec<f32> = take.mono(&vec![1.0; key.len()]).into_iter().map(db).collect();
         assert_near(swing_ms(&trace[SECOND..3 * SECOND], RATE), 100.0, 5.0);
         assert_near(swing_ms(&trace[3 * SECOND..11 * SECOND / 2], RATE), 400.0, 20.0);

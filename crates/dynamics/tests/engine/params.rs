@@ -59,10 +59,15 @@ fn a_refusal_names_the_text_and_what_is_taken() {
 #[test]
 fn every_value_survives_its_text_and_a_hosts_32_bit_normal() {
     for param in lists().into_iter().flatten() {
-        let values = (0..=997).map(|step| param.from_normal(f64::from(step) / 997.0));
+        let values = (0..=997).map(|step| param.from_normalized(f64::from(step) / 997.0));
         for value in values.chain([param.default_value(), param.min(), param.max()]) {
             assert_eq!(param.parse(&param.format(value)), Ok(value), "{}", param.id());
-            assert_eq!(param.from_normal((param.to_normal(value) as f32).into()), value, "{}", param.id());
+            assert_eq!(
+                param.from_normalized((param.to_normalized(value) as f32).into()),
+                value,
+                "{}",
+                param.id()
+            );
         }
     }
     assert_eq!(

@@ -11,7 +11,7 @@ pub use history::{Column, HISTORY_SECONDS, History};
 pub use loudness::Loudness;
 pub use needle::Needle;
 use plimsoll_dynamics::settings::{Common, Sidechain};
-use plimsoll_dynamics::{Control, Reading};
+use plimsoll_dynamics::{ControllerReading, Reading};
 use rtrb::Consumer;
 pub use spectrum::Spectrum;
 
@@ -27,7 +27,7 @@ pub fn to_db(magnitude: f32) -> f32 {
     (20.0 * magnitude.log10()).max(SILENT_DB)
 }
 
-fn merge_control(first: Control, mut second: Control) -> Control {
+fn merge_control(first: ControllerReading, mut second: ControllerReading) -> ControllerReading {
     second.level_db = second.level_db.max(first.level_db);
     second.limiting_db = second.limiting_db.max(first.limiting_db);
     if first.reduction_db.abs() > second.reduction_db.abs() {

@@ -150,7 +150,7 @@ fn drag_band(face: &mut Face<S>, plot: &SpectrumPlot, band: Rect) {
         face.set_by_hand(edges[0], plot.pitch.hz(x));
         if let Some(width) = width {
             let high_hz = face.session.get(edges[0]) * width;
-            face.session.set(edges[1], high.from_normal(high.to_normal(high_hz)));
+            face.session.set(edges[1], high.from_normalized(high.to_normalized(high_hz)));
         }
     }
 }

@@ -7,7 +7,7 @@ mod multiband;
 mod regions;
 
 use egui::{Id, Rect, pos2, vec2};
-use plimsoll_dynamics::settings::{ChannelMode, Common, Detector, Sensing};
+use plimsoll_dynamics::settings::{ChannelMode, Common, Detector, DetectorSettings};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Processor, Settings};
 
 use crate::face::Face;
@@ -129,7 +129,7 @@ fn routing_cells<S: Settings>(common: &Common) -> [Cell; 3] {
 }
 
 /// The cells for how the level is measured, and for hearing it.
-fn detector_cells<S: Settings>(sensing: &Sensing) -> [Cell; 2] {
+fn detector_cells<S: Settings>(sensing: &DetectorSettings) -> [Cell; 2] {
     let control = Control::of::<S>;
     [
         Cell::Fields(control("detector"), Some(control("listen"))),

@@ -242,8 +242,10 @@ fn crossovers(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares) {
             if face.session.settings().split == Split::Crossover {
                 face.set_by_hand(crossover, hz);
             } else {
-                face.session
-                    .set(crossover, param.from_normal(param.to_normal(shares.response.snapped_hz(hz))));
+                face.session.set(
+                    crossover,
+                    param.from_normalized(param.to_normalized(shares.response.snapped_hz(hz))),
+                );
             }
         }
     }

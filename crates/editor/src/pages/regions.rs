@@ -58,10 +58,10 @@ pub fn ratio_handle<S: Settings>(
         let (mut low, mut high) = (0.0, 1.0);
         for _ in 0..20 {
             let middle = (low + high) / 2.0;
-            settings.set(index, param.from_normal(middle));
+            settings.set(index, param.from_normalized(middle));
             *(if curve(&settings).gain_db(level_db) > wanted_db { &mut low } else { &mut high }) = middle;
         }
-        face.set_by_hand(index, param.from_normal(high));
+        face.set_by_hand(index, param.from_normalized(high));
     }
     held
 }

@@ -150,7 +150,7 @@ impl<S: Settings> Face<'_, S> {
             plate(&painter, &response, None);
             Icon::Down.paint(&painter, mark, theme::MUTED);
             let chosen = Some(self.session.get(index) as usize);
-            if let Some(row) = menu(&response, rect.width().max(112.0) + 8.0, param.words(), chosen) {
+            if let Some(row) = menu(&response, rect.width().max(112.0) + 8.0, param.labels(), chosen) {
                 self.session.set(index, row as f32);
             }
             response.on_hover_text(param.help());

@@ -29,7 +29,7 @@ impl<S: Settings> Face<'_, S> {
     pub fn set_by_hand(&mut self, index: usize, value: f32) {
         let param = self.session.param(index);
         let value = if self.is_fine { value } else { tidy(param, value) };
-        self.session.set(index, param.from_normal(param.to_normal(value)));
+        self.session.set(index, param.from_normalized(param.to_normalized(value)));
     }
 
     /// Holds the parameter while the button is down, and gives where `start` has been dragged to.
@@ -80,13 +80,13 @@ impl<S: Settings> Face<'_, S> {
         let from =
             self.grip.take().filter(|grip| grip.id == id).map(|grip| grip.value).unwrap_or_else(|| {
                 self.session.finish();
-                param.to_normal(self.session.get(index)) as f32
+                param.to_normalized(self.session.get(index)) as f32
             });
         let per_step = if param.unit() == Unit::Db { 0.5 / (param.max() - param.min()) } else { 0.02 };
         let value = (from + steps * per_step * if self.is_fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
         let until_seconds = now_seconds + WHEEL_PAUSE_SECONDS;
         *self.grip = Some(Grip { id, pointer: response.rect.center(), value, until_seconds });
-        self.set_by_hand(index, param.from_normal(value.into()));
+        self.set_by_hand(index, param.from_normalized(value.into()));
     }
 
     pub fn reset_on_double_click(&mut self, response: &Response, index: usize) {

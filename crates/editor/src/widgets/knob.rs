@@ -77,11 +77,11 @@ impl<S: Settings> Face<'_, S> {
 
         let dial = Rect::from_center_size(centre, Vec2::splat(2.0 * radius + 8.0));
         let response = self.area(dial, param.name(), Role::Slider, DRAG);
-        let turn = |face: &Self| param.to_normal(face.session.get(index)) as f32;
+        let turn = |face: &Self| param.to_normalized(face.session.get(index)) as f32;
         if let Some(to) =
             self.drag(&response, index, turn(self), vec2(0.0, -1.0 / TRAVEL_POINTS), Rangef::new(0.0, 1.0))
         {
-            self.set_by_hand(index, param.from_normal(to.into()));
+            self.set_by_hand(index, param.from_normalized(to.into()));
         }
         self.wheel(&response, index);
         self.reset_on_double_click(&response, index);
@@ -89,7 +89,7 @@ impl<S: Settings> Face<'_, S> {
         response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical).on_hover_text(param.help());
 
         let painter = control.painter(self);
-        let rest = if param.min() < 0.0 && param.max() > 0.0 { param.to_normal(0.0) as f32 } else { 0.0 };
+        let rest = if param.min() < 0.0 && param.max() > 0.0 { param.to_normalized(0.0) as f32 } else { 0.0 };
         paint_dial(&painter, centre, radius, turn(self), rest, colour, hot);
         let name_at = pos2(centre.x, rect.top() + TEXT_INSET);
         let (font, tone) =

@@ -7,7 +7,7 @@ use plimsoll_dynamics::Param;
 /// A parameter's own text, with a true minus and an infinity sign. `Param::parse` reads both.
 pub fn value(param: &Param, value: f32) -> String {
     let text = param.format(value);
-    if param.words().is_empty() { text.replace('-', "−").replace("inf", "∞") } else { text }
+    if param.labels().is_empty() { text.replace('-', "−").replace("inf", "∞") } else { text }
 }
 
 /// A parameter's name without the band and the section, which the tab already says.

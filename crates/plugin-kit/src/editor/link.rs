@@ -143,7 +143,7 @@ impl<S: Settings> Host<S> for Linked<S> {
     }
 
     fn set(&mut self, index: usize, value: f32) {
-        self.0.send(index, Edit::Set(S::params()[index].to_normal(value) as f32));
+        self.0.send(index, Edit::Set(S::params()[index].to_normalized(value) as f32));
     }
 
     fn end(&mut self, index: usize) {

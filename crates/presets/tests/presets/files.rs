@@ -94,7 +94,7 @@ fn saving_makes_the_folder_replaces_the_old_preset_and_leaves_nothing_else() {
 fn comes_back<S: Settings>(normals: &[f64], table: &[f32]) {
     let mut settings = S::default();
     for (index, param) in S::params().iter().enumerate() {
-        settings.set(index, param.from_normal(normals[index % normals.len()]));
+        settings.set(index, param.from_normalized(normals[index % normals.len()]));
     }
     settings.set_table(table).unwrap();
     assert_eq!(parse(to_toml(&settings).as_bytes()), Ok(settings));

@@ -52,7 +52,7 @@ fn file_flags() -> [Arg; 10] {
 }
 
 fn param_flag(param: &'static Param, heading: String) -> Arg {
-    let words: Vec<_> = param.word_ids().collect();
+    let words: Vec<_> = param.label_ids().collect();
     let (takes, default) = match words.get(param.default_value() as usize) {
         Some(default) => (words.join(", "), default.clone()),
         None => (param.format_range(), param.format(param.default_value())),

@@ -8,7 +8,7 @@ pub const RATE: f64 = 48e3;
 pub const SECOND: usize = 48_000;
 
 /// One stream through one processor.
-pub struct Take<P: Processor> {
+pub struct Harness<P: Processor> {
     pub rate_hz: f64,
     pub settings: P::Settings,
     pub key: Vec<Vec<f32>>,
@@ -20,7 +20,7 @@ pub struct Take<P: Processor> {
     pub readings: Option<Vec<Reading>>,
 }
 
-impl<P: Processor> Take<P> {
+impl<P: Processor> Harness<P> {
     pub fn of(settings: P::Settings) -> Self {
         Self {
             rate_hz: RATE,
@@ -95,6 +95,6 @@ impl<P: Processor> Take<P> {
 }
 
 /// The gain over time, read off a steady input while `key` drives the sidechain.
-pub fn gain_trace_db(take: Take<Dynamics>, key: &[f32]) -> Vec<f32> {
+pub fn gain_trace_db(take: Harness<Dynamics>, key: &[f32]) -> Vec<f32> {
     take.keyed(key).mono(&vec![1.0; key.len()]).into_iter().map(db).collect()
 }
