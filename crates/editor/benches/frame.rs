@@ -1,36 +1,37 @@
 //! How long one frame takes to lay out and tessellate, with sound playing.
 //! Run it with `cargo bench -p plimsoll-editor`.
 
-#[path = "../rig/mod.rs"]
-mod rig;
+#[path = "../harness/mod.rs"]
+mod harness;
 
 use std::hint::black_box;
 use std::time::Instant;
 
+use harness::{EditorHarness, RATE_HZ};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::Context;
-use plimsoll_editor::{Paged, Window};
+use plimsoll_editor::{HasEditor, Window};
 use plimsoll_test_support::typed;
-use rig::{RATE_HZ, Rig};
 
 const FRAMES_PER_SECOND: f64 = 60.0;
 /// Enough to fill the history, and the cache of glyphs.
 const WARMING_FRAMES: usize = 480;
 const TIMED_FRAMES: usize = 960;
 
-fn measure<P: Paged>(what: &str, tab: &str, values: &str) {
+fn measure<P: HasEditor>(what: &str, tab: &str, values: &str) {
     let [left, right] = plimsoll_test_support::clip::mix(RATE_HZ);
     let step = (RATE_HZ / FRAMES_PER_SECOND) as usize;
     print!("{:40}", format!("{}, {what}", P::Settings::NAME));
     for (size, scale) in [(Window::default().size(), 1.0), (Window::LARGEST, 2.0)] {
-        let mut rig = Rig::<P>::new(typed(values), &format!(r#"{{"tab":"{tab}"}}"#));
+        let mut harness = EditorHarness::<P>::new(typed(values), &format!(r#"{{"tab":"{tab}"}}"#));
         let context = Context::default();
         plimsoll_editor::install_theme(&context);
         let buffers = left.chunks_exact(step).zip(right.chunks_exact(step)).cycle().enumerate();
         let frames = buffers.take(WARMING_FRAMES + TIMED_FRAMES).map(|(frame, buffer)| {
-            rig.play(buffer.into(), &[]);
+            harness.play(buffer.into(), &[]);
             let started = Instant::now();
-            let mut output = rig.frame(&context, size, scale, frame as f64 / FRAMES_PER_SECOND, Vec::new());
+            let mut output =
+                harness.frame(&context, size, scale, frame as f64 / FRAMES_PER_SECOND, Vec::new());
             output.textures_delta.clear();
             black_box(context.tessellate(output.shapes, scale));
             started.elapsed().as_secs_f64() * 1e3

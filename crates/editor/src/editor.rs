@@ -7,39 +7,39 @@ use std::time::Duration;
 use egui::{Event, Rect, Ui};
 use plimsoll_dynamics::Settings;
 
+use crate::analysis::Analysis;
 use crate::chrome::{self, Presets};
-use crate::face::{Face, Grip};
-use crate::live::Live;
-use crate::pages::{Areas, Page};
+use crate::context::{DragState, UiContext};
+use crate::pages::{Page, PageLayout};
 use crate::plots::paint::shade;
 use crate::session::Session;
-use crate::{Feed, Host, Paged, Window, theme, widgets};
+use crate::{Feed, HasEditor, Host, Window, theme, widgets};
 
 const HEADER_HEIGHT: f32 = 44.0;
 const FOOTER_HEIGHT: f32 = 28.0;
 const TABS_HEIGHT: f32 = 34.0;
 
 /// The editor of a processor. Keep it while its window is closed, and undo is kept too.
-pub struct Editor<P: Paged> {
+pub struct Editor<P: HasEditor> {
     session: Session<P::Settings>,
     feed: Arc<Feed>,
     /// There only while the window is open.
-    live: Option<Live>,
-    grip: Option<Grip>,
+    analysis: Option<Analysis>,
+    drag_state: Option<DragState>,
     /// egui forgets the modifiers when the focus goes back to the host, as it does after each click.
     shift_is_down: bool,
     presets: Presets<P::Settings>,
     page: Box<dyn Page<P::Settings>>,
 }
 
-impl<P: Paged> Editor<P> {
+impl<P: HasEditor> Editor<P> {
     /// The feed starts with the first [`Self::show`].
     pub fn new(host: impl Host<P::Settings> + 'static, feed: Arc<Feed>) -> Self {
         Self {
             session: Session::new(Box::new(host)),
             feed,
-            live: None,
-            grip: None,
+            analysis: None,
+            drag_state: None,
             shift_is_down: false,
             presets: Presets::new(plimsoll_presets::user_folder::<P::Settings>()),
             page: P::page(),
@@ -64,7 +64,7 @@ impl<P: Paged> Editor<P> {
             }
         });
         if pressed {
-            self.let_go();
+            self.release();
         }
         if let Some(seconds) = self.session.read(now_seconds) {
             ui.ctx().request_repaint_after(Duration::from_secs_f64(seconds));
@@ -73,9 +73,9 @@ impl<P: Paged> Editor<P> {
         self.session.saved.window = window;
         let before = (*self.session.settings(), self.session.saved.clone());
 
-        let live = self.live.get_or_insert_with(|| Live::new(self.feed.clone()));
-        live.advance(now_seconds, self.page.wants(&before.0));
-        let latency_frames = P::latency_frames_for(live.rate_hz, &before.0);
+        let analysis = self.analysis.get_or_insert_with(|| Analysis::new(self.feed.clone()));
+        analysis.advance(now_seconds, self.page.options(&before.0));
+        let latency_frames = P::latency_frames_for(analysis.rate_hz, &before.0);
 
         let whole = Rect::from_min_size(
             ui.max_rect().min,
@@ -84,44 +84,45 @@ impl<P: Paged> Editor<P> {
         let (header, rest) = whole.split_top_bottom_at_y(whole.top() + HEADER_HEIGHT);
         let (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);
         let knobs_height = egui::remap_clamp(whole.height(), 680.0..=1000.0, 138.0..=172.0).round();
-        let (display, deck) = rest.split_top_bottom_at_y(rest.bottom() - knobs_height - TABS_HEIGHT);
+        let (display, panel) = rest.split_top_bottom_at_y(rest.bottom() - knobs_height - TABS_HEIGHT);
         ui.painter().rect_filled(whole, 0.0, theme::BAR);
         shade(ui.painter(), display, theme::SCREEN);
 
-        let face = &mut Face {
+        let cx = &mut UiContext {
             ui,
             session: &mut self.session,
-            live,
-            grip: &mut self.grip,
+            analysis,
+            drag_state: &mut self.drag_state,
             is_fine: self.shift_is_down,
         };
-        let (tabs, knobs) = widgets::deck::frame(face, deck, TABS_HEIGHT);
-        let status = chrome::footer(face, footer, latency_frames);
-        self.page.show(face, &Areas { display, tabs, knobs, status });
-        chrome::header(face, header, P::Settings::NAME, &mut self.presets);
-        chrome::notices(face, display);
+        let (tabs, knobs) = widgets::panel::frame(cx, panel, TABS_HEIGHT);
+        let status = chrome::footer(cx, footer, latency_frames);
+        self.page.show(cx, &PageLayout { display, tabs, knobs, status });
+        chrome::header(cx, header, P::Settings::NAME, &mut self.presets);
+        chrome::notices(cx, display);
 
-        let changed = before.0 != *face.session.settings() || before.1 != face.session.saved;
-        if changed || face.live.is_moving() {
+        let changed = before.0 != *cx.session.settings() || before.1 != cx.session.saved;
+        if changed || cx.analysis.is_moving() {
             ui.ctx().request_repaint();
         }
-        let waiting_seconds = self.grip.as_ref().map_or(0.0, |grip| grip.until_seconds - now_seconds);
+        let waiting_seconds =
+            self.drag_state.as_ref().map_or(0.0, |drag_state| drag_state.until_seconds - now_seconds);
         if waiting_seconds > 0.0 {
             ui.ctx().request_repaint_after(Duration::from_secs_f64(waiting_seconds));
         } else if !down {
-            self.let_go();
+            self.release();
         }
         self.session.store();
     }
 
-    fn let_go(&mut self) {
-        self.grip = None;
-        self.session.finish();
+    fn release(&mut self) {
+        self.drag_state = None;
+        self.session.end_gestures();
     }
 
     /// Ends any gesture and stops the feed, for a window that has closed.
     pub fn close(&mut self) {
-        self.let_go();
-        (self.live, self.shift_is_down) = (None, false);
+        self.release();
+        (self.analysis, self.shift_is_down) = (None, false);
     }
 }

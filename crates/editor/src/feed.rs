@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use plimsoll_dynamics::{Processor, Reading};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::live::{HISTORY_SECONDS, merge};
+use crate::analysis::{HISTORY_SECONDS, merge};
 
 /// How long the editor may stall before audio is missed.
 const RING_SECONDS: f64 = 0.5;
@@ -18,10 +18,10 @@ const SILENCE: f32 = 1e-6;
 const REST_AFTER_SECONDS: f64 = HISTORY_SECONDS as f64 + 1.0;
 
 /// The editor's end of the rings.
-pub(crate) struct Outlet {
+pub(crate) struct Receiver {
     pub channels: usize,
     pub readings: Consumer<Reading>,
-    /// The input or the key, folded to two channels.
+    /// The input or the key, mixed down to two channels.
     pub source: Consumer<[f32; 2]>,
     /// Whole frames, interleaved.
     pub output: Consumer<f32>,
@@ -35,7 +35,7 @@ pub struct Feed {
     /// The bits of an `f64`.
     rate_hz: AtomicU64,
     /// The audio thread never takes this lock.
-    outlet: Mutex<Option<Outlet>>,
+    receiver: Mutex<Option<Receiver>>,
     wake: Box<dyn Fn() + Send + Sync>,
 }
 
@@ -47,7 +47,7 @@ impl Feed {
             wants_key: AtomicBool::new(false),
             missed: AtomicBool::new(false),
             rate_hz: AtomicU64::new(48e3f64.to_bits()),
-            outlet: Mutex::new(None),
+            receiver: Mutex::new(None),
             wake: Box::new(wake),
         })
     }
@@ -58,8 +58,9 @@ impl Feed {
         let (readings, readings_out) = RingBuffer::new(RING_READINGS);
         let (source, source_out) = RingBuffer::new(frames);
         let (output, output_out) = RingBuffer::new(frames * channels);
-        let mut outlet = self.outlet();
-        *outlet = Some(Outlet { channels, readings: readings_out, source: source_out, output: output_out });
+        let mut receiver = self.receiver();
+        *receiver =
+            Some(Receiver { channels, readings: readings_out, source: source_out, output: output_out });
         self.rate_hz.store(rate_hz.to_bits(), Relaxed);
         (self.wake)();
         let rest_after_frames = (rate_hz * REST_AFTER_SECONDS) as usize;
@@ -75,8 +76,8 @@ impl Feed {
         }
     }
 
-    pub(crate) fn outlet(&self) -> MutexGuard<'_, Option<Outlet>> {
-        self.outlet.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn receiver(&self) -> MutexGuard<'_, Option<Receiver>> {
+        self.receiver.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub(crate) fn rate_hz(&self) -> f64 {
@@ -145,9 +146,9 @@ impl Tap {
         }
 
         if self.feed.wants_key.load(Relaxed) {
-            push_folded(&mut self.source, key, frames);
+            push_downmixed(&mut self.source, key, frames);
         } else {
-            push_folded(&mut self.source, audio, frames);
+            push_downmixed(&mut self.source, audio, frames);
         }
         engine.process_metered(audio, key, &mut |reading| {
             let reading = self.unsent.take().map_or(*reading, |unsent| merge(unsent, reading));
@@ -170,15 +171,15 @@ fn is_silent(channels: &[impl AsRef<[f32]>]) -> bool {
 }
 
 /// Two channels and not one, so that sound which is out of phase still shows in a spectrum.
-fn push_folded(ring: &mut Producer<[f32; 2]>, channels: &[impl AsRef<[f32]>], frames: usize) {
+fn push_downmixed(ring: &mut Producer<[f32; 2]>, channels: &[impl AsRef<[f32]>], frames: usize) {
     let Ok(chunk) = ring.write_chunk_uninit(frames.min(ring.slots())) else { return };
     chunk.fill_from_iter(
-        (0..frames).map(|at| fold(channels.iter().map(|x| *x.as_ref().get(at).unwrap_or(&0.0)))),
+        (0..frames).map(|at| downmix(channels.iter().map(|x| *x.as_ref().get(at).unwrap_or(&0.0)))),
     );
 }
 
 /// One frame of any width as two channels.
-pub(crate) fn fold(mut frame: impl Iterator<Item = f32>) -> [f32; 2] {
+pub(crate) fn downmix(mut frame: impl Iterator<Item = f32>) -> [f32; 2] {
     let left = frame.next().unwrap_or(0.0);
     let mut pair = [left, frame.next().unwrap_or(left)];
     frame.enumerate().for_each(|(channel, x)| pair[channel % 2] += x);

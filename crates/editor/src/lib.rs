@@ -3,12 +3,12 @@
 //! An [`Editor`] knows its surroundings only as a [`Host`], which holds the parameters, and a [`Feed`],
 //! which the audio thread fills through a [`Tap`].
 
+mod analysis;
 mod chrome;
+mod context;
 mod editor;
-mod face;
 mod feed;
 mod host;
-mod live;
 mod pages;
 mod plots;
 mod saved;
@@ -20,6 +20,6 @@ pub use editor::Editor;
 pub use egui;
 pub use feed::{Feed, Tap};
 pub use host::Host;
-pub use pages::Paged;
+pub use pages::HasEditor;
 pub use saved::Window;
 pub use theme::install as install_theme;

@@ -7,7 +7,7 @@ use crate::saved::Saved;
 
 const MOST_UNDO_STEPS: usize = 200;
 /// How long an edit is shown while the host has not yet taken it up.
-const ECHO_SECONDS: f64 = 0.5;
+const PENDING_SECONDS: f64 = 0.5;
 
 #[derive(Clone, PartialEq)]
 struct Snapshot<S> {
@@ -16,19 +16,19 @@ struct Snapshot<S> {
 }
 
 /// Only what differs between the two is undone, so what the host has automated since is left alone.
-struct Step<S> {
+struct UndoStep<S> {
     before: Snapshot<S>,
     after: Snapshot<S>,
 }
 
 #[derive(Default)]
-struct Steps<S> {
-    done: Vec<Step<S>>,
-    undone: Vec<Step<S>>,
+struct UndoStack<S> {
+    done: Vec<UndoStep<S>>,
+    undone: Vec<UndoStep<S>>,
 }
 
-impl<S: Settings> Steps<S> {
-    fn push(&mut self, step: Step<S>) {
+impl<S: Settings> UndoStack<S> {
+    fn push(&mut self, step: UndoStep<S>) {
         if step.before != step.after {
             if self.done.len() == MOST_UNDO_STEPS {
                 self.done.remove(0);
@@ -39,7 +39,7 @@ impl<S: Settings> Steps<S> {
     }
 }
 
-struct Echo {
+struct PendingEdit {
     index: usize,
     value: f32,
     until_seconds: f64,
@@ -49,13 +49,13 @@ pub struct Session<S> {
     host: Box<dyn Host<S>>,
     /// The host's settings at the start of the frame, with the edits made since.
     settings: S,
-    echoes: Vec<Echo>,
+    pending: Vec<PendingEdit>,
     now_seconds: f64,
     /// The edit under way, and the parameters that it has begun with the host.
-    open: Option<Step<S>>,
+    open: Option<UndoStep<S>>,
     held: Vec<usize>,
     /// For side A and side B.
-    steps: [Steps<S>; 2],
+    steps: [UndoStack<S>; 2],
     pub saved: Saved,
     /// What the host holds, as text and as read.
     stored: (String, Saved),
@@ -68,7 +68,7 @@ impl<S: Settings> Session<S> {
         Self {
             settings: host.settings(),
             host,
-            echoes: Vec::new(),
+            pending: Vec::new(),
             now_seconds: 0.0,
             open: None,
             held: Vec::new(),
@@ -83,21 +83,21 @@ impl<S: Settings> Session<S> {
     pub fn read(&mut self, now_seconds: f64) -> Option<f64> {
         self.now_seconds = now_seconds;
         self.settings = self.host.settings();
-        let alive = now_seconds..=now_seconds + ECHO_SECONDS;
-        self.echoes.retain(|echo| {
-            alive.contains(&echo.until_seconds) && self.settings.get(echo.index) != echo.value
+        let alive = now_seconds..=now_seconds + PENDING_SECONDS;
+        self.pending.retain(|edit| {
+            alive.contains(&edit.until_seconds) && self.settings.get(edit.index) != edit.value
         });
-        self.echoes.iter().for_each(|echo| self.settings.set(echo.index, echo.value));
+        self.pending.iter().for_each(|edit| self.settings.set(edit.index, edit.value));
 
         let text = self.host.saved();
         if text != self.stored.0 {
             // The host has loaded another project, to which the steps do not belong.
-            self.finish();
+            self.end_gestures();
             self.steps = Default::default();
             self.saved = Saved::parse(&text);
             self.stored = (text, self.saved.clone());
         }
-        (!self.echoes.is_empty()).then_some(ECHO_SECONDS)
+        (!self.pending.is_empty()).then_some(PENDING_SECONDS)
     }
 
     /// Hands the host what has changed of the editor's own state, at the end of a frame.
@@ -124,17 +124,17 @@ impl<S: Settings> Session<S> {
         Snapshot { settings: self.settings, preset: self.saved.preset().clone() }
     }
 
-    fn step(&mut self) -> &mut Step<S> {
+    fn step(&mut self) -> &mut UndoStep<S> {
         let now = self.snapshot();
-        self.open.get_or_insert_with(|| Step { before: now.clone(), after: now })
+        self.open.get_or_insert_with(|| UndoStep { before: now.clone(), after: now })
     }
 
-    fn steps(&mut self) -> &mut Steps<S> {
+    fn steps(&mut self) -> &mut UndoStack<S> {
         &mut self.steps[usize::from(self.saved.on_b)]
     }
 
-    /// Begins a gesture on a parameter, unless one is under way. It lasts until [`Self::finish`].
-    pub fn hold(&mut self, index: usize) {
+    /// Begins a gesture on a parameter, unless one is under way. It lasts until [`Self::end_gestures`].
+    pub fn begin_gesture(&mut self, index: usize) {
         self.step();
         if !self.held.contains(&index) {
             self.held.push(index);
@@ -145,12 +145,16 @@ impl<S: Settings> Session<S> {
     pub fn set(&mut self, index: usize, value: f32) {
         let value = self.param(index).clamp(value);
         if value != self.get(index) {
-            self.hold(index);
+            self.begin_gesture(index);
             self.host.set(index, value);
             self.settings.set(index, value);
             self.step().after.settings.set(index, value);
-            self.echoes.retain(|echo| echo.index != index);
-            self.echoes.push(Echo { index, value, until_seconds: self.now_seconds + ECHO_SECONDS });
+            self.pending.retain(|edit| edit.index != index);
+            self.pending.push(PendingEdit {
+                index,
+                value,
+                until_seconds: self.now_seconds + PENDING_SECONDS,
+            });
         }
     }
 
@@ -165,13 +169,13 @@ impl<S: Settings> Session<S> {
     }
 
     /// Ends the gestures, and makes one step of undo of all that was set since the last call.
-    pub fn finish(&mut self) {
-        if let Some(step) = self.let_go() {
+    pub fn end_gestures(&mut self) {
+        if let Some(step) = self.release() {
             self.steps().push(step);
         }
     }
 
-    fn let_go(&mut self) -> Option<Step<S>> {
+    fn release(&mut self) -> Option<UndoStep<S>> {
         self.held.drain(..).for_each(|index| self.host.end(index));
         self.open.take().inspect(|step| {
             if step.before.settings.table() != step.after.settings.table() {
@@ -210,12 +214,12 @@ impl<S: Settings> Session<S> {
     }
 
     pub fn load_preset(&mut self, name: Option<&str>, settings: S) {
-        self.finish();
+        self.end_gestures();
         self.step().after.preset = name.map(str::to_owned);
         let (from, to) = (self.settings, self.with_present_bypass(settings));
         self.apply(&from, &to);
         *self.saved.preset() = name.map(str::to_owned);
-        self.finish();
+        self.end_gestures();
     }
 
     pub fn can_undo(&mut self) -> bool {
@@ -227,7 +231,7 @@ impl<S: Settings> Session<S> {
     }
 
     pub fn undo(&mut self) {
-        self.finish();
+        self.end_gestures();
         if let Some(step) = self.steps().done.pop() {
             self.replay(&step.after, &step.before);
             self.steps().undone.push(step);
@@ -235,7 +239,7 @@ impl<S: Settings> Session<S> {
     }
 
     pub fn redo(&mut self) {
-        self.finish();
+        self.end_gestures();
         if let Some(step) = self.steps().undone.pop() {
             self.replay(&step.before, &step.after);
             self.steps().done.push(step);
@@ -247,7 +251,7 @@ impl<S: Settings> Session<S> {
         if from.preset != to.preset {
             self.saved.preset().clone_from(&to.preset);
         }
-        self.let_go();
+        self.release();
     }
 
     /// The side that is not heard. Until the first comparison it is the same as the one that is.
@@ -259,7 +263,7 @@ impl<S: Settings> Session<S> {
 
     /// Goes from A to B, or back. Each side has its own undo.
     pub fn swap_sides(&mut self) {
-        self.finish();
+        self.end_gestures();
         match self.other_side() {
             Ok(other) => {
                 let from = self.settings;
@@ -267,7 +271,7 @@ impl<S: Settings> Session<S> {
                 self.saved.on_b ^= true;
                 *self.saved.preset() = other.preset;
                 self.apply(&from, &other.settings);
-                self.let_go();
+                self.release();
             }
             Err(error) => self.message = Some(format!("The other side cannot be read: {error}")),
         }
@@ -275,10 +279,10 @@ impl<S: Settings> Session<S> {
 
     /// Overwrites the side that is not heard. Undo on that side takes it back.
     pub fn copy_to_other_side(&mut self) {
-        self.finish();
+        self.end_gestures();
         let (other, after) = (usize::from(!self.saved.on_b), self.snapshot());
         if let Ok(before) = self.other_side() {
-            self.steps[other].push(Step { before, after: after.clone() });
+            self.steps[other].push(UndoStep { before, after: after.clone() });
         }
         self.saved.other_side = Some(plimsoll_presets::to_toml(&after.settings));
         self.saved.presets[other] = after.preset;

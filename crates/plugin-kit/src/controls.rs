@@ -17,7 +17,7 @@ const LONGEST_TABLE: usize = DeesserSettings::MOST_TAPS;
 /// One parameter in the framework's terms.
 pub enum Control {
     /// Holds the travel from 0 to 1, so that [`Param::from_normalized`] is the only mapping.
-    Travel(FloatParam),
+    Continuous(FloatParam),
     Choice(IntParam),
     Switch(BoolParam),
 }
@@ -60,7 +60,7 @@ impl Control {
                     FloatParam::new(name, to_travel(default), FloatRange::Linear { min: 0.0, max: 1.0 });
                 let travel =
                     connected!(travel, param, mark, |at| param.from_normalized(f64::from(at)), to_travel);
-                Self::Travel(if param.unit() == Unit::Ratio {
+                Self::Continuous(if param.unit() == Unit::Ratio {
                     with_ratio_apart(travel, param)
                 } else {
                     travel
@@ -72,7 +72,7 @@ impl Control {
     /// The handle that the framework knows it by. It is valid while the [`Controls`] are alive.
     pub fn as_ptr(&self) -> ParamPtr {
         match self {
-            Self::Travel(travel) => travel.as_ptr(),
+            Self::Continuous(param) => param.as_ptr(),
             Self::Choice(choice) => choice.as_ptr(),
             Self::Switch(switch) => switch.as_ptr(),
         }
@@ -132,7 +132,7 @@ impl<S: Settings> Controls<S> {
 
     fn read(&self, index: usize, settings: &mut S) {
         let value = match self.controls.get(index) {
-            Some(Control::Travel(travel)) => S::params()[index].from_normalized(travel.value().into()),
+            Some(Control::Continuous(param)) => S::params()[index].from_normalized(param.value().into()),
             Some(Control::Choice(choice)) => choice.value() as f32,
             Some(Control::Switch(switch)) => switch.value().into(),
             None => return self.read_table(settings),

@@ -15,7 +15,7 @@ use plimsoll_dynamics::Processor;
 
 /// What tells one plugin from another. Sessions find a plugin by its ids, so they never change.
 pub trait Product: 'static {
-    type Engine: plimsoll_editor::Paged;
+    type Engine: plimsoll_editor::HasEditor;
 
     const NAME: &'static str;
     const DESCRIPTION: &'static str;

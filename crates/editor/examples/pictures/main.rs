@@ -1,18 +1,18 @@
 //! Draws the editors while sound plays through the engines. `cargo xtask pictures` runs it.
 
 mod canvas;
-#[path = "../../rig/mod.rs"]
-mod rig;
+#[path = "../../harness/mod.rs"]
+mod harness;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
 
 use canvas::{Atlas, Canvas};
+use harness::{EditorHarness, RATE_HZ};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::{Context, Event, Modifiers, PointerButton, Pos2, Vec2, pos2, vec2};
-use plimsoll_editor::{Paged, Window};
+use plimsoll_editor::{HasEditor, Window};
 use plimsoll_test_support::with;
-use rig::{RATE_HZ, Rig};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
@@ -61,7 +61,7 @@ impl Order {
         self.all(name).last()
     }
 
-    fn draw<P: Paged>(&self, scene: Scene) -> Result<()> {
+    fn draw<P: HasEditor>(&self, scene: Scene) -> Result<()> {
         if self.get("only").is_some_and(|only| only != scene.name) {
             return Ok(());
         }
@@ -82,7 +82,7 @@ impl Order {
         let mut clicks = self.all("click").map(|at| pair(at, ',')).collect::<Result<Vec<_>>>()?.into_iter();
 
         let saved = serde_json::json!({ "presets": [scene.preset, null], "tab": self.get("tab").unwrap_or_default(), "band": 1 });
-        let mut rig = Rig::<P>::new(settings, &saved.to_string());
+        let mut harness = EditorHarness::<P>::new(settings, &saved.to_string());
         let (context, mut atlas, mut shapes) = (Context::default(), Atlas::default(), Vec::new());
         plimsoll_editor::install_theme(&context);
         let step = (FRAME_SECONDS * RATE_HZ) as usize;
@@ -91,9 +91,9 @@ impl Order {
                 (0..step).map(|at| channel[(frame * step + at) % channel.len()]).collect()
             };
             let buffer: [Vec<f32>; 2] = sound.each_ref().map(looped);
-            rig.play([&buffer[0], &buffer[1]], &[]);
+            harness.play([&buffer[0], &buffer[1]], &[]);
             let events = (frame % 20 == 19).then(|| clicks.next()).flatten().map_or(Vec::new(), click);
-            let mut output = rig.frame(&context, size, scale, frame as f64 * FRAME_SECONDS, events);
+            let mut output = harness.frame(&context, size, scale, frame as f64 * FRAME_SECONDS, events);
             atlas.update(&mut output.textures_delta);
             shapes = output.shapes;
         }

@@ -3,40 +3,40 @@
 use egui::{Align2, CursorIcon, Id, Rect, Role, Sense, Stroke, Vec2, ViewportCommand, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
-use crate::face::{CLICK, Face, index};
-use crate::plots::paint::rule_across;
-use crate::widgets::buttons::{menu, plate};
+use crate::context::{CLICK, UiContext, index};
+use crate::plots::paint::hline;
+use crate::widgets::buttons::{button_background, menu};
 use crate::widgets::icons::Icon;
 use crate::{Window, theme};
 
-fn resize_corner<S: Settings>(face: &Face<S>, rect: Rect) {
-    let response = face
-        .area(rect, "Resize", Role::Splitter, Sense::DRAG)
-        .on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
-    let ink = if response.hovered() { theme::TEXT } else { theme::FAINT };
+fn resize_corner<S: Settings>(cx: &UiContext<S>, rect: Rect) {
+    let response =
+        cx.area(rect, "Resize", Role::Splitter, Sense::DRAG).on_hover_and_drag_cursor(CursorIcon::ResizeNwSe);
+    let text_colour = if response.hovered() { theme::TEXT } else { theme::FAINT };
     for length in [4.0, 9.0] {
         let corner = rect.right_bottom() - vec2(4.0, 4.0);
-        face.ui
-            .painter()
-            .line(vec![corner - vec2(length, 0.0), corner - vec2(0.0, length)], Stroke::new(1.0, ink));
+        cx.ui.painter().line(
+            vec![corner - vec2(length, 0.0), corner - vec2(0.0, length)],
+            Stroke::new(1.0, text_colour),
+        );
     }
     if let Some(pointer) = response.interact_pointer_pos().filter(|_| response.dragged()) {
-        let (id, size) = (Id::unique("resize"), face.session.saved.window.size());
+        let (id, size) = (Id::unique("resize"), cx.session.saved.window.size());
         if response.drag_started() {
-            let origin = face.ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
-            face.ui.data_mut(|data| data.insert_temp(id, size - origin.to_vec2()));
+            let origin = cx.ui.input(|input| input.pointer.press_origin()).unwrap_or(pointer);
+            cx.ui.data_mut(|data| data.insert_temp(id, size - origin.to_vec2()));
         }
-        let beyond: Vec2 = face.ui.data(|data| data.get_temp(id)).unwrap_or_default();
+        let beyond: Vec2 = cx.ui.data(|data| data.get_temp(id)).unwrap_or_default();
         let wanted = Window::new(pointer.to_vec2() + beyond, 1.0).size();
         if wanted != size {
-            face.ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(wanted));
+            cx.ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(wanted));
         }
     }
 }
 
-impl<S: Settings> Face<'_, S> {
+impl<S: Settings> UiContext<'_, S> {
     /// A menu that looks like a line of small text until the pointer is on it.
-    pub fn quiet_menu(
+    pub fn flat_menu(
         &self,
         rect: Rect,
         name: &str,
@@ -45,30 +45,37 @@ impl<S: Settings> Face<'_, S> {
         chosen: Option<usize>,
     ) -> Option<usize> {
         let (painter, response) = (self.painter(), self.area(rect, name, Role::ComboBox, CLICK));
-        let ink = if response.hovered() { plate(&painter, &response, None) } else { theme::MUTED };
-        painter.text(rect.right_center() - vec2(20.0, 0.0), Align2::RIGHT_CENTER, shown, theme::LABEL, ink);
+        let text_colour =
+            if response.hovered() { button_background(&painter, &response, None) } else { theme::MUTED };
+        painter.text(
+            rect.right_center() - vec2(20.0, 0.0),
+            Align2::RIGHT_CENTER,
+            shown,
+            theme::LABEL,
+            text_colour,
+        );
         Icon::Down.paint(&painter, rect.right_center() - vec2(10.0, 0.0), theme::FAINT);
         menu(&response.on_hover_text(name), 96.0, rows, chosen)
     }
 }
 
 /// Gives the room that is left for the page's own figures.
-pub fn footer<S: Settings>(face: &mut Face<S>, rect: Rect, latency_frames: usize) -> Rect {
-    let (painter, y) = (face.painter(), rect.center().y);
-    rule_across(&painter, rect.x_range(), rect.top() + 0.5, theme::RULE);
-    resize_corner(face, rect.with_min_x(rect.right() - 20.0));
+pub fn footer<S: Settings>(cx: &mut UiContext<S>, rect: Rect, latency_frames: usize) -> Rect {
+    let (painter, y) = (cx.painter(), rect.center().y);
+    hline(&painter, rect.x_range(), rect.top() + 0.5, theme::RULE);
+    resize_corner(cx, rect.with_min_x(rect.right() - 20.0));
 
-    let context = face.ui.ctx().clone();
+    let context = cx.ui.ctx().clone();
     let percent = |zoom: f32| format!("{:.0} %", zoom * 100.0);
     let place = Rect::from_center_size(pos2(rect.right() - 56.0, y), vec2(64.0, 20.0));
     let chosen = Window::ZOOMS.iter().position(|&zoom| zoom == context.zoom_factor());
     if let Some(row) =
-        face.quiet_menu(place, "Zoom", &percent(context.zoom_factor()), &Window::ZOOMS.map(percent), chosen)
+        cx.flat_menu(place, "Zoom", &percent(context.zoom_factor()), &Window::ZOOMS.map(percent), chosen)
     {
         context.set_zoom_factor(Window::ZOOMS[row]);
     }
 
-    let rate_hz = face.live.rate_hz;
+    let rate_hz = cx.analysis.rate_hz;
     let latency = format!("{:.2} ms", latency_frames as f64 * 1e3 / rate_hz);
     let figure =
         painter.text(pos2(place.left() - 14.0, y), Align2::RIGHT_CENTER, &latency, theme::LABEL, theme::TEXT);
@@ -79,16 +86,16 @@ pub fn footer<S: Settings>(face: &mut Face<S>, rect: Rect, latency_frames: usize
         theme::LABEL,
         theme::FAINT,
     );
-    face.area(name.union(figure), &format!("Latency {latency}"), Role::Status, Sense::HOVER)
+    cx.area(name.union(figure), &format!("Latency {latency}"), Role::Status, Sense::HOVER)
         .on_hover_text(format!("{latency_frames} samples at {rate_hz} Hz, as reported to the host."));
 
     // Listening is easy to leave on behind a closed tab, so it is said here on every page.
     let listen = index::<S>("listen");
-    if face.is_on(listen) {
-        let words = format!("Listening: {}", face.session.param(listen).format(face.session.get(listen)));
+    if cx.is_on(listen) {
+        let words = format!("Listening: {}", cx.session.param(listen).format(cx.session.get(listen)));
         let place = Rect::from_center_size(pos2(name.left() - 88.0, y), vec2(144.0, 20.0));
-        if face.button(place, &words, "Click to hear the processed sound again.", Some(theme::AMBER)) {
-            face.session.set(listen, 0.0);
+        if cx.button(place, &words, "Click to hear the processed sound again.", Some(theme::AMBER)) {
+            cx.session.set(listen, 0.0);
         }
     }
     Rect::from_x_y_ranges(rect.left() + theme::MARGIN..=name.left() - 170.0, rect.y_range())

@@ -4,17 +4,17 @@ use egui::{Align2, Rect, Role, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
 use super::Presets;
-use crate::face::{CLICK, Face, index};
-use crate::plots::paint::rule_across;
+use crate::context::{CLICK, UiContext, index};
+use crate::plots::paint::hline;
 use crate::theme;
-use crate::widgets::buttons::plate;
+use crate::widgets::buttons::button_background;
 use crate::widgets::icons::Icon;
 
 const BUTTON_HEIGHT: f32 = 26.0;
 
-pub fn header<S: Settings>(face: &mut Face<S>, rect: Rect, name: &str, presets: &mut Presets<S>) {
-    let (painter, y) = (face.painter(), rect.center().y);
-    rule_across(&painter, rect.x_range(), rect.bottom() - 0.5, theme::RULE);
+pub fn header<S: Settings>(cx: &mut UiContext<S>, rect: Rect, name: &str, presets: &mut Presets<S>) {
+    let (painter, y) = (cx.painter(), rect.center().y);
+    hline(&painter, rect.x_range(), rect.bottom() - 0.5, theme::RULE);
     Icon::Mark.paint(&painter, pos2(rect.left() + theme::MARGIN + 11.0, y), theme::AMBER);
     let at = pos2(rect.left() + theme::MARGIN + 31.0, y);
     let maker = painter.text(at, Align2::LEFT_CENTER, "Plimsoll", theme::strong(15.0), theme::TEXT);
@@ -26,7 +26,7 @@ pub fn header<S: Settings>(face: &mut Face<S>, rect: Rect, name: &str, presets: 
         theme::MUTED,
     );
 
-    presets.show(face, Rect::from_center_size(rect.center(), vec2(290.0, BUTTON_HEIGHT)));
+    presets.show(cx, Rect::from_center_size(rect.center(), vec2(290.0, BUTTON_HEIGHT)));
 
     let mut right = rect.right() - theme::MARGIN;
     let mut next = |width: f32, gap: f32| {
@@ -35,32 +35,32 @@ pub fn header<S: Settings>(face: &mut Face<S>, rect: Rect, name: &str, presets: 
     };
 
     let bypass = index::<S>("bypass");
-    let response = face.switch_area(next(66.0, 0.0), bypass);
-    let ink = plate(&painter, &response, face.is_on(bypass).then_some(theme::AMBER));
-    painter.text(response.rect.center(), Align2::CENTER_CENTER, "Bypass", theme::BODY, ink);
+    let response = cx.switch_area(next(66.0, 0.0), bypass);
+    let text_colour = button_background(&painter, &response, cx.is_on(bypass).then_some(theme::AMBER));
+    painter.text(response.rect.center(), Align2::CENTER_CENTER, "Bypass", theme::BODY, text_colour);
 
-    let on_b = face.session.saved.on_b;
+    let on_b = cx.session.saved.on_b;
     let help = if on_b { "Copies B over A." } else { "Copies A over B." };
-    if face.button(next(50.0, 14.0), "Copy", help, None) {
-        face.session.copy_to_other_side();
+    if cx.button(next(50.0, 14.0), "Copy", help, None) {
+        cx.session.copy_to_other_side();
     }
     let sides = next(56.0, 4.0);
     painter.rect_filled(sides, theme::CORNER, theme::RAISED);
     let (a, b) = sides.split_left_right_at_fraction(0.5);
     for (place, side, is_heard) in [(a, "A", !on_b), (b, "B", on_b)] {
-        let response = face.area(place, side, Role::Button, CLICK);
-        let ink = plate(&painter, &response, is_heard.then_some(theme::MUTED));
-        painter.text(place.center(), Align2::CENTER_CENTER, side, theme::strong(12.5), ink);
+        let response = cx.area(place, side, Role::Button, CLICK);
+        let text_colour = button_background(&painter, &response, is_heard.then_some(theme::MUTED));
+        painter.text(place.center(), Align2::CENTER_CENTER, side, theme::strong(12.5), text_colour);
         if response.on_hover_text("Compares two settings. The project keeps both.").clicked() && !is_heard {
-            face.session.swap_sides();
+            cx.session.swap_sides();
         }
     }
 
-    let (can_undo, can_redo) = (face.session.can_undo(), face.session.can_redo());
-    if face.icon_button(next(28.0, 12.0), Icon::Redo, "Redo", can_redo) {
-        face.session.redo();
+    let (can_undo, can_redo) = (cx.session.can_undo(), cx.session.can_redo());
+    if cx.icon_button(next(28.0, 12.0), Icon::Redo, "Redo", can_redo) {
+        cx.session.redo();
     }
-    if face.icon_button(next(28.0, 0.0), Icon::Undo, "Undo", can_undo) {
-        face.session.undo();
+    if cx.icon_button(next(28.0, 0.0), Icon::Undo, "Undo", can_undo) {
+        cx.session.undo();
     }
 }

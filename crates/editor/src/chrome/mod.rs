@@ -1,38 +1,38 @@
 //! What surrounds every page: the header, the footer, and notices.
 
-mod chooser;
+mod file_chooser;
 mod footer;
 mod header;
 mod presets;
 
-pub use chooser::{Choice, Chooser};
 use egui::{Align2, Color32, Context, Frame, Id, Modal, Rect, Role, Stroke, StrokeKind, Ui, vec2};
+pub use file_chooser::{Choice, FileChooser};
 pub use footer::footer;
 pub use header::header;
 use plimsoll_dynamics::Settings;
 pub use presets::Presets;
 
-use crate::face::{CLICK, Face, index};
+use crate::context::{CLICK, UiContext, index};
 use crate::theme;
 use crate::widgets::icons::Icon;
 
 /// Says that the plugin is bypassed, and shows the message if there is one.
-pub fn notices<S: Settings>(face: &mut Face<S>, display: Rect) {
-    let painter = face.painter();
-    if face.is_on(index::<S>("bypass")) {
+pub fn notices<S: Settings>(cx: &mut UiContext<S>, display: Rect) {
+    let painter = cx.painter();
+    if cx.is_on(index::<S>("bypass")) {
         painter.rect_filled(display, 0.0, theme::SCREEN[1].gamma_multiply(0.6));
         painter.text(display.center(), Align2::CENTER_CENTER, "Bypassed", theme::strong(20.0), theme::TEXT);
     }
-    let Some(message) = face.session.message.clone() else { return };
+    let Some(message) = cx.session.message.clone() else { return };
     let galley = painter.layout(message.clone(), theme::BODY, theme::TEXT, display.width() * 0.6);
     let rect = Align2::CENTER_TOP
         .anchor_size(display.center_top() + vec2(0.0, 40.0), galley.size() + vec2(56.0, 22.0));
     painter.rect(rect, 7.0, theme::RAISED, Stroke::new(1.0, theme::ALARM), StrokeKind::Inside);
     painter.galley(rect.min + vec2(14.0, 11.0), galley, theme::TEXT);
     Icon::Cross.paint(&painter, rect.right_top() + vec2(-18.0, 18.5), theme::MUTED);
-    if face.area(rect, &message, Role::Alert, CLICK).clicked() {
-        face.session.message = None;
-        face.ui.ctx().request_repaint();
+    if cx.area(rect, &message, Role::Alert, CLICK).clicked() {
+        cx.session.message = None;
+        cx.ui.ctx().request_repaint();
     }
 }
 

@@ -6,11 +6,11 @@ use egui::{Align2, Key, Popup, Rect, Role, ScrollArea, Ui, vec2};
 use plimsoll_dynamics::Settings;
 use plimsoll_presets::Preset;
 
-use super::{Choice, Chooser, dialog, dialog_ending, text_field};
-use crate::face::{CLICK, Face};
+use super::{Choice, FileChooser, dialog, dialog_ending, text_field};
+use crate::context::{CLICK, UiContext};
 use crate::session::Session;
 use crate::theme;
-use crate::widgets::buttons::{menu_row, plate};
+use crate::widgets::buttons::{button_background, menu_row};
 use crate::widgets::icons::Icon;
 use crate::widgets::text;
 
@@ -37,7 +37,7 @@ pub struct Presets<S> {
     /// A row that would not load. The arrows go on from it, so that it does not bar the way.
     refused: Option<usize>,
     saving: Option<Saving>,
-    opening: Option<Chooser>,
+    opening: Option<FileChooser>,
 }
 
 /// Why a name cannot be a file's on every platform.
@@ -95,7 +95,7 @@ impl<S: Settings> Presets<S> {
         }
     }
 
-    fn take_up(&mut self, session: &mut Session<S>, name: String, settings: S) {
+    fn apply(&mut self, session: &mut Session<S>, name: String, settings: S) {
         session.load_preset(Some(&name), settings);
         session.message = None;
         (self.loaded, self.refused) = (Some((name, Some(settings))), None);
@@ -103,7 +103,7 @@ impl<S: Settings> Presets<S> {
 
     fn load(&mut self, session: &mut Session<S>, row: usize) {
         match self.read(row) {
-            (name, Ok(settings)) => self.take_up(session, name, settings),
+            (name, Ok(settings)) => self.apply(session, name, settings),
             (name, Err(error)) => {
                 session.message = Some(format!("{name} was not loaded: {error}"));
                 self.refused = Some(row);
@@ -120,29 +120,29 @@ impl<S: Settings> Presets<S> {
         settings.is_some_and(|settings| session.with_present_bypass(settings) != *session.settings())
     }
 
-    pub fn show(&mut self, face: &mut Face<S>, rect: Rect) {
-        let name = face.session.saved.preset().clone().unwrap_or_else(|| DEFAULT.to_owned());
-        let painter = face.painter();
+    pub fn show(&mut self, cx: &mut UiContext<S>, rect: Rect) {
+        let name = cx.session.saved.preset().clone().unwrap_or_else(|| DEFAULT.to_owned());
+        let painter = cx.painter();
         painter.rect_filled(rect, theme::CORNER, theme::RAISED);
 
         let (previous, next) = (rect.with_max_x(rect.left() + 28.0), rect.with_min_x(rect.right() - 28.0));
         for (place, icon, words, step) in
             [(previous, Icon::Left, "Previous preset", -1), (next, Icon::Right, "Next preset", 1)]
         {
-            if face.icon_button(place, icon, words, true) {
+            if cx.icon_button(place, icon, words, true) {
                 self.list_own();
                 let from = self.refused.or(self.row_of(&name)).unwrap_or(0) as isize;
                 self.load(
-                    face.session,
+                    cx.session,
                     (from + step).rem_euclid((self.factory.len() + self.own.len()) as isize) as usize,
                 );
             }
         }
 
         let middle = rect.shrink2(vec2(28.0, 0.0));
-        let response = face.area(middle, "Presets", Role::ComboBox, CLICK);
-        plate(&painter, &response, None);
-        let shown = if self.is_changed(face.session, &name) { format!("{name} *") } else { name.clone() };
+        let response = cx.area(middle, "Presets", Role::ComboBox, CLICK);
+        button_background(&painter, &response, None);
+        let shown = if self.is_changed(cx.session, &name) { format!("{name} *") } else { name.clone() };
         text::fitted(
             &painter,
             middle.center(),
@@ -159,10 +159,10 @@ impl<S: Settings> Presets<S> {
         if let Some(row) =
             popup.show(|ui| self.menu(ui, middle.width() - 14.0, &name)).and_then(|shown| shown.inner)
         {
-            self.load(face.session, row);
+            self.load(cx.session, row);
         }
-        self.save_dialog(face);
-        self.open_dialog(face);
+        self.save_dialog(cx);
+        self.open_dialog(cx);
     }
 
     /// Gives the row that was picked.
@@ -191,7 +191,7 @@ impl<S: Settings> Presets<S> {
             });
         }
         if menu_row(ui, "Open File…", false).clicked() {
-            self.opening = Some(Chooser::new("Open a preset", self.folder.as_deref()));
+            self.opening = Some(FileChooser::new("Open a preset", self.folder.as_deref()));
         }
         picked
     }
@@ -211,16 +211,16 @@ impl<S: Settings> Presets<S> {
         }
         // A preset that bypassed the plugin would do nothing in the command.
         let mut settings = *session.settings();
-        settings.set(crate::face::index::<S>("bypass"), 0.0);
+        settings.set(crate::context::index::<S>("bypass"), 0.0);
         plimsoll_presets::save(&path, &settings).map_err(|error| error.to_string())?;
-        self.take_up(session, name, settings);
+        self.apply(session, name, settings);
         Ok(())
     }
 
-    fn save_dialog(&mut self, face: &mut Face<S>) {
+    fn save_dialog(&mut self, cx: &mut UiContext<S>) {
         let Some(mut saving) = self.saving.take() else { return };
         let (mut accepted, mut cancelled) = (false, false);
-        let open = dialog(face.ui.ctx(), "Save the preset", 380.0, |ui| {
+        let open = dialog(cx.ui.ctx(), "Save the preset", 380.0, |ui| {
             let field = text_field(ui, "Name", &mut saving.name);
             let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if !ui.is_sizing_pass() && !std::mem::replace(&mut saving.focused, true) {
@@ -240,19 +240,19 @@ impl<S: Settings> Presets<S> {
             accepted |= entered;
         });
         if accepted {
-            let Err(problem) = self.save(face.session, &mut saving) else { return };
+            let Err(problem) = self.save(cx.session, &mut saving) else { return };
             (saving.problem, saving.focused) = (Some(problem), false);
         }
         self.saving = (open && !cancelled).then_some(saving);
     }
 
-    fn open_dialog(&mut self, face: &mut Face<S>) {
+    fn open_dialog(&mut self, cx: &mut UiContext<S>) {
         let Some(mut chooser) = self.opening.take() else { return };
-        match chooser.show(face.ui.ctx()) {
+        match chooser.show(cx.ui.ctx()) {
             Choice::Cancelled => return,
             Choice::Pending => {}
             Choice::File(path) => match plimsoll_presets::load(&path) {
-                Ok(settings) => return self.take_up(face.session, name_of(&path), settings),
+                Ok(settings) => return self.apply(cx.session, name_of(&path), settings),
                 Err(error) => chooser.problem = Some(error.to_string()),
             },
         }

@@ -7,18 +7,18 @@ use plimsoll_dynamics::settings::{DeesserMode, Detection, FilterKind, Listen, Si
 use plimsoll_dynamics::{DeesserResponse, DeesserSettings, Settings};
 
 use super::regions::ratio_handle;
-use super::{Areas, Page, Screen, routing_cells};
-use crate::chrome::{Choice, Chooser};
-use crate::face::{CLICK, DRAG, Face, index};
-use crate::live::Wants;
+use super::{Display, Page, PageLayout, routing_cells};
+use crate::analysis::AnalysisOptions;
+use crate::chrome::{Choice, FileChooser};
+use crate::context::{CLICK, DRAG, UiContext, index};
 use crate::plots::curve::CurvePlot;
 use crate::plots::history::HistoryPlot;
-use crate::plots::paint::{dashes, fill, legend, readout, rule_down};
+use crate::plots::paint::{dashes, fill, legend, readout, vline};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::theme;
-use crate::widgets::buttons::plate;
-use crate::widgets::deck::{self, Cell, Control, Tab, button_boxes, field_boxes};
-use crate::widgets::handle::{Handle, Look};
+use crate::widgets::buttons::button_background;
+use crate::widgets::handle::{Handle, HandleStyle};
+use crate::widgets::panel::{self, Cell, Control, Tab, button_boxes, field_boxes};
 use crate::widgets::text;
 
 type S = DeesserSettings;
@@ -39,18 +39,18 @@ struct Filters {
 #[derive(Default)]
 pub struct DeesserPage {
     filters: Option<Filters>,
-    chooser: Option<Chooser>,
+    chooser: Option<FileChooser>,
     last_folder: Option<PathBuf>,
 }
 
-fn load_taps(face: &mut Face<S>, path: &Path) -> Result<(), Box<dyn std::error::Error>> {
-    face.session.set_table(&plimsoll_presets::load_taps(path)?)?;
-    face.session.set(index::<S>("filter"), f32::from(FilterKind::Custom as u8));
+fn load_taps(cx: &mut UiContext<S>, path: &Path) -> Result<(), Box<dyn std::error::Error>> {
+    cx.session.set_table(&plimsoll_presets::load_taps(path)?)?;
+    cx.session.set(index::<S>("filter"), f32::from(FilterKind::Custom as u8));
     Ok(())
 }
 
 /// Listen and Delta, one above the other.
-fn listen_buttons(face: &mut Face<S>, cell: Rect) {
+fn listen_buttons(cx: &mut UiContext<S>, cell: Rect) {
     let listen = index::<S>("listen");
     let [upper, lower] = button_boxes(cell);
     let buttons = [
@@ -58,12 +58,12 @@ fn listen_buttons(face: &mut Face<S>, cell: Rect) {
         (lower, Listen::Delta, "Delta", "Hear only what is taken away."),
     ];
     for (place, mode, name, help) in buttons {
-        let on = face.session.settings().common.listen == mode;
-        let response = face.area(place, name, Role::Button, CLICK);
-        let ink = plate(face.ui.painter(), &response, on.then_some(theme::AMBER));
-        face.ui.painter().text(place.center(), Align2::CENTER_CENTER, name, theme::strong(14.0), ink);
+        let on = cx.session.settings().common.listen == mode;
+        let response = cx.area(place, name, Role::Button, CLICK);
+        let text_colour = button_background(cx.ui.painter(), &response, on.then_some(theme::AMBER));
+        cx.ui.painter().text(place.center(), Align2::CENTER_CENTER, name, theme::strong(14.0), text_colour);
         if response.on_hover_text(help).clicked() {
-            face.session.set(listen, if on { 0.0 } else { f32::from(mode as u8) });
+            cx.session.set(listen, if on { 0.0 } else { f32::from(mode as u8) });
         }
     }
 }
@@ -82,7 +82,7 @@ fn cells(settings: &S, tab: &str) -> Vec<Cell> {
                 control("filter"),
                 Some(control("slope").only_if(settings.filter != FilterKind::Biquad)),
             ),
-            Cell::Room,
+            Cell::Custom,
         ],
         "Sidechain" => routing_cells::<S>(&settings.common).into(),
         _ => {
@@ -98,8 +98,8 @@ fn cells(settings: &S, tab: &str) -> Vec<Cell> {
 }
 
 /// The static curve and its handles.
-fn curve(face: &mut Face<S>, mut plot: CurvePlot) {
-    let mut settings = *face.session.settings();
+fn curve(cx: &mut UiContext<S>, mut plot: CurvePlot) {
+    let mut settings = *cx.session.settings();
     let is_relative = settings.detection == Detection::Relative;
     if is_relative {
         (plot.input, plot.output) =
@@ -107,66 +107,67 @@ fn curve(face: &mut Face<S>, mut plot: CurvePlot) {
     }
     let (curve, threshold_db) = (settings.curve(), settings.curve_threshold_db());
     let caption = if is_relative { "The band against the voice" } else { "The band's level" };
-    plot.paint(face.ui.painter(), &curve, caption);
+    plot.paint(cx.ui.painter(), &curve, caption);
 
     let far_db = plot.input.db(plot.rect.right() - 12.0);
     let range = index::<S>("range");
     let at = pos2(plot.input.at(far_db), plot.output.at(far_db - settings.range_db));
-    if let Some(y) = face.handle(plot.rect, Handle::upright(range, at, Look::Ring, theme::AMBER)).to {
-        face.set_by_hand(range, far_db - plot.output.db(y));
+    if let Some(y) = cx.handle(plot.rect, Handle::vertical(range, at, HandleStyle::Ring, theme::AMBER)).to {
+        cx.set_from_pointer(range, far_db - plot.output.db(y));
     }
     if !is_relative {
         let level_db = threshold_db + (settings.range_db * 0.8).max(4.0);
-        ratio_handle(face, &plot, &S::curve, index::<S>("ratio"), level_db, theme::AMBER);
+        ratio_handle(cx, &plot, &S::curve, index::<S>("ratio"), level_db, theme::AMBER);
     }
 
     let start = index::<S>(if is_relative { "sensitivity" } else { "threshold" });
-    let handle = Handle::across(start, plot.point(&curve, threshold_db), Look::Solid, theme::AMBER);
-    if let Some(x) = face.handle(plot.rect, handle).to {
+    let handle =
+        Handle::horizontal(start, plot.point(&curve, threshold_db), HandleStyle::Solid, theme::AMBER);
+    if let Some(x) = cx.handle(plot.rect, handle).to {
         // The threshold is a straight line in either parameter, so its two ends give the way back.
-        let param = face.session.param(start);
+        let param = cx.session.param(start);
         let [from_db, to_db] = [param.min(), param.max()].map(|value| {
             settings.set(start, value);
             settings.curve_threshold_db()
         });
-        face.set_by_hand(start, egui::remap(plot.input.db(x), from_db..=to_db, param.min()..=param.max()));
+        cx.set_from_pointer(start, egui::remap(plot.input.db(x), from_db..=to_db, param.min()..=param.max()));
     }
-    plot.paint_dot(face.ui.painter(), &curve, face.live.latest.control.level_db);
+    plot.paint_dot(cx.ui.painter(), &curve, cx.analysis.latest.control.level_db);
 }
 
 /// Dragging between the edges moves both.
-fn drag_band(face: &mut Face<S>, plot: &SpectrumPlot, band: Rect) {
+fn drag_band(cx: &mut UiContext<S>, plot: &SpectrumPlot, band: Rect) {
     let edges = EDGES.map(index::<S>);
     let response =
-        face.area(band, "Detection band", Role::Slider, DRAG).on_hover_cursor(egui::CursorIcon::Grab);
-    let [low_hz, high_hz] = edges.map(|edge| face.session.get(edge));
-    let [low, high] = edges.map(|edge| face.session.param(edge));
+        cx.area(band, "Detection band", Role::Slider, DRAG).on_hover_cursor(egui::CursorIcon::Grab);
+    let [low_hz, high_hz] = edges.map(|edge| cx.session.get(edge));
+    let [low, high] = edges.map(|edge| cx.session.param(edge));
     // An open top stays open.
     let width = (high_hz < high.max()).then_some(high_hz / low_hz);
     let lowest_hz = width.map_or(low.min(), |width| low.min().max(high.min() / width));
     let highest_hz = width.map_or(low.max(), |width| low.max().min(high.max() * 0.99 / width));
-    let limits = (plot.pitch.at(lowest_hz)..=plot.pitch.at(highest_hz.max(lowest_hz))).into();
-    if let Some(x) = face.drag(&response, edges[0], plot.pitch.at(low_hz), egui::Vec2::X, limits) {
-        face.set_by_hand(edges[0], plot.pitch.hz(x));
+    let limits = (plot.frequency.at(lowest_hz)..=plot.frequency.at(highest_hz.max(lowest_hz))).into();
+    if let Some(x) = cx.drag(&response, edges[0], plot.frequency.at(low_hz), egui::Vec2::X, limits) {
+        cx.set_from_pointer(edges[0], plot.frequency.hz(x));
         if let Some(width) = width {
-            let high_hz = face.session.get(edges[0]) * width;
-            face.session.set(edges[1], high.from_normalized(high.to_normalized(high_hz)));
+            let high_hz = cx.session.get(edges[0]) * width;
+            cx.session.set(edges[1], high.from_normalized(high.to_normalized(high_hz)));
         }
     }
 }
 
 impl DeesserPage {
-    fn spectrum(&mut self, face: &mut Face<S>, frame: Rect) {
+    fn spectrum(&mut self, cx: &mut UiContext<S>, frame: Rect) {
         let plot = SpectrumPlot::new(frame, 600.0, [8.0, -24.0]);
-        let (painter, live, rect) = (plot.paint_grid(face.ui.painter(), 0.0), &mut *face.live, plot.rect);
+        let (painter, analysis, rect) = (plot.paint_grid(cx.ui.painter(), 0.0), &mut *cx.analysis, plot.rect);
         for (spectrum, colour) in
-            [(&mut live.source_spectrum, theme::INPUT), (&mut live.output_spectrum, theme::OUTPUT)]
+            [(&mut analysis.source_spectrum, theme::INPUT), (&mut analysis.output_spectrum, theme::OUTPUT)]
         {
-            plot.paint_spectrum(&painter, spectrum, live.elapsed_seconds, colour, |_| {
+            plot.paint_spectrum(&painter, spectrum, analysis.elapsed_seconds, colour, |_| {
                 colour.gamma_multiply(0.7)
             });
         }
-        let (settings, rate_hz, reading) = (*face.session.settings(), face.live.rate_hz, face.live.latest);
+        let (settings, rate_hz, reading) = (*cx.session.settings(), cx.analysis.rate_hz, cx.analysis.latest);
         // To a fiftieth of an octave, so that the filters are not designed again for every frame.
         let followed_hz = if settings.adaptive {
             ((reading.sibilance_hz.log2() * 50.0).round() / 50.0).exp2()
@@ -195,7 +196,7 @@ impl DeesserPage {
         painter.line(cut.clone(), Stroke::new(2.0, theme::REDUCTION));
         let source = if settings.common.sidechain == Sidechain::External { "External key" } else { "Input" };
         legend(
-            face.ui.painter(),
+            cx.ui.painter(),
             frame,
             &[
                 (source, theme::INPUT),
@@ -206,7 +207,7 @@ impl DeesserPage {
         );
 
         if reading.sibilance_hz > 0.0 {
-            let x = plot.pitch.at(reading.sibilance_hz);
+            let x = plot.frequency.at(reading.sibilance_hz);
             dashes(
                 &painter,
                 pos2(x, rect.top() + 26.0),
@@ -223,40 +224,42 @@ impl DeesserPage {
             );
         }
 
-        let [low_x, high_x] = [settings.low_edge_hz, settings.high_edge_hz].map(|hz| plot.pitch.at(hz));
+        let [low_x, high_x] = [settings.low_edge_hz, settings.high_edge_hz].map(|hz| plot.frequency.at(hz));
         let (top, bottom) = (rect.top() + 28.0, rect.bottom());
-        drag_band(face, &plot, Rect::from_two_pos(pos2(low_x, top), pos2(high_x, bottom)));
+        drag_band(cx, &plot, Rect::from_two_pos(pos2(low_x, top), pos2(high_x, bottom)));
         for (edge, x) in EDGES.map(index::<S>).into_iter().zip([low_x, high_x]) {
-            rule_down(&painter, x, (top..=bottom).into(), theme::MINT.gamma_multiply(0.4));
+            vline(&painter, x, (top..=bottom).into(), theme::MINT.gamma_multiply(0.4));
             let line = Some(Rect::from_x_y_ranges(x - 4.0..=x + 4.0, top..=bottom));
-            let handle =
-                Handle { line, ..Handle::across(edge, pos2(x, top + 6.0), Look::Solid, theme::MINT) };
-            if let Some(x) = face.handle(rect, handle).to {
-                face.set_by_hand(edge, plot.pitch.hz(x));
+            let handle = Handle {
+                line,
+                ..Handle::horizontal(edge, pos2(x, top + 6.0), HandleStyle::Solid, theme::MINT)
+            };
+            if let Some(x) = cx.handle(rect, handle).to {
+                cx.set_from_pointer(edge, plot.frequency.hz(x));
             }
         }
         if settings.mode == DeesserMode::Notch && !settings.adaptive {
             let notch = index::<S>("notch-frequency");
-            let handle = Handle::across(
+            let handle = Handle::horizontal(
                 notch,
                 plot.point(settings.notch_hz, -settings.range_db),
-                Look::Ring,
+                HandleStyle::Ring,
                 theme::REDUCTION,
             );
-            if let Some(x) = face.handle(rect, handle).to {
-                face.set_by_hand(notch, plot.pitch.hz(x));
+            if let Some(x) = cx.handle(rect, handle).to {
+                cx.set_from_pointer(notch, plot.frequency.hz(x));
             }
         }
     }
 
-    fn taps_dialog(&mut self, face: &mut Face<S>) {
+    fn taps_dialog(&mut self, cx: &mut UiContext<S>) {
         let Some(mut chooser) = self.chooser.take() else { return };
-        match chooser.show(face.ui.ctx()) {
+        match chooser.show(cx.ui.ctx()) {
             Choice::Cancelled => return,
             Choice::Pending => {}
             Choice::File(path) => {
                 self.last_folder = path.parent().map(Path::to_owned);
-                let Err(error) = load_taps(face, &path) else { return };
+                let Err(error) = load_taps(cx, &path) else { return };
                 chooser.problem = Some(format!("The filter in use stays: {error}"));
             }
         }
@@ -265,48 +268,48 @@ impl DeesserPage {
 }
 
 impl Page<S> for DeesserPage {
-    fn wants(&self, settings: &S) -> Wants {
-        Wants::of(&settings.common)
+    fn options(&self, settings: &S) -> AnalysisOptions {
+        AnalysisOptions::of(&settings.common)
     }
 
-    fn show(&mut self, face: &mut Face<S>, areas: &Areas) {
-        let settings = *face.session.settings();
+    fn show(&mut self, cx: &mut UiContext<S>, layout: &PageLayout) {
+        let settings = *cx.session.settings();
         let tabs = [
             Tab { colour: theme::AMBER, ..Tab::plain("Reduction") },
             Tab { colour: theme::MINT, ..Tab::plain("Band") },
             Tab::plain("Sidechain"),
         ];
-        let tab = deck::tabs(face, areas.tabs, &tabs, "Reduction");
+        let tab = panel::tabs(cx, layout.tabs, &tabs, "Reduction");
         let (knobs, buttons) =
-            areas.knobs.split_left_right_at_x(areas.knobs.right() - (areas.knobs.width() * 0.165).round());
-        listen_buttons(face, buttons);
-        if let [room] = deck::row(face, knobs, tab.colour, &cells(&settings, tab.name))[..] {
+            layout.knobs.split_left_right_at_x(layout.knobs.right() - (layout.knobs.width() * 0.165).round());
+        listen_buttons(cx, buttons);
+        if let [room] = panel::row(cx, knobs, tab.colour, &cells(&settings, tab.name))[..] {
             let [upper, lower] = field_boxes(room);
-            face.field(upper, Control::of::<S>("adaptive"), tab.colour);
+            cx.field(upper, Control::of::<S>("adaptive"), tab.colour);
             let count = match settings.table().len() {
                 0 => "Custom Taps".to_owned(),
                 count => format!("{count} Taps"),
             };
-            face.ui.painter().text(
+            cx.ui.painter().text(
                 lower.left_top() + vec2(1.0, -11.0),
                 Align2::LEFT_CENTER,
                 count,
                 theme::LABEL,
                 theme::MUTED,
             );
-            if face.button(
+            if cx.button(
                 lower,
                 "Load…",
                 "Loads your own FIR for the detector, from a text file of numbers.",
                 None,
             ) {
-                self.chooser = Some(Chooser::new("Load filter taps", self.last_folder.as_deref()));
+                self.chooser = Some(FileChooser::new("Load filter taps", self.last_folder.as_deref()));
             }
         }
 
         let lowest_db = if settings.detection == Detection::Absolute { settings.threshold_db } else { 0.0 };
-        let screen = Screen::new(face, areas, 0.54, 48.0, lowest_db);
-        self.spectrum(face, screen.above);
+        let screen = Display::new(cx, layout, 0.54, 48.0, lowest_db);
+        self.spectrum(cx, screen.above);
         let reduction = ("Reduction", theme::REDUCTION);
         let plot = HistoryPlot {
             rect: screen.history,
@@ -315,14 +318,14 @@ impl Page<S> for DeesserPage {
             band: None,
             lit: true,
         };
-        plot.paint(face.ui.painter(), &face.live.history);
-        curve(face, screen.curve);
+        plot.paint(cx.ui.painter(), &cx.analysis.history);
+        curve(cx, screen.curve);
 
         if let Some(filters) = &self.filters {
             let (low_hz, high_hz) = filters.response.edges_hz();
             let band = format!("{} to {}", text::frequency(low_hz), text::frequency(high_hz));
-            readout(face.ui.painter(), areas.status.left_center(), "Band in use", &band, theme::TEXT);
+            readout(cx.ui.painter(), layout.status.left_center(), "Band in use", &band, theme::TEXT);
         }
-        self.taps_dialog(face);
+        self.taps_dialog(cx);
     }
 }

@@ -3,10 +3,10 @@
 use egui::{CursorIcon, Pos2, Rect, Role, Sense};
 use plimsoll_dynamics::{Curve, DynamicsSettings, Settings};
 
-use crate::face::{Face, Grip};
+use crate::context::{DragState, UiContext};
 use crate::plots::curve::CurvePlot;
 use crate::theme;
-use crate::widgets::deck::button_boxes;
+use crate::widgets::panel::button_boxes;
 
 type S = DynamicsSettings;
 
@@ -14,19 +14,19 @@ fn level_db(point: usize) -> f32 {
     S::DRAWN_LOWEST_DB + point as f32 * S::DRAWN_STEP_DB
 }
 
-fn set_gains(face: &mut Face<S>, gains_db: impl Iterator<Item = f32>) {
+fn set_gains(cx: &mut UiContext<S>, gains_db: impl Iterator<Item = f32>) {
     let (least, most) = S::DRAWN_GAIN_RANGE_DB;
     let gains_db: Vec<f32> = gains_db.map(|db| (db.clamp(least, most) * 10.0).round() / 10.0 + 0.0).collect();
-    if let Err(error) = face.session.set_table(&gains_db) {
-        face.session.message = Some(error.to_string());
+    if let Err(error) = cx.session.set_table(&gains_db) {
+        cx.session.message = Some(error.to_string());
     }
 }
 
 /// Sets every point that the stroke from `from` to `to` passes, so that a quick hand leaves no gaps.
-fn stroke(face: &mut Face<S>, plot: &CurvePlot, from: Pos2, to: Pos2, lift_db: f32) {
+fn stroke(cx: &mut UiContext<S>, plot: &CurvePlot, from: Pos2, to: Pos2, lift_db: f32) {
     let nearest = |at: Pos2| ((plot.input.db(at.x) - S::DRAWN_LOWEST_DB) / S::DRAWN_STEP_DB).round() as usize;
     let (first, last) = (nearest(from), nearest(to));
-    let old = face.session.settings().table().to_vec();
+    let old = cx.session.settings().table().to_vec();
     let gains_db = old.into_iter().enumerate().map(|(point, old_db)| {
         if !(first.min(last)..=first.max(last)).contains(&point) || (point == first && first != last) {
             return old_db;
@@ -35,43 +35,42 @@ fn stroke(face: &mut Face<S>, plot: &CurvePlot, from: Pos2, to: Pos2, lift_db: f
             if first == last { 1.0 } else { point.abs_diff(first) as f32 / last.abs_diff(first) as f32 };
         plot.output.db(egui::lerp(from.y..=to.y, along)) - lift_db - level_db(point)
     });
-    set_gains(face, gains_db);
+    set_gains(cx, gains_db);
 }
 
 /// Shows the table's points, and lets the pointer draw them. `lift_db` is the gain that follows the table.
-pub fn draw(face: &mut Face<S>, plot: &CurvePlot, curve: &Curve, lift_db: f32) {
-    let response = face.area(plot.rect, "Drawing area", Role::Canvas, Sense::DRAG);
+pub fn draw(cx: &mut UiContext<S>, plot: &CurvePlot, curve: &Curve, lift_db: f32) {
+    let response = cx.area(plot.rect, "Drawing area", Role::Canvas, Sense::DRAG);
     if let Some(pointer) = response.interact_pointer_pos().map(|pointer| plot.rect.clamp(pointer)) {
-        let grip = Grip { id: response.id, pointer, value: 0.0, until_seconds: 0.0 };
-        let from = face.grip.replace(grip).map_or(pointer, |last| last.pointer);
-        stroke(face, plot, from, pointer, lift_db);
+        let drag_state = DragState { id: response.id, pointer, value: 0.0, until_seconds: 0.0 };
+        let from = cx.drag_state.replace(drag_state).map_or(pointer, |last| last.pointer);
+        stroke(cx, plot, from, pointer, lift_db);
     }
     response.on_hover_and_drag_cursor(CursorIcon::Crosshair);
-    let painter = face.painter().with_clip_rect(plot.rect);
+    let painter = cx.painter().with_clip_rect(plot.rect);
     for point in 0..S::DRAWN_POINTS {
         painter.circle_filled(plot.point(curve, level_db(point)), 2.75, theme::ROSE);
     }
 }
 
 /// The buttons that redraw the whole table.
-pub fn buttons(face: &mut Face<S>, cell: Rect) {
-    let settings = *face.session.settings();
+pub fn buttons(cx: &mut UiContext<S>, cell: Rect) {
+    let settings = *cx.session.settings();
     let [trace, smooth, flatten] = button_boxes(cell);
-    if face.button(trace, "From Regions", "Starts from the curve of the gate, expander and compressor.", None)
-    {
+    if cx.button(trace, "From Regions", "Starts from the curve of the gate, expander and compressor.", None) {
         let mut regions = settings;
         regions.drawn_curve = false;
         let curve = regions.curve();
-        set_gains(face, (0..S::DRAWN_POINTS).map(|point| curve.gain_db(level_db(point))));
+        set_gains(cx, (0..S::DRAWN_POINTS).map(|point| curve.gain_db(level_db(point))));
     }
-    if face.button(smooth, "Smooth", "Rounds off the corners of the drawn curve.", None) {
+    if cx.button(smooth, "Smooth", "Rounds off the corners of the drawn curve.", None) {
         let gain_db = |point: usize| settings.table()[point.min(S::DRAWN_POINTS - 1)];
         let smoothed = |point: usize| {
             (gain_db(point.saturating_sub(1)) + 2.0 * gain_db(point) + gain_db(point + 1)) / 4.0
         };
-        set_gains(face, (0..S::DRAWN_POINTS).map(smoothed));
+        set_gains(cx, (0..S::DRAWN_POINTS).map(smoothed));
     }
-    if face.button(flatten, "Clear", "Sets every drawn gain to 0 dB.", None) {
-        set_gains(face, [0.0; S::DRAWN_POINTS].into_iter());
+    if cx.button(flatten, "Clear", "Sets every drawn gain to 0 dB.", None) {
+        set_gains(cx, [0.0; S::DRAWN_POINTS].into_iter());
     }
 }

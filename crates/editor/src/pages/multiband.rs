@@ -5,16 +5,16 @@ use plimsoll_dynamics::settings::Split;
 use plimsoll_dynamics::{BandResponse, MultibandSettings};
 
 use super::regions::{Regions, captioned};
-use super::{Areas, Page, Screen, detector_cells, routing_cells};
-use crate::face::{CLICK, Face, index};
-use crate::live::{Wants, to_db};
+use super::{Display, Page, PageLayout, detector_cells, routing_cells};
+use crate::analysis::{AnalysisOptions, to_db};
+use crate::context::{CLICK, UiContext, index};
 use crate::plots::history::HistoryPlot;
-use crate::plots::paint::{readout, rule_across, rule_down, strip};
+use crate::plots::paint::{hline, readout, strip, vline};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::theme;
-use crate::widgets::deck::{self, Cell, Control, Tab};
-use crate::widgets::handle::{Handle, Look};
+use crate::widgets::handle::{Handle, HandleStyle};
 use crate::widgets::icons::Icon;
+use crate::widgets::panel::{self, Cell, Control, Tab};
 use crate::widgets::text;
 
 type S = MultibandSettings;
@@ -24,7 +24,7 @@ const LOWEST_HZ: f32 = 18.0;
 const ALIASING: &str = "The decimated split aliases whenever the bands' gains differ. Wavelet does not.";
 
 /// The bands' responses, kept until what they depend on changes.
-struct Shares {
+struct BandCurves {
     made_for: (S, f64, Rect),
     response: BandResponse,
     frequencies: Vec<f32>,
@@ -36,7 +36,7 @@ struct Shares {
     tints: Vec<Color32>,
 }
 
-impl Shares {
+impl BandCurves {
     fn new(plot: &SpectrumPlot, made_for: (S, f64, Rect)) -> Self {
         let (settings, rate_hz, _) = &made_for;
         let (response, frequencies) = (BandResponse::new(*rate_hz, settings), plot.frequencies(*rate_hz));
@@ -51,7 +51,7 @@ impl Shares {
             Color32::from(sum * sum.a().recip())
         };
         let tints = (0..frequencies.len()).map(tint).collect();
-        let step = plot.pitch.at(frequencies[1]) - plot.pitch.at(frequencies[0]);
+        let step = plot.frequency.at(frequencies[1]) - plot.frequency.at(frequencies[0]);
         Self { made_for, response, frequencies, step, bands, tints }
     }
 
@@ -64,7 +64,7 @@ impl Shares {
 
 #[derive(Default)]
 pub struct MultibandPage {
-    shares: Option<Shares>,
+    shares: Option<BandCurves>,
 }
 
 /// These settings with only what shapes the bands.
@@ -85,16 +85,16 @@ fn is_heard(settings: &S, band: usize) -> bool {
 }
 
 /// A tab for each band, with its range, its reduction, and solo, mute and bypass.
-fn band_strip(face: &mut Face<S>, rect: Rect, shares: &Shares, selected: usize) {
-    let (painter, count) = (face.painter(), shares.bands.len());
+fn band_strip(cx: &mut UiContext<S>, rect: Rect, shares: &BandCurves, selected: usize) {
+    let (painter, count) = (cx.painter(), shares.bands.len());
     let (tabs, ends) = rect.split_left_right_at_x(rect.right() - 28.0);
-    rule_across(&painter, rect.x_range(), rect.bottom() - 0.5, theme::RULE);
+    hline(&painter, rect.x_range(), rect.bottom() - 0.5, theme::RULE);
     for (band, &colour) in theme::BANDS.iter().enumerate().take(count) {
         let x = |band: usize| egui::lerp(tabs.x_range(), band as f32 / count as f32).round();
         let place = Rect::from_x_y_ranges(x(band)..=x(band + 1), rect.y_range());
-        let response = face.area(place, &format!("Band {} tab", band + 1), Role::Tab, CLICK);
+        let response = cx.area(place, &format!("Band {} tab", band + 1), Role::Tab, CLICK);
         if response.clicked() {
-            face.session.saved.band = band;
+            cx.session.saved.band = band;
         }
         if band == selected || response.hovered() {
             painter.rect_filled(place, 0.0, colour.gamma_multiply(if band == selected { 0.1 } else { 0.04 }));
@@ -102,7 +102,7 @@ fn band_strip(face: &mut Face<S>, rect: Rect, shares: &Shares, selected: usize) 
         if band == selected {
             painter.rect_filled(place.with_min_y(place.bottom() - 2.0), 0.0, colour);
         }
-        rule_down(&painter, place.right() - 0.5, place.y_range(), theme::RULE);
+        vline(&painter, place.right() - 0.5, place.y_range(), theme::RULE);
 
         let is_wide = place.width() > 176.0;
         let left = place.left() + if is_wide { theme::MARGIN } else { 9.0 };
@@ -127,7 +127,7 @@ fn band_strip(face: &mut Face<S>, rect: Rect, shares: &Shares, selected: usize) 
             if is_wide { (vec2(20.0, 20.0), place.center().y) } else { (vec2(17.0, 15.0), name.center().y) };
         for (step, (id, letter, colour)) in switches.into_iter().enumerate() {
             let centre = pos2(place.right() - size.x * 0.95 - step as f32 * (size.x + 3.0), y);
-            face.pill(&painter, Rect::from_center_size(centre, size), band_index(band, id), letter, colour);
+            cx.pill(&painter, Rect::from_center_size(centre, size), band_index(band, id), letter, colour);
         }
     }
 
@@ -135,31 +135,31 @@ fn band_strip(face: &mut Face<S>, rect: Rect, shares: &Shares, selected: usize) 
     let (more, fewer) = ends.shrink(2.0).split_top_bottom_at_fraction(0.5);
     let steps = [(more, Icon::Plus, "One band more", 1.0), (fewer, Icon::Minus, "One band fewer", -1.0)];
     for (place, icon, name, step) in steps {
-        let wanted = face.session.get(bands) + step;
-        if face.icon_button(place, icon, name, face.session.param(bands).clamp(wanted) == wanted) {
-            face.session.set(bands, wanted);
+        let wanted = cx.session.get(bands) + step;
+        if cx.icon_button(place, icon, name, cx.session.param(bands).clamp(wanted) == wanted) {
+            cx.session.set(bands, wanted);
         }
     }
 }
 
 /// The spectrum in the bands' colours, each band's response at its present gain, and their sum.
-fn responses(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares, selected: usize) -> Painter {
-    let (painter, settings, live) =
-        (plot.paint_grid(face.ui.painter(), 12.0), *face.session.settings(), &mut *face.live);
+fn responses(cx: &mut UiContext<S>, plot: &SpectrumPlot, shares: &BandCurves, selected: usize) -> Painter {
+    let (painter, settings, analysis) =
+        (plot.paint_grid(cx.ui.painter(), 12.0), *cx.session.settings(), &mut *cx.analysis);
     let tint = |x: f32| {
         shares.tints[((x - plot.rect.left()) / shares.step)
             .round()
             .clamp(0.0, shares.tints.len() as f32 - 1.0) as usize]
     };
     let rim = theme::TEXT.gamma_multiply(0.2);
-    plot.paint_spectrum(&painter, &mut live.source_spectrum, live.elapsed_seconds, rim, |x| {
+    plot.paint_spectrum(&painter, &mut analysis.source_spectrum, analysis.elapsed_seconds, rim, |x| {
         tint(x).gamma_multiply(0.5)
     });
 
     // At each frequency, the gain with no reduction and the gain now.
     let mut sums = vec![[0.0; 2]; shares.frequencies.len()];
     for (band, band_shares) in shares.bands.iter().enumerate() {
-        let (control, heard) = (live.latest.bands[band], is_heard(&settings, band));
+        let (control, heard) = (analysis.latest.bands[band], is_heard(&settings, band));
         let makeup_db = settings.bands[band].compressor.makeup_db + control.auto_makeup_db;
         let gains_db = if settings.bands[band].bypass {
             [0.0; 2]
@@ -195,54 +195,54 @@ fn responses(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares, selected:
 }
 
 /// A click in a band selects it. Its handle is its makeup, and its present reduction is written at its foot.
-fn band_handles(face: &mut Face<S>, plot: &SpectrumPlot, painter: &Painter, shares: &Shares) {
+fn band_handles(cx: &mut UiContext<S>, plot: &SpectrumPlot, painter: &Painter, shares: &BandCurves) {
     let rect = plot.rect;
     for (band, &colour) in theme::BANDS.iter().enumerate().take(shares.bands.len()) {
         let (low, high) = shares.edges_hz(band);
-        let span = low.map_or(rect.left(), |hz| plot.pitch.at(hz))
-            ..=high.map_or(rect.right(), |hz| plot.pitch.at(hz));
+        let span = low.map_or(rect.left(), |hz| plot.frequency.at(hz))
+            ..=high.map_or(rect.right(), |hz| plot.frequency.at(hz));
         let area = Rect::from_x_y_ranges(span, rect.y_range()).intersect(rect);
         if area.width() < 1.0 {
             continue;
         }
-        let clicked = face.area(area, &format!("Band {} area", band + 1), Role::Button, CLICK).clicked();
+        let clicked = cx.area(area, &format!("Band {} area", band + 1), Role::Button, CLICK).clicked();
         let makeup = band_index(band, "makeup");
-        let at = pos2(area.center().x, plot.gain.at(face.session.get(makeup)));
+        let at = pos2(area.center().x, plot.gain.at(cx.session.get(makeup)));
         if area.width() > 50.0 {
             let badge = Rect::from_center_size(pos2(at.x.round(), rect.bottom() - 10.0), vec2(38.0, 16.0));
-            let reduction = text::signed(-face.live.latest.bands[band].reduction_db, 1);
+            let reduction = text::signed(-cx.analysis.latest.bands[band].reduction_db, 1);
             painter.rect_filled(badge, 8.0, theme::SCREEN[1].gamma_multiply(0.85));
             painter.text(badge.center(), Align2::CENTER_CENTER, reduction, theme::strong(11.0), colour);
         }
-        let held = face.handle(rect, Handle::upright(makeup, at, Look::Ring, colour));
+        let held = cx.handle(rect, Handle::vertical(makeup, at, HandleStyle::Ring, colour));
         if let Some(y) = held.to {
-            face.set_by_hand(makeup, plot.gain.db(y));
+            cx.set_from_pointer(makeup, plot.gain.db(y));
         }
         if clicked || held.response.is_pointer_button_down_on() {
-            face.session.saved.band = band;
+            cx.session.saved.band = band;
         }
     }
 }
 
 /// Each crossover stands at its true edge. In the wavelet splits it jumps from one octave edge to the next.
-fn crossovers(face: &mut Face<S>, plot: &SpectrumPlot, shares: &Shares) {
-    let (painter, rect) = (face.painter().with_clip_rect(plot.rect), plot.rect);
+fn crossovers(cx: &mut UiContext<S>, plot: &SpectrumPlot, shares: &BandCurves) {
+    let (painter, rect) = (cx.painter().with_clip_rect(plot.rect), plot.rect);
     for edge in 1..shares.bands.len() {
         let crossover = index::<S>(&format!("crossover-{edge}"));
-        let x = plot.pitch.at(shares.response.snapped_hz(face.session.get(crossover)));
+        let x = plot.frequency.at(shares.response.snapped_hz(cx.session.get(crossover)));
         let line = Rect::from_x_y_ranges(x - 4.0..=x + 4.0, rect.top()..=rect.bottom());
-        rule_down(&painter, x, line.y_range(), theme::TEXT.gamma_multiply(0.25));
+        vline(&painter, x, line.y_range(), theme::TEXT.gamma_multiply(0.25));
         let handle = Handle {
             line: Some(line),
-            ..Handle::across(crossover, pos2(x, line.bottom() - 10.0), Look::Solid, theme::MUTED)
+            ..Handle::horizontal(crossover, pos2(x, line.bottom() - 10.0), HandleStyle::Solid, theme::MUTED)
         };
-        if let Some(x) = face.handle(rect, handle).to {
-            let param = face.session.param(crossover);
-            let hz = param.clamp(plot.pitch.hz(x));
-            if face.session.settings().split == Split::Crossover {
-                face.set_by_hand(crossover, hz);
+        if let Some(x) = cx.handle(rect, handle).to {
+            let param = cx.session.param(crossover);
+            let hz = param.clamp(plot.frequency.hz(x));
+            if cx.session.settings().split == Split::Crossover {
+                cx.set_from_pointer(crossover, hz);
             } else {
-                face.session.set(
+                cx.session.set(
                     crossover,
                     param.from_normalized(param.to_normalized(shares.response.snapped_hz(hz))),
                 );
@@ -263,15 +263,15 @@ fn split_cells(settings: &S) -> Vec<Cell> {
 }
 
 impl Page<S> for MultibandPage {
-    fn wants(&self, settings: &S) -> Wants {
-        Wants { key: false, ..Wants::of(&settings.common) }
+    fn options(&self, settings: &S) -> AnalysisOptions {
+        AnalysisOptions { key: false, ..AnalysisOptions::of(&settings.common) }
     }
 
-    fn show(&mut self, face: &mut Face<S>, areas: &Areas) {
-        let settings = *face.session.settings();
-        let band = face.session.saved.band.min(settings.band_count.get() - 1);
+    fn show(&mut self, cx: &mut UiContext<S>, layout: &PageLayout) {
+        let settings = *cx.session.settings();
+        let band = cx.session.saved.band.min(settings.band_count.get() - 1);
         let (control, colour, name) =
-            (face.live.latest.bands[band], theme::BANDS[band], format!("Band {}", band + 1));
+            (cx.analysis.latest.bands[band], theme::BANDS[band], format!("Band {}", band + 1));
         let curve_of = |settings: &S| {
             let mut band = settings.bands[band];
             band.compressor.makeup_db += control.auto_makeup_db;
@@ -281,14 +281,14 @@ impl Page<S> for MultibandPage {
         let regions = Regions { prefix, curve: &curve_of, drawn: false, idle: settings.bands[band].bypass };
 
         let badge = Rect::from_center_size(
-            areas.tabs.left_center() + vec2(theme::MARGIN + 28.0, 1.0),
+            layout.tabs.left_center() + vec2(theme::MARGIN + 28.0, 1.0),
             vec2(56.0, 20.0),
         );
-        face.ui.painter().rect_filled(badge, theme::CORNER, colour.gamma_multiply(0.16));
-        face.ui.painter().text(badge.center(), Align2::CENTER_CENTER, &name, theme::strong(11.5), colour);
+        cx.ui.painter().rect_filled(badge, theme::CORNER, colour.gamma_multiply(0.16));
+        cx.ui.painter().text(badge.center(), Align2::CENTER_CENTER, &name, theme::strong(11.5), colour);
         let mut tabs = regions.tabs();
         tabs.extend([Tab::plain("Split"), Tab::plain("Sidechain")]);
-        let tab = deck::tabs(face, areas.tabs.with_min_x(badge.right() + 8.0), &tabs, "Compressor");
+        let tab = panel::tabs(cx, layout.tabs.with_min_x(badge.right() + 8.0), &tabs, "Compressor");
         let cells = match tab.name {
             "Split" => split_cells(&settings),
             "Sidechain" => {
@@ -296,21 +296,21 @@ impl Page<S> for MultibandPage {
                 let routing = routing_cells::<S>(&settings.common).into_iter();
                 routing.chain(detector_cells::<S>(&settings.sensing)).chain([block_size]).collect()
             }
-            name => regions.cells(face, name),
+            name => regions.cells(cx, name),
         };
-        deck::row(face, areas.knobs, tab.colour, &cells);
+        panel::row(cx, layout.knobs, tab.colour, &cells);
 
-        let lowest_db = regions.lowest_db(face);
-        let screen = Screen::new(face, areas, 0.59, 48.0, lowest_db);
+        let lowest_db = regions.lowest_db(cx);
+        let screen = Display::new(cx, layout, 0.59, 48.0, lowest_db);
         let (band_tabs, rect) = screen.above.split_top_bottom_at_y(screen.above.top() + STRIP_HEIGHT);
         let plot = SpectrumPlot::new(rect, LOWEST_HZ, [14.0, -18.0]);
-        let made_for = (split_of(&settings), face.live.rate_hz, rect);
+        let made_for = (split_of(&settings), cx.analysis.rate_hz, rect);
         self.shares.take_if(|shares| shares.made_for != made_for);
-        let shares = self.shares.get_or_insert_with(|| Shares::new(&plot, made_for));
-        let painter = responses(face, &plot, shares, band);
-        band_handles(face, &plot, &painter, shares);
-        crossovers(face, &plot, shares);
-        band_strip(face, band_tabs, shares, band);
+        let shares = self.shares.get_or_insert_with(|| BandCurves::new(&plot, made_for));
+        let painter = responses(cx, &plot, shares, band);
+        band_handles(cx, &plot, &painter, shares);
+        crossovers(cx, &plot, shares);
+        band_strip(cx, band_tabs, shares, band);
 
         let reduction = (&*format!("{name} reduction"), colour);
         let history = HistoryPlot {
@@ -320,28 +320,28 @@ impl Page<S> for MultibandPage {
             band: Some(band),
             lit: false,
         };
-        history.paint(face.ui.painter(), &face.live.history);
-        let curve = curve_of(face.session.settings());
+        history.paint(cx.ui.painter(), &cx.analysis.history);
+        let curve = curve_of(cx.session.settings());
         let auto_db = settings.bands[band].compressor.auto_makeup.then_some(control.auto_makeup_db);
-        screen.curve.paint(face.ui.painter(), &curve, &captioned(&name, auto_db));
-        regions.handles(face, &screen.curve, None);
-        screen.curve.paint_dot(face.ui.painter(), &curve, control.level_db);
+        screen.curve.paint(cx.ui.painter(), &curve, &captioned(&name, auto_db));
+        regions.handles(cx, &screen.curve, None);
+        screen.curve.paint_dot(cx.ui.painter(), &curve, control.level_db);
 
-        let at = areas.status.left_center();
+        let at = layout.status.left_center();
         if settings.split == Split::WaveletDecimated {
-            let place = face.ui.painter().text(at, Align2::LEFT_CENTER, ALIASING, theme::LABEL, theme::AMBER);
-            face.area(place, ALIASING, Role::Status, egui::Sense::HOVER);
+            let place = cx.ui.painter().text(at, Align2::LEFT_CENTER, ALIASING, theme::LABEL, theme::AMBER);
+            cx.area(place, ALIASING, Role::Status, egui::Sense::HOVER);
         } else {
             let words = |id| {
                 let index = index::<S>(id);
-                face.session.param(index).format(face.session.get(index))
+                cx.session.param(index).format(cx.session.get(index))
             };
             let split = if settings.split == Split::Crossover {
                 "Linkwitz-Riley".to_owned()
             } else {
                 words("wavelet")
             };
-            readout(face.ui.painter(), at, &words("split"), &split, theme::TEXT);
+            readout(cx.ui.painter(), at, &words("split"), &split, theme::TEXT);
         }
     }
 }

@@ -3,11 +3,11 @@
 use egui::{Color32, Rect, Stroke, pos2, vec2};
 use plimsoll_dynamics::{Curve, Region, Settings};
 
-use crate::face::Face;
+use crate::context::UiContext;
 use crate::plots::curve::{CurvePlot, region_colour};
 use crate::plots::paint::{GUTTER, dashes};
-use crate::widgets::deck::{Cell, Control, Tab};
-use crate::widgets::handle::{Handle, Held, Look};
+use crate::widgets::handle::{Handle, HandleResponse, HandleStyle};
+use crate::widgets::panel::{Cell, Control, Tab};
 use crate::widgets::text;
 
 /// How far from its threshold's handle a knee's bracket stands.
@@ -41,27 +41,27 @@ pub fn captioned(name: &str, auto_makeup_db: Option<f32>) -> String {
 /// Drags a ratio so that the curve at `level_db` follows the pointer. The engine's curve is searched for it,
 /// so the handle stays under the pointer whatever the knee and the range.
 pub fn ratio_handle<S: Settings>(
-    face: &mut Face<S>,
+    cx: &mut UiContext<S>,
     plot: &CurvePlot,
     curve: &dyn Fn(&S) -> Curve,
     index: usize,
     level_db: f32,
     colour: Color32,
-) -> Held {
-    let mut settings = *face.session.settings();
+) -> HandleResponse {
+    let mut settings = *cx.session.settings();
     let now = curve(&settings);
     let at = plot.point(&now, level_db);
-    let held = face.handle(plot.rect, Handle::upright(index, at, Look::Ring, colour));
+    let held = cx.handle(plot.rect, Handle::vertical(index, at, HandleStyle::Ring, colour));
     if let Some(y) = held.to {
         let wanted_db = now.gain_db(level_db) + plot.output.db(y) - plot.output.db(at.y);
-        let param = face.session.param(index);
+        let param = cx.session.param(index);
         let (mut low, mut high) = (0.0, 1.0);
         for _ in 0..20 {
             let middle = (low + high) / 2.0;
             settings.set(index, param.from_normalized(middle));
             *(if curve(&settings).gain_db(level_db) > wanted_db { &mut low } else { &mut high }) = middle;
         }
-        face.set_by_hand(index, param.from_normalized(high));
+        cx.set_from_pointer(index, param.from_normalized(high));
     }
     held
 }
@@ -76,16 +76,16 @@ impl<S: Settings> Regions<'_, S> {
     }
 
     /// The regions that shape the curve, each with its tab and the index of its threshold.
-    fn working(&self, face: &Face<S>) -> Vec<(Region, &'static str, usize)> {
+    fn working(&self, cx: &UiContext<S>) -> Vec<(Region, &'static str, usize)> {
         let working = REGIONS.iter().filter(|(region, _, switch, _)| {
-            face.is_on(self.control(switch).index) && !self.is_replaced(*region)
+            cx.is_on(self.control(switch).index) && !self.is_replaced(*region)
         });
         working.map(|&(region, tab, _, threshold)| (region, tab, self.control(threshold).index)).collect()
     }
 
     /// The lowest level that has a handle.
-    pub fn lowest_db(&self, face: &Face<S>) -> f32 {
-        self.working(face).into_iter().map(|(.., threshold)| face.session.get(threshold)).fold(0.0, f32::min)
+    pub fn lowest_db(&self, cx: &UiContext<S>) -> f32 {
+        self.working(cx).into_iter().map(|(.., threshold)| cx.session.get(threshold)).fold(0.0, f32::min)
     }
 
     pub fn tabs(&self) -> Vec<Tab> {
@@ -111,8 +111,8 @@ impl<S: Settings> Regions<'_, S> {
     }
 
     /// The knobs of the region whose tab this is.
-    pub fn cells(&self, face: &Face<S>, tab: &str) -> Vec<Cell> {
-        let active = self.working(face).iter().any(|&(_, name, _)| name == tab);
+    pub fn cells(&self, cx: &UiContext<S>, tab: &str) -> Vec<Cell> {
+        let active = self.working(cx).iter().any(|&(_, name, _)| name == tab);
         let knobs = |large: usize, ids: &[&str]| -> Vec<Cell> {
             let controls = ids.iter().map(|id| self.control(id).only_if(active)).enumerate();
             controls
@@ -156,15 +156,15 @@ impl<S: Settings> Regions<'_, S> {
 
     /// Draws each working region's handles. Touching one opens its tab.
     /// If `history` is given, each threshold is also a line across it.
-    pub fn handles(&self, face: &mut Face<S>, plot: &CurvePlot, history: Option<Rect>) {
-        let curve = (self.curve)(face.session.settings());
-        for (region, tab, threshold) in self.working(face) {
-            let (colour, db) = (region_colour(region), face.session.get(threshold));
+    pub fn handles(&self, cx: &mut UiContext<S>, plot: &CurvePlot, history: Option<Rect>) {
+        let curve = (self.curve)(cx.session.settings());
+        for (region, tab, threshold) in self.working(cx) {
+            let (colour, db) = (region_colour(region), cx.session.get(threshold));
             let mut touched = false;
             let y = plot.output.at(db);
             if let Some(history) = history.filter(|_| plot.rect.y_range().contains(y)) {
                 dashes(
-                    face.ui.painter(),
+                    cx.ui.painter(),
                     pos2(history.left() + GUTTER.x, y),
                     pos2(history.right(), y),
                     colour.gamma_multiply(0.55),
@@ -174,23 +174,23 @@ impl<S: Settings> Regions<'_, S> {
             let held = if region == Region::Limiter {
                 let at = pos2(plot.rect.right() - 12.0, y);
                 if plot.rect.y_range().contains(y) {
-                    dashes(face.ui.painter(), pos2(plot.rect.left(), y), at, colour.gamma_multiply(0.55));
+                    dashes(cx.ui.painter(), pos2(plot.rect.left(), y), at, colour.gamma_multiply(0.55));
                 }
-                face.handle(plot.rect, Handle::upright(threshold, at, Look::Solid, colour))
+                cx.handle(plot.rect, Handle::vertical(threshold, at, HandleStyle::Solid, colour))
             } else {
                 // Just above the threshold a gate is open, which puts its handle at the top of the step.
                 let at = plot.point(&curve, db + 0.01);
                 if region != Region::Gate {
-                    touched |= self.slope_handles(face, plot, region, db, at.y);
+                    touched |= self.slope_handles(cx, plot, region, db, at.y);
                 }
-                face.handle(plot.rect, Handle::across(threshold, at, Look::Solid, colour))
+                cx.handle(plot.rect, Handle::horizontal(threshold, at, HandleStyle::Solid, colour))
             };
             if let Some(to) = held.to {
                 let axis = if region == Region::Limiter { plot.output } else { plot.input };
-                face.set_by_hand(threshold, axis.db(to));
+                cx.set_from_pointer(threshold, axis.db(to));
             }
             if touched || held.response.is_pointer_button_down_on() {
-                face.open_tab(tab);
+                cx.open_tab(tab);
             }
         }
     }
@@ -198,7 +198,7 @@ impl<S: Settings> Regions<'_, S> {
     /// The ratio and the knee. Gives whether either is held.
     fn slope_handles(
         &self,
-        face: &mut Face<S>,
+        cx: &mut UiContext<S>,
         plot: &CurvePlot,
         region: Region,
         threshold_db: f32,
@@ -210,16 +210,17 @@ impl<S: Settings> Regions<'_, S> {
 
         let ratio_x =
             if region == Region::Compressor { (plot.rect.right() - 30.0).max(x + 14.0) } else { x - 22.0 };
-        let ratio = ratio_handle(face, plot, self.curve, ratio, plot.input.db(ratio_x), colour);
+        let ratio = ratio_handle(cx, plot, self.curve, ratio, plot.input.db(ratio_x), colour);
 
         // The bracket spans the knee. Its handle is at the end that the curve leaves clear.
-        let half = face.session.get(knee) / 2.0 * plot.input.points_per_db;
-        let (painter, y) = (face.painter().with_clip_rect(plot.rect), y - KNEE_RISE);
+        let half = cx.session.get(knee) / 2.0 * plot.input.points_per_db;
+        let (painter, y) = (cx.painter().with_clip_rect(plot.rect), y - KNEE_RISE);
         let bracket = vec![pos2(x - half, y), pos2(x + half, y), pos2(x + half, y) + vec2(0.0, 4.0)];
         painter.line(bracket, Stroke::new(1.0, colour.gamma_multiply(0.6)));
-        let held = face.handle(plot.rect, Handle::across(knee, pos2(x - half, y), Look::Small, colour));
+        let held =
+            cx.handle(plot.rect, Handle::horizontal(knee, pos2(x - half, y), HandleStyle::Small, colour));
         if let Some(to) = held.to {
-            face.set_by_hand(knee, 2.0 * (threshold_db - plot.input.db(to)));
+            cx.set_from_pointer(knee, 2.0 * (threshold_db - plot.input.db(to)));
         }
         [ratio, held].iter().any(|held| held.response.is_pointer_button_down_on())
     }

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, pos2, vec2};
 use plimsoll_dynamics::{Curve, Region};
 
 use super::axis::DbAxis;
-use super::paint::{GUTTER, dashes, fade, fill, rule_across, rule_down, scale_under};
+use super::paint::{GUTTER, dashes, fade, fill, hline, scale_under, vline};
 use crate::theme;
 use crate::widgets::text;
 
@@ -48,11 +48,11 @@ impl CurvePlot {
         let rect = self.rect;
         let frame = rect.with_max_y(rect.bottom() + GUTTER.y);
         painter.rect_filled(frame, 0.0, Color32::from_black_alpha(46));
-        rule_down(painter, frame.left() + 0.5, frame.y_range(), theme::RULE);
+        vline(painter, frame.left() + 0.5, frame.y_range(), theme::RULE);
         let grid = Rangef::new(rect.top() + 26.0, rect.bottom() + 1.0);
-        self.output.ticks(grid, 24.0).for_each(|(_, y)| rule_across(painter, rect.x_range(), y, theme::GRID));
+        self.output.ticks(grid, 24.0).for_each(|(_, y)| hline(painter, rect.x_range(), y, theme::GRID));
         for (db, x) in self.input.ticks(rect.x_range().shrink(14.0), 36.0) {
-            rule_down(painter, x, grid, theme::GRID);
+            vline(painter, x, grid, theme::GRID);
             scale_under(painter, rect, x, text::signed(db, 0));
         }
         painter.text(

@@ -3,8 +3,8 @@
 use egui::{Color32, Painter, Pos2, Rect, Stroke, pos2, vec2};
 
 use super::axis::DbAxis;
-use super::paint::{GUTTER, fade, fill, legend, rule_across, scale_left, scale_under, strip};
-use crate::live::{Column, HISTORY_SECONDS, History};
+use super::paint::{GUTTER, fade, fill, hline, legend, scale_left, scale_under, strip};
+use crate::analysis::{Column, HISTORY_SECONDS, History};
 use crate::theme;
 
 /// The cut at which an ess is fully lit.
@@ -27,7 +27,7 @@ impl HistoryPlot<'_> {
         let field = Rect::from_min_max(rect.min + vec2(GUTTER.x, 0.0), rect.max - vec2(0.0, GUTTER.y));
         let (zero_y, base_y) = (levels.at(0.0), field.bottom() + 2.0);
         for (db, y) in levels.ticks((zero_y - 1.0..=field.bottom() + 1.0).into(), 24.0) {
-            rule_across(painter, field.x_range(), y, theme::GRID);
+            hline(painter, field.x_range(), y, theme::GRID);
             scale_left(painter, field, y, db);
         }
         for seconds in 1..HISTORY_SECONDS {

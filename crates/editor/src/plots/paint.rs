@@ -8,7 +8,7 @@ use crate::widgets::text;
 /// The room for the figures of a scale: left of a plot, and under it. No trace enters it.
 pub const GUTTER: Vec2 = vec2(44.0, 22.0);
 
-/// Draws one figure of a plot's upright scale.
+/// Draws one figure of a plot's vertical scale.
 pub fn scale_left(painter: &Painter, field: Rect, y: f32, db: f32) {
     painter.text(
         pos2(field.left() - 8.0, y),
@@ -43,7 +43,7 @@ pub fn fill(painter: &Painter, trace: &[Pos2], base_y: f32, tone: impl Fn(f32) -
     strip(painter, trace.iter().map(|&point| [(point, tone(point.y)), (pos2(point.x, base_y), base)]));
 }
 
-/// Joins a row of upright edges, each with a colour at either end.
+/// Joins a row of vertical edges, each with a colour at either end.
 pub fn strip(painter: &Painter, edges: impl Iterator<Item = [(Pos2, Color32); 2]>) {
     let mut mesh = Mesh::default();
     for (first, edge) in (0..).step_by(2).zip(edges) {
@@ -70,11 +70,11 @@ pub fn dashes(painter: &Painter, from: Pos2, to: Pos2, colour: Color32) {
     painter.extend(Shape::dashed_line(&[from, to], Stroke::new(1.0, colour), 4.0, 4.0));
 }
 
-pub fn rule_across(painter: &Painter, span: Rangef, y: f32, colour: Color32) {
+pub fn hline(painter: &Painter, span: Rangef, y: f32, colour: Color32) {
     painter.hline(span, y, Stroke::new(1.0, colour));
 }
 
-pub fn rule_down(painter: &Painter, x: f32, span: Rangef, colour: Color32) {
+pub fn vline(painter: &Painter, x: f32, span: Rangef, colour: Color32) {
     painter.vline(x, span, Stroke::new(1.0, colour));
 }
 

@@ -3,8 +3,8 @@
 use egui::{Color32, Painter, Pos2, Rect, Stroke, pos2, vec2};
 
 use super::axis::{DbAxis, HzAxis};
-use super::paint::{GUTTER, fade, fill, rule_across, rule_down, scale_left, scale_under, strip};
-use crate::live::Spectrum;
+use super::paint::{GUTTER, fade, fill, hline, scale_left, scale_under, strip, vline};
+use crate::analysis::Spectrum;
 use crate::theme;
 
 /// The tilted levels at the top and the bottom of the plot.
@@ -17,7 +17,7 @@ const RESPONSE_STEP: f32 = 3.0;
 pub struct SpectrumPlot {
     /// Where the traces go, inside the scales.
     pub rect: Rect,
-    pub pitch: HzAxis,
+    pub frequency: HzAxis,
     /// The scale of the responses. The spectra have their own.
     pub gain: DbAxis,
 }
@@ -27,8 +27,8 @@ impl SpectrumPlot {
     pub fn new(frame: Rect, lowest_hz: f32, [top_db, bottom_db]: [f32; 2]) -> Self {
         let rect = Rect::from_min_max(frame.min + vec2(GUTTER.x, 0.0), frame.max - vec2(0.0, GUTTER.y));
         let zero_at = egui::remap(0.0, top_db..=bottom_db, rect.top()..=rect.bottom());
-        let pitch = HzAxis { span: rect.x_range(), lowest_hz, highest_hz: HIGHEST_HZ };
-        Self { rect, pitch, gain: DbAxis::new(zero_at, bottom_db, rect.bottom()) }
+        let frequency = HzAxis { span: rect.x_range(), lowest_hz, highest_hz: HIGHEST_HZ };
+        Self { rect, frequency, gain: DbAxis::new(zero_at, bottom_db, rect.bottom()) }
     }
 
     /// Draws the grid and the scales, from `top_db` down. Gives a painter that is kept to the traces' room.
@@ -38,9 +38,9 @@ impl SpectrumPlot {
             .into_iter()
             .flat_map(|decade| (1..10).map(move |digit| (digit, digit * decade)))
         {
-            let x = self.pitch.at(hz as f32);
+            let x = self.frequency.at(hz as f32);
             if rect.x_range().shrink(12.0).contains(x) {
-                rule_down(
+                vline(
                     painter,
                     x,
                     rect.y_range(),
@@ -57,7 +57,7 @@ impl SpectrumPlot {
             }
         }
         for (db, y) in self.gain.ticks((self.gain.at(top_db) - 1.0..=rect.bottom() + 1.0).into(), 22.0) {
-            rule_across(painter, rect.x_range(), y, theme::GRID);
+            hline(painter, rect.x_range(), y, theme::GRID);
             scale_left(painter, rect, y, db);
         }
         painter.with_clip_rect(rect)
@@ -73,12 +73,12 @@ impl SpectrumPlot {
         tint: impl Fn(f32) -> Color32,
     ) {
         let (rect, base_y) = (self.rect, self.rect.bottom() + 2.0);
-        let (points, moving) = spectrum.analyse(self.pitch.lowest_hz, elapsed_seconds);
+        let (points, moving) = spectrum.analyse(self.frequency.lowest_hz, elapsed_seconds);
         if moving {
             painter.ctx().request_repaint();
         }
         let y = |db| egui::remap(db, SPECTRUM_DB[0]..=SPECTRUM_DB[1], rect.top()..=rect.bottom()).min(base_y);
-        let trace: Vec<Pos2> = points.iter().map(|&(hz, db)| pos2(self.pitch.at(hz), y(db))).collect();
+        let trace: Vec<Pos2> = points.iter().map(|&(hz, db)| pos2(self.frequency.at(hz), y(db))).collect();
         let edge = |&top: &Pos2| {
             let tone = fade(tint(top.x), rect.top(), base_y, [0.62, 0.04]);
             [top, pos2(top.x, base_y)].map(|point| (point, tone(point.y)))
@@ -90,12 +90,12 @@ impl SpectrumPlot {
     /// The frequencies at which responses are drawn, up to Nyquist.
     pub fn frequencies(&self, rate_hz: f64) -> Vec<f32> {
         let steps = (self.rect.width() / RESPONSE_STEP).ceil();
-        let hz = |step: usize| self.pitch.hz(egui::lerp(self.pitch.span, step as f32 / steps));
+        let hz = |step: usize| self.frequency.hz(egui::lerp(self.frequency.span, step as f32 / steps));
         (0..=steps as usize).map(hz).filter(|&hz| f64::from(hz) <= rate_hz / 2.0).collect()
     }
 
     pub fn point(&self, hz: f32, db: f32) -> Pos2 {
-        pos2(self.pitch.at(hz), self.gain.at(db).min(self.rect.bottom() + 2.0))
+        pos2(self.frequency.at(hz), self.gain.at(db).min(self.rect.bottom() + 2.0))
     }
 
     /// A filter's response, filled down to the bottom.

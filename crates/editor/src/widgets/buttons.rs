@@ -5,16 +5,16 @@ use egui::{
 };
 use plimsoll_dynamics::{Settings, Unit};
 
-use super::deck::Control;
 use super::icons::Icon;
+use super::panel::Control;
 use super::text;
-use crate::face::{CLICK, Face};
+use crate::context::{CLICK, UiContext};
 use crate::theme;
 
 const MENU_ROW_HEIGHT: f32 = 24.0;
 
-/// The plate of a button, lit in a colour or not. Gives the colour for what is written on it.
-pub fn plate(painter: &Painter, response: &Response, lit: Option<Color32>) -> Color32 {
+/// The background of a button, lit in a colour or not. Gives the colour for what is written on it.
+pub fn button_background(painter: &Painter, response: &Response, lit: Option<Color32>) -> Color32 {
     let corner = theme::CORNER.min(response.rect.height() / 2.0);
     let unlit = if response.hovered() { theme::HOVERED } else { theme::RAISED };
     painter.rect_filled(response.rect, corner, lit.unwrap_or(unlit));
@@ -69,34 +69,34 @@ pub fn menu(
 pub fn dialog_button(ui: &mut Ui, name: &str, lit: Option<Color32>) -> bool {
     let (rect, response) = ui.allocate_exact_size(vec2(84.0, 28.0), CLICK);
     response.widget_info(|| WidgetInfo::labeled(Role::Button, true, name));
-    let ink = plate(ui.painter(), &response, lit.or(Some(theme::HOVERED)));
+    let text_colour = button_background(ui.painter(), &response, lit.or(Some(theme::HOVERED)));
     ui.painter().text(
         rect.center(),
         Align2::CENTER_CENTER,
         name,
         theme::BODY,
-        lit.map_or(theme::TEXT, |_| ink),
+        lit.map_or(theme::TEXT, |_| text_colour),
     );
     response.clicked()
 }
 
-impl<S: Settings> Face<'_, S> {
+impl<S: Settings> UiContext<'_, S> {
     pub fn button(&self, rect: Rect, name: &str, help: &str, lit: Option<Color32>) -> bool {
         let response = self.area(rect, name, Role::Button, CLICK);
-        let ink = plate(self.ui.painter(), &response, lit);
-        self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, name, theme::BODY, ink);
+        let text_colour = button_background(self.ui.painter(), &response, lit);
+        self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, name, theme::BODY, text_colour);
         response.on_hover_text(help).clicked()
     }
 
-    /// A button with no plate until the pointer is on it.
+    /// A button with no background until the pointer is on it.
     pub fn icon_button(&self, rect: Rect, icon: Icon, name: &str, enabled: bool) -> bool {
         let response = self.area(rect, name, Role::Button, CLICK);
-        let ink = match (enabled, response.hovered()) {
-            (true, true) => plate(self.ui.painter(), &response, None),
+        let text_colour = match (enabled, response.hovered()) {
+            (true, true) => button_background(self.ui.painter(), &response, None),
             (true, false) => theme::MUTED,
             (false, _) => theme::MUTED.gamma_multiply(theme::DIMMED),
         };
-        icon.paint(self.ui.painter(), rect.center(), ink);
+        icon.paint(self.ui.painter(), rect.center(), text_colour);
         response.on_hover_text(name).clicked() && enabled
     }
 
@@ -114,13 +114,13 @@ impl<S: Settings> Face<'_, S> {
     pub fn pill(&mut self, painter: &Painter, rect: Rect, index: usize, word: &str, colour: Color32) {
         let response = self.switch_area(rect, index);
         let lit = self.is_on(index).then_some(colour);
-        let ink = plate(painter, &response, lit);
+        let text_colour = button_background(painter, &response, lit);
         painter.text(
             rect.center(),
             Align2::CENTER_CENTER,
             word,
             theme::strong(9.5),
-            lit.map_or(theme::MUTED, |_| ink),
+            lit.map_or(theme::MUTED, |_| text_colour),
         );
     }
 
@@ -138,7 +138,7 @@ impl<S: Settings> Face<'_, S> {
         let mark = rect.right_center() - vec2(12.0, 0.0);
         if param.unit() == Unit::Switch {
             let response = self.switch_area(rect, index);
-            plate(&painter, &response, None);
+            button_background(&painter, &response, None);
             let on = self.is_on(index);
             let slot = Rect::from_center_size(mark - vec2(7.0, 0.0), vec2(24.0, 13.0));
             let fill = if on { colour } else { theme::SCREEN[1] };
@@ -147,7 +147,7 @@ impl<S: Settings> Face<'_, S> {
             painter.circle_filled(slot.center() + vec2(shift, 0.0), 4.5, knob);
         } else {
             let response = self.area(rect, param.name(), Role::ComboBox, CLICK);
-            plate(&painter, &response, None);
+            button_background(&painter, &response, None);
             Icon::Down.paint(&painter, mark, theme::MUTED);
             let chosen = Some(self.session.get(index) as usize);
             if let Some(row) = menu(&response, rect.width().max(112.0) + 8.0, param.labels(), chosen) {

@@ -3,7 +3,7 @@
 use egui::{Event, MouseWheelUnit, Rangef, Response, Vec2};
 use plimsoll_dynamics::{Param, Settings, Unit};
 
-use crate::face::{Face, Grip};
+use crate::context::{DragState, UiContext};
 
 /// How much slower a control moves with Shift down.
 const FINE: f32 = 0.1;
@@ -12,7 +12,7 @@ const WHEEL_PAUSE_SECONDS: f64 = 0.4;
 const POINTS_PER_STEP: f32 = 24.0;
 
 /// Rounds to a figure that a person would have typed.
-fn tidy(param: &Param, value: f32) -> f32 {
+fn rounded(param: &Param, value: f32) -> f32 {
     let step = match param.unit() {
         Unit::Percent => 1.0,
         Unit::Db => 0.1,
@@ -24,11 +24,11 @@ fn tidy(param: &Param, value: f32) -> f32 {
     (value / step).round() * step
 }
 
-impl<S: Settings> Face<'_, S> {
+impl<S: Settings> UiContext<'_, S> {
     /// Sets a value that came from the pointer: a round one, unless Shift is down.
-    pub fn set_by_hand(&mut self, index: usize, value: f32) {
+    pub fn set_from_pointer(&mut self, index: usize, value: f32) {
         let param = self.session.param(index);
-        let value = if self.is_fine { value } else { tidy(param, value) };
+        let value = if self.is_fine { value } else { rounded(param, value) };
         self.session.set(index, param.from_normalized(param.to_normalized(value)));
     }
 
@@ -45,18 +45,18 @@ impl<S: Settings> Face<'_, S> {
         let (origin, primary) =
             self.ui.input(|input| (input.pointer.press_origin(), input.pointer.primary_down()));
         if response.is_pointer_button_down_on() && primary {
-            self.session.hold(index);
-            if self.grip.as_ref().is_none_or(|grip| grip.id != response.id) {
-                *self.grip =
-                    Some(Grip { id: response.id, pointer: origin?, value: start, until_seconds: 0.0 });
+            self.session.begin_gesture(index);
+            if self.drag_state.as_ref().is_none_or(|drag_state| drag_state.id != response.id) {
+                *self.drag_state =
+                    Some(DragState { id: response.id, pointer: origin?, value: start, until_seconds: 0.0 });
             }
         }
         let speed = if self.is_fine { FINE } else { 1.0 };
-        let grip = self.grip.as_mut().filter(|grip| grip.id == response.id)?;
+        let drag_state = self.drag_state.as_mut().filter(|drag_state| drag_state.id == response.id)?;
         let pointer = response.interact_pointer_pos()?;
-        let moved = (pointer - std::mem::replace(&mut grip.pointer, pointer)).dot(per_point) * speed;
-        grip.value = limits.clamp(grip.value + moved);
-        (moved != 0.0).then_some(grip.value)
+        let moved = (pointer - std::mem::replace(&mut drag_state.pointer, pointer)).dot(per_point) * speed;
+        drag_state.value = limits.clamp(drag_state.value + moved);
+        (moved != 0.0).then_some(drag_state.value)
     }
 
     /// Turns the parameter while the wheel rolls over `response`. A run of steps is one gesture.
@@ -77,16 +77,20 @@ impl<S: Settings> Face<'_, S> {
         }
         let param = self.session.param(index);
         let id = response.id.with("wheel");
-        let from =
-            self.grip.take().filter(|grip| grip.id == id).map(|grip| grip.value).unwrap_or_else(|| {
-                self.session.finish();
+        let from = self
+            .drag_state
+            .take()
+            .filter(|drag_state| drag_state.id == id)
+            .map(|drag_state| drag_state.value)
+            .unwrap_or_else(|| {
+                self.session.end_gestures();
                 param.to_normalized(self.session.get(index)) as f32
             });
         let per_step = if param.unit() == Unit::Db { 0.5 / (param.max() - param.min()) } else { 0.02 };
         let value = (from + steps * per_step * if self.is_fine { FINE } else { 1.0 }).clamp(0.0, 1.0);
         let until_seconds = now_seconds + WHEEL_PAUSE_SECONDS;
-        *self.grip = Some(Grip { id, pointer: response.rect.center(), value, until_seconds });
-        self.set_by_hand(index, param.from_normalized(value.into()));
+        *self.drag_state = Some(DragState { id, pointer: response.rect.center(), value, until_seconds });
+        self.set_from_pointer(index, param.from_normalized(value.into()));
     }
 
     pub fn reset_on_double_click(&mut self, response: &Response, index: usize) {

@@ -9,15 +9,15 @@ use egui::{
 };
 use plimsoll_dynamics::Settings;
 
-use super::deck::Control;
 use super::icons::arc;
+use super::panel::Control;
 use super::text;
-use crate::face::{CLICK, DRAG, Face};
+use crate::context::{CLICK, DRAG, UiContext};
 use crate::theme;
 
 /// The angle from the top to either end of the travel.
 const SWEEP: f32 = 0.75 * PI;
-const TRAVEL_POINTS: f32 = 240.0;
+const FULL_RANGE_POINTS: f32 = 240.0;
 /// From the top of a row to the middle of the names, and from the middle of the values to the bottom.
 pub const TEXT_INSET: f32 = 19.0;
 
@@ -26,18 +26,18 @@ fn paint_dial(
     painter: &Painter,
     centre: Pos2,
     radius: f32,
-    turn: f32,
+    normalized: f32,
     rest: f32,
     colour: Color32,
-    hot: bool,
+    is_highlighted: bool,
 ) {
-    let angle = |turn: f32| (2.0 * turn - 1.0) * SWEEP;
+    let angle = |normalized: f32| (2.0 * normalized - 1.0) * SWEEP;
     let width = if radius > 28.0 { 3.5 } else { 2.75 };
     // A dimmed arc is mixed and not made translucent, since its round ends overlap it.
     let lit = theme::SCREEN[1].lerp_to_gamma(colour, painter.opacity());
     let mut solid = painter.clone();
     solid.set_opacity(1.0);
-    for (from, to, colour) in [(0.0, 1.0, theme::SCREEN[1]), (rest, turn, lit)] {
+    for (from, to, colour) in [(0.0, 1.0, theme::SCREEN[1]), (rest, normalized, lit)] {
         let points = arc(centre, radius, angle(from), angle(to));
         for end in [points[0], points[points.len() - 1]] {
             solid.circle_filled(end, width / 2.0, colour);
@@ -48,7 +48,7 @@ fn paint_dial(
     }
 
     let cap = radius - width - 3.0;
-    let top = if hot { Color32::from_rgb(78, 90, 109) } else { Color32::from_rgb(62, 73, 90) };
+    let top = if is_highlighted { Color32::from_rgb(78, 90, 109) } else { Color32::from_rgb(62, 73, 90) };
     let tone = |y: f32| top.lerp_to_gamma(theme::RAISED, 0.5 + (y - centre.y) / (2.0 * cap));
     painter.circle_filled(centre + vec2(0.0, 2.0), cap + 1.0, Color32::from_black_alpha(70));
     let mut mesh = Mesh::default();
@@ -61,14 +61,14 @@ fn paint_dial(
     painter.add(mesh);
     // A mesh has hard edges, which the rim covers.
     painter.circle_stroke(centre, cap - 0.6, Stroke::new(1.2, Color32::from_rgb(70, 82, 100)));
-    let direction = Vec2::angled(angle(turn) - PI / 2.0);
+    let direction = Vec2::angled(angle(normalized) - PI / 2.0);
     painter.line(
         vec![centre + direction * cap * 0.42, centre + direction * (cap - 2.5)],
         Stroke::new(2.2, theme::TEXT),
     );
 }
 
-impl<S: Settings> Face<'_, S> {
+impl<S: Settings> UiContext<'_, S> {
     pub fn knob(&mut self, rect: Rect, control: Control, colour: Color32) {
         let (index, param) = (control.index, self.session.param(control.index));
         let tallest = rect.height() / 2.0 - TEXT_INSET - 16.0;
@@ -77,20 +77,24 @@ impl<S: Settings> Face<'_, S> {
 
         let dial = Rect::from_center_size(centre, Vec2::splat(2.0 * radius + 8.0));
         let response = self.area(dial, param.name(), Role::Slider, DRAG);
-        let turn = |face: &Self| param.to_normalized(face.session.get(index)) as f32;
-        if let Some(to) =
-            self.drag(&response, index, turn(self), vec2(0.0, -1.0 / TRAVEL_POINTS), Rangef::new(0.0, 1.0))
-        {
-            self.set_by_hand(index, param.from_normalized(to.into()));
+        let normalized = |cx: &Self| param.to_normalized(cx.session.get(index)) as f32;
+        if let Some(to) = self.drag(
+            &response,
+            index,
+            normalized(self),
+            vec2(0.0, -1.0 / FULL_RANGE_POINTS),
+            Rangef::new(0.0, 1.0),
+        ) {
+            self.set_from_pointer(index, param.from_normalized(to.into()));
         }
         self.wheel(&response, index);
         self.reset_on_double_click(&response, index);
-        let hot = response.hovered() || response.dragged();
+        let is_highlighted = response.hovered() || response.dragged();
         response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical).on_hover_text(param.help());
 
         let painter = control.painter(self);
         let rest = if param.min() < 0.0 && param.max() > 0.0 { param.to_normalized(0.0) as f32 } else { 0.0 };
-        paint_dial(&painter, centre, radius, turn(self), rest, colour, hot);
+        paint_dial(&painter, centre, radius, normalized(self), rest, colour, is_highlighted);
         let name_at = pos2(centre.x, rect.top() + TEXT_INSET);
         let (font, tone) =
             if control.large { (theme::strong(12.0), theme::TEXT) } else { (theme::LABEL, theme::MUTED) };

@@ -1,4 +1,4 @@
-//! Values and names as the face shows them.
+//! Values and names as the editor shows them.
 
 use egui::text::{LayoutJob, TextWrapping};
 use egui::{Align2, Color32, FontId, Painter, Pos2, Rect};

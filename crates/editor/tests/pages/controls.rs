@@ -6,10 +6,10 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::Shape;
 use plimsoll_editor::egui::{Event, Key, Modifiers, Rect, Role, vec2};
-use plimsoll_editor::{Paged, Window};
+use plimsoll_editor::{HasEditor, Window};
 use plimsoll_test_support::typed;
 
-use crate::rig::Call;
+use crate::harness::Call;
 use crate::user::User;
 
 #[test]
@@ -117,14 +117,14 @@ fn listen_and_delta_are_one_choice_and_the_footer_turns_it_off() {
 }
 
 /// The name and the place of everything that can be operated.
-fn controls<P: Paged>(user: &User<P>) -> Vec<(String, Role, Rect)> {
+fn controls<P: HasEditor>(user: &User<P>) -> Vec<(String, Role, Rect)> {
     let nodes = user.0.query_all_by(|node| node.label().is_some());
     nodes
         .map(|node| (node.accesskit_node().label().unwrap(), node.accesskit_node().role(), node.rect()))
         .collect()
 }
 
-fn assert_no_words_collide<P: Paged>(user: &User<P>) {
+fn assert_no_words_collide<P: HasEditor>(user: &User<P>) {
     let words = user.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
         Shape::Text(text) => Some((text.galley.text(), text.visual_bounding_rect())),
         _ => None,
@@ -138,7 +138,7 @@ fn assert_no_words_collide<P: Paged>(user: &User<P>) {
 }
 
 /// Opens every tab at the smallest size. Gives the names of the parameters that have no control.
-fn unreachable<P: Paged>(variants: &[&str]) -> Vec<&'static str> {
+fn unreachable<P: HasEditor>(variants: &[&str]) -> Vec<&'static str> {
     let is_param = |name: &str| P::Settings::params().iter().any(|param| param.name() == name);
     let mut seen = BTreeSet::new();
     for values in variants {

@@ -1,11 +1,11 @@
 //! What is shown of the sound, and what showing it costs.
 
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Processor};
-use plimsoll_editor::Paged;
+use plimsoll_editor::HasEditor;
 use plimsoll_editor::egui::epaint::{ColorMode, Shape};
 use plimsoll_editor::egui::{Color32, Pos2};
 
-use crate::rig::{RATE_HZ, Rig};
+use crate::harness::{EditorHarness, RATE_HZ};
 use crate::user::{User, sine};
 
 const PEAK_LIMITING: &str = "compressor=Off; limiter=On; ceiling=-12";
@@ -15,7 +15,7 @@ fn click_in_silence(before: usize, after: usize) -> Vec<f32> {
 }
 
 /// The highest and the lowest point of each of the history's traces: input, output and reduction.
-fn extremes<P: Paged>(user: &User<P>) -> Vec<(Color32, Pos2, Pos2)> {
+fn extremes<P: HasEditor>(user: &User<P>) -> Vec<(Color32, Pos2, Pos2)> {
     let lines = user.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
         Shape::Path(path) if path.points.len() > 360 => Some(path),
         _ => None,
@@ -88,10 +88,10 @@ fn the_latency_shown_is_the_engines() {
     assert!(frames > 240 && user.sees(&format!("Latency {:.2} ms", frames as f64 / 48.0)));
 }
 
-fn rests_and_leaves_the_sound_alone<P: Paged>() {
+fn rests_and_leaves_the_sound_alone<P: HasEditor>() {
     let [left, right] = plimsoll_test_support::clip::mix(RATE_HZ);
     let mut user = User::<P>::new("");
-    let mut closed = Rig::<P>::new(user.settings(), "");
+    let mut closed = EditorHarness::<P>::new(user.settings(), "");
     closed.take_wakes();
     for input in left.chunks(4000).zip(right.chunks(4000)).take(18).map(<[_; 2]>::from) {
         assert!(user.0.state_mut().play(input, &[]) == closed.play(input, &[]));

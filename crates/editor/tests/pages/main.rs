@@ -2,8 +2,8 @@
 
 mod controls;
 mod displays;
+#[path = "../../harness/mod.rs"]
+mod harness;
 mod memory;
 mod plots;
-#[path = "../../rig/mod.rs"]
-mod rig;
 mod user;

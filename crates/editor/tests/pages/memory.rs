@@ -5,9 +5,9 @@ use std::fs;
 use plimsoll_dynamics::settings::FilterKind;
 use plimsoll_dynamics::{Deesser, Dynamics, DynamicsSettings, Multiband, Settings};
 use plimsoll_editor::egui::{Key, ViewportCommand, ViewportId, vec2};
-use plimsoll_editor::{Paged, Window};
+use plimsoll_editor::{HasEditor, Window};
 
-use crate::rig::Call;
+use crate::harness::Call;
 use crate::user::User;
 
 #[test]
@@ -52,7 +52,7 @@ fn both_sides_of_a_comparison_come_back_with_the_project() {
     assert_eq!(user.settings(), a);
 }
 
-fn factory_presets_load<P: Paged>() {
+fn factory_presets_load<P: HasEditor>() {
     let mut user = User::<P>::new("");
     let presets = plimsoll_presets::factory::<P::Settings>();
     assert!(presets.len() >= 8);

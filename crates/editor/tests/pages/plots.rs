@@ -1,15 +1,15 @@
 //! Dragging on the curve and the spectra.
 
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
-use plimsoll_editor::Paged;
+use plimsoll_editor::HasEditor;
 use plimsoll_editor::egui::vec2;
 
-use crate::rig::Call;
+use crate::harness::Call;
 use crate::user::User;
 
 /// Drags a handle. Fails unless that is one gesture, and the handle ends under the pointer.
 #[track_caller]
-fn assert_follows<P: Paged>(user: &mut User<P>, id: &str, x: f32, y: f32) {
+fn assert_follows<P: HasEditor>(user: &mut User<P>, id: &str, x: f32, y: f32) {
     let name = format!("{} handle", P::Settings::params()[P::Settings::index_of(id).unwrap()].name());
     let from = user.place(&name).center();
     user.drag(&name, x, y);

@@ -7,31 +7,31 @@ use plimsoll_editor::egui::{
     Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, Pos2, Rect, TouchPhase, Vec2,
     vec2,
 };
-use plimsoll_editor::{Paged, Window};
+use plimsoll_editor::{HasEditor, Window};
 use plimsoll_test_support::typed;
 
-use crate::rig::{Call, RATE_HZ, Rig};
+use crate::harness::{Call, EditorHarness, RATE_HZ};
 
 pub const FRAME_SECONDS: f32 = 1.0 / 30.0;
 
-pub struct User<P: Paged>(pub Harness<'static, Rig<P>>);
+pub struct User<P: HasEditor>(pub Harness<'static, EditorHarness<P>>);
 
-impl<P: Paged> User<P> {
+impl<P: HasEditor> User<P> {
     pub fn new(values: &str) -> Self {
         Self::open(typed(values), "", Window::default().size())
     }
 
     pub fn open(settings: P::Settings, saved: &str, size: Vec2) -> Self {
         let builder = Harness::builder().with_size(size).with_step_dt(FRAME_SECONDS).with_max_steps(300);
-        let show = |ui: &mut plimsoll_editor::egui::Ui, rig: &mut Rig<P>| {
+        let show = |ui: &mut plimsoll_editor::egui::Ui, harness: &mut EditorHarness<P>| {
             // The harness leaves a margin, and a plugin's window does not.
             let whole = plimsoll_editor::egui::UiBuilder::new().max_rect(ui.ctx().content_rect());
-            rig.editor.show(&mut ui.new_child(whole));
+            harness.editor.show(&mut ui.new_child(whole));
         };
         Self(
             builder
                 .with_context_setup(plimsoll_editor::install_theme)
-                .build_ui_state(show, Rig::new(settings, saved)),
+                .build_ui_state(show, EditorHarness::new(settings, saved)),
         )
     }
 

@@ -17,7 +17,7 @@ use crate::controls::{Control, Controls, locked};
 #[derive(Clone, Copy)]
 enum Edit {
     Begin,
-    /// To this point of the travel.
+    /// To this normalised value.
     Set(f32),
     End,
 }
@@ -87,7 +87,7 @@ impl<S: Settings> Link<S> {
             control.store(normal);
         }
         match control {
-            Control::Travel(travel) => edit.make(&setter, travel),
+            Control::Continuous(param) => edit.make(&setter, param),
             Control::Choice(choice) => edit.make(&setter, choice),
             Control::Switch(switch) => edit.make(&setter, switch),
         }

@@ -15,7 +15,7 @@ use nice_plug::editor::{Editor, HostMethods, ParentWindowHandle, ResizeHint, Spa
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{EguiEditorState, EguiNiceSettings, Frame, KeyCapture, NiceEguiApp, create_egui_editor};
 use plimsoll_editor::egui::{Context, Ui, Vec2};
-use plimsoll_editor::{Paged, Window};
+use plimsoll_editor::{HasEditor, Window};
 use window::{Callbacks, Handle, Open, Sizes};
 
 use crate::controls::locked;
@@ -33,14 +33,14 @@ fn resize_hint(least_zoom: f32, most_zoom: f32) -> ResizeHint {
 }
 
 /// One instance's editor, as the framework sees it.
-pub struct Bridge<P: Paged> {
+pub struct Bridge<P: HasEditor> {
     link: Arc<Link<P::Settings>>,
     /// Made when it is first opened, and kept for its undo.
     editor: Arc<Mutex<Option<plimsoll_editor::Editor<P>>>>,
     sizes: Arc<Mutex<Sizes>>,
 }
 
-impl<P: Paged> Bridge<P> {
+impl<P: HasEditor> Bridge<P> {
     pub fn new(link: Arc<Link<P::Settings>>) -> Self {
         Self { link, editor: Arc::default(), sizes: Arc::default() }
     }
@@ -64,7 +64,7 @@ impl<P: Paged> Bridge<P> {
     }
 }
 
-impl<P: Paged> Editor for Bridge<P> {
+impl<P: HasEditor> Editor for Bridge<P> {
     type Handle = Handle<P>;
 
     fn spawn(
@@ -117,14 +117,14 @@ impl<P: Paged> Editor for Bridge<P> {
 }
 
 /// What runs on the window's thread.
-struct App<P: Paged> {
+struct App<P: HasEditor> {
     bridge: Bridge<P>,
     thread: Arc<WindowThread>,
     /// Whether the window takes keys, once it has been told.
     typing: Option<bool>,
 }
 
-impl<P: Paged> NiceEguiApp for App<P> {
+impl<P: HasEditor> NiceEguiApp for App<P> {
     fn build(&mut self, context: Context, _: GuiContext, _: &mut Frame) -> Result<(), HandlerError> {
         self.thread.note();
         plimsoll_editor::install_theme(&context);

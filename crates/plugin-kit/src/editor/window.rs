@@ -10,7 +10,7 @@ use nice_plug::editor::dpi::{LogicalSize, NativeSize, PhysicalSize, Size};
 use nice_plug::editor::{Editor, EditorHandle, HostCallbacks, ParentWindowHandle};
 use nice_plug_egui::EguiEditorHandle;
 use nice_plug_egui::baseview::{self, WindowSize};
-use plimsoll_editor::Paged;
+use plimsoll_editor::HasEditor;
 
 use super::Bridge;
 use crate::controls::locked;
@@ -60,7 +60,7 @@ impl HostCallbacks for Callbacks {
     }
 }
 
-pub struct Open<P: Paged> {
+pub struct Open<P: HasEditor> {
     /// Taken only when this is dropped.
     window: Option<baseview::Window>,
     thread: Arc<WindowThread>,
@@ -68,7 +68,7 @@ pub struct Open<P: Paged> {
     bridge: Bridge<P>,
 }
 
-impl<P: Paged> Open<P> {
+impl<P: HasEditor> Open<P> {
     pub fn new(
         window: baseview::Window,
         thread: Arc<WindowThread>,
@@ -98,7 +98,7 @@ impl<P: Paged> Open<P> {
     }
 }
 
-impl<P: Paged> Drop for Open<P> {
+impl<P: HasEditor> Drop for Open<P> {
     /// If the window's thread has panicked, as it does when a host destroys the parent window first,
     /// baseview raises the panic again here, inside the host's call.
     fn drop(&mut self) {
@@ -109,9 +109,9 @@ impl<P: Paged> Drop for Open<P> {
     }
 }
 
-pub struct Handle<P: Paged>(pub EguiEditorHandle, pub Bridge<P>);
+pub struct Handle<P: HasEditor>(pub EguiEditorHandle, pub Bridge<P>);
 
-impl<P: Paged> EditorHandle for Handle<P> {
+impl<P: HasEditor> EditorHandle for Handle<P> {
     type Window = Open<P>;
     type Error = baseview::Error;
 

@@ -1,22 +1,22 @@
 //! What the displays know of the sound. All of it is worked out here, on the editor's thread.
 
+mod ballistics;
 mod history;
 mod loudness;
-mod needle;
 mod spectrum;
 
 use std::sync::Arc;
 
+pub use ballistics::MeterBallistics;
 pub use history::{Column, HISTORY_SECONDS, History};
 pub use loudness::Loudness;
-pub use needle::Needle;
 use plimsoll_dynamics::settings::{Common, Sidechain};
 use plimsoll_dynamics::{ControllerReading, Reading};
 use rtrb::Consumer;
 pub use spectrum::Spectrum;
 
 use crate::Feed;
-use crate::feed::fold;
+use crate::feed::downmix;
 
 /// Stands for no sound at all.
 pub const SILENT_DB: f32 = -140.0;
@@ -48,14 +48,14 @@ pub fn merge(first: Reading, second: &Reading) -> Reading {
 }
 
 /// What a page asks of the feed.
-pub struct Wants {
+pub struct AnalysisOptions {
     /// The source spectrum shows the key, and not the input.
     pub key: bool,
     pub loudness: bool,
     pub input_gain_db: f32,
 }
 
-impl Wants {
+impl AnalysisOptions {
     /// The spectrum of what the detector is given, and no loudness.
     pub fn of(common: &Common) -> Self {
         let key = common.sidechain == Sidechain::External;
@@ -63,7 +63,7 @@ impl Wants {
     }
 }
 
-pub struct Live {
+pub struct Analysis {
     feed: Arc<Feed>,
     pub rate_hz: f64,
     now_seconds: Option<f64>,
@@ -73,9 +73,9 @@ pub struct Live {
     /// The extremes since the last frame that had any.
     pub latest: Reading,
     pub history: History,
-    pub input: Needle,
-    pub output: Needle,
-    pub reduction: Needle,
+    pub input: MeterBallistics,
+    pub output: MeterBallistics,
+    pub reduction: MeterBallistics,
     pub source_spectrum: Spectrum,
     pub output_spectrum: Spectrum,
     pub loudness: Loudness,
@@ -91,13 +91,13 @@ fn drain<T: Copy>(ring: &mut Consumer<T>, mut take: impl FnMut(&[T])) {
     }
 }
 
-impl Live {
+impl Analysis {
     /// Opens the feed, until this is dropped.
     pub fn new(feed: Arc<Feed>) -> Self {
-        if let Some(outlet) = feed.outlet().as_mut() {
-            drain(&mut outlet.readings, |_| ());
-            drain(&mut outlet.source, |_| ());
-            drain(&mut outlet.output, |_| ());
+        if let Some(receiver) = feed.receiver().as_mut() {
+            drain(&mut receiver.readings, |_| ());
+            drain(&mut receiver.source, |_| ());
+            drain(&mut receiver.output, |_| ());
         }
         feed.take_missed();
         feed.set_open(true);
@@ -110,9 +110,9 @@ impl Live {
             stalled_seconds: STALLED_SECONDS,
             latest: Reading::default(),
             history: History::default(),
-            input: Needle::level(),
-            output: Needle::level(),
-            reduction: Needle::reduction(),
+            input: MeterBallistics::level(),
+            output: MeterBallistics::level(),
+            reduction: MeterBallistics::reduction(),
             source_spectrum: Spectrum::new(rate_hz),
             output_spectrum: Spectrum::new(rate_hz),
             loudness: Loudness::default(),
@@ -120,12 +120,12 @@ impl Live {
     }
 
     /// Takes in what the audio thread has sent since the last frame.
-    pub fn advance(&mut self, now_seconds: f64, wants: Wants) {
+    pub fn advance(&mut self, now_seconds: f64, options: AnalysisOptions) {
         let last_seconds = self.now_seconds.replace(now_seconds).unwrap_or(now_seconds);
         self.elapsed_seconds = (now_seconds - last_seconds).clamp(0.0, 0.25) as f32;
-        self.feed.want_key(wants.key);
+        self.feed.want_key(options.key);
 
-        let fresh = self.receive(&wants);
+        let fresh = self.receive(&options);
         self.stalled_seconds =
             if fresh.is_some() { 0.0 } else { self.stalled_seconds + self.elapsed_seconds };
         if let Some(fresh) = fresh {
@@ -137,36 +137,36 @@ impl Live {
             self.source_spectrum.silence();
             self.output_spectrum.silence();
         }
-        self.input.follow(to_db(self.latest.input_peak), self.elapsed_seconds);
-        self.output.follow(to_db(self.latest.output_peak), self.elapsed_seconds);
-        self.reduction.follow(self.latest.control.reduction_db, self.elapsed_seconds);
+        self.input.update(to_db(self.latest.input_peak), self.elapsed_seconds);
+        self.output.update(to_db(self.latest.output_peak), self.elapsed_seconds);
+        self.reduction.update(self.latest.control.reduction_db, self.elapsed_seconds);
         self.history.scroll(self.elapsed_seconds);
     }
 
-    fn receive(&mut self, wants: &Wants) -> Option<Reading> {
-        let mut outlet = self.feed.outlet();
-        let outlet = outlet.as_mut()?;
+    fn receive(&mut self, options: &AnalysisOptions) -> Option<Reading> {
+        let mut receiver = self.feed.receiver();
+        let receiver = receiver.as_mut()?;
         if self.rate_hz != self.feed.rate_hz() {
             self.rate_hz = self.feed.rate_hz();
             self.source_spectrum = Spectrum::new(self.rate_hz);
             self.output_spectrum = Spectrum::new(self.rate_hz);
         }
-        drain(&mut outlet.source, |frames| self.source_spectrum.extend(frames.iter().copied()));
+        drain(&mut receiver.source, |frames| self.source_spectrum.extend(frames.iter().copied()));
         // The ring's length is a whole number of frames, so each part is too.
-        let channels = outlet.channels.max(1);
-        drain(&mut outlet.output, |samples| {
+        let channels = receiver.channels.max(1);
+        drain(&mut receiver.output, |samples| {
             self.output_spectrum
-                .extend(samples.chunks_exact(channels).map(|frame| fold(frame.iter().copied())));
-            if wants.loudness {
+                .extend(samples.chunks_exact(channels).map(|frame| downmix(frame.iter().copied())));
+            if options.loudness {
                 self.loudness.add(samples, self.rate_hz, channels);
             }
         });
         self.loudness.has_gap |= self.feed.take_missed();
 
         let mut fresh = None;
-        drain(&mut outlet.readings, |readings| {
+        drain(&mut receiver.readings, |readings| {
             for reading in readings {
-                self.history.add(reading, self.rate_hz, wants.input_gain_db);
+                self.history.add(reading, self.rate_hz, options.input_gain_db);
                 fresh = Some(fresh.map_or(*reading, |earlier| merge(earlier, reading)));
             }
         });
@@ -180,7 +180,7 @@ impl Live {
     }
 }
 
-impl Drop for Live {
+impl Drop for Analysis {
     fn drop(&mut self) {
         self.feed.set_open(false);
     }

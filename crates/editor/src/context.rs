@@ -3,11 +3,11 @@
 use egui::{Id, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use plimsoll_dynamics::Settings;
 
-use crate::live::Live;
+use crate::analysis::Analysis;
 use crate::session::Session;
 
 /// A drag or a run of wheel steps. It keeps its own unrounded value, so that small moves add up.
-pub struct Grip {
+pub struct DragState {
     pub id: Id,
     pub pointer: Pos2,
     pub value: f32,
@@ -15,11 +15,11 @@ pub struct Grip {
     pub until_seconds: f64,
 }
 
-pub struct Face<'a, S> {
+pub struct UiContext<'a, S> {
     pub ui: &'a mut Ui,
     pub session: &'a mut Session<S>,
-    pub live: &'a mut Live,
-    pub grip: &'a mut Option<Grip>,
+    pub analysis: &'a mut Analysis,
+    pub drag_state: &'a mut Option<DragState>,
     /// Shift is down.
     pub is_fine: bool,
 }
@@ -33,7 +33,7 @@ pub fn index<S: Settings>(id: &str) -> usize {
 pub const CLICK: Sense = Sense::CLICK;
 pub const DRAG: Sense = Sense::CLICK.union(Sense::DRAG);
 
-impl<S: Settings> Face<'_, S> {
+impl<S: Settings> UiContext<'_, S> {
     pub fn painter(&self) -> Painter {
         self.ui.painter().clone()
     }

@@ -7,7 +7,7 @@ use super::SILENT_DB;
 const HOLD_SECONDS: f32 = 2.0;
 
 /// Rises at once, falls slowly, and holds the highest peak of the last two seconds.
-pub struct Needle {
+pub struct MeterBallistics {
     rest_db: f32,
     fall_db_per_second: f32,
     pub db: f32,
@@ -18,7 +18,7 @@ pub struct Needle {
     pub highest_db: f32,
 }
 
-impl Needle {
+impl MeterBallistics {
     pub fn level() -> Self {
         Self::new(SILENT_DB, 36.0)
     }
@@ -38,7 +38,7 @@ impl Needle {
         }
     }
 
-    pub fn follow(&mut self, db: f32, elapsed_seconds: f32) {
+    pub fn update(&mut self, db: f32, elapsed_seconds: f32) {
         self.db = db.max(self.db - self.fall_db_per_second * elapsed_seconds);
         self.highest_db = self.highest_db.max(db);
         // A drawn boost is a negative reduction, and is held as far from rest as a cut would be.
@@ -66,10 +66,10 @@ mod tests {
 
     #[test]
     fn a_peak_just_before_a_higher_one_runs_out_is_held_in_its_turn() {
-        let mut needle = Needle::reduction();
+        let mut meter = MeterBallistics::reduction();
         let held = [24.0, 1.0, 1.0, 20.0, 1.0, 1.0, 1.0, 1.0, 1.0].map(|db| {
-            needle.follow(db, 0.5);
-            needle.held_db
+            meter.update(db, 0.5);
+            meter.held_db
         });
         assert_eq!(held, [24.0, 24.0, 24.0, 24.0, 24.0, 20.0, 20.0, 20.0, 1.0]);
     }

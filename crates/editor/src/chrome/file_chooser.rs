@@ -19,7 +19,7 @@ pub enum Choice {
     File(PathBuf),
 }
 
-pub struct Chooser {
+pub struct FileChooser {
     title: &'static str,
     folder: PathBuf,
     /// Folders first, each ending in a slash.
@@ -29,7 +29,7 @@ pub struct Chooser {
     pub problem: Option<String>,
 }
 
-impl Chooser {
+impl FileChooser {
     /// Starts in `folder` if there is one, and else at home.
     pub fn new(title: &'static str, folder: Option<&Path>) -> Self {
         let folder = folder.filter(|folder| folder.is_dir()).map(Path::to_owned).or_else(std::env::home_dir);

@@ -5,7 +5,7 @@ use plimsoll_dynamics::Settings;
 
 use super::icons::Icon;
 use super::knob::TEXT_INSET;
-use crate::face::{CLICK, Face, index};
+use crate::context::{CLICK, UiContext, index};
 use crate::theme;
 
 const FIELD_HEIGHT: f32 = 26.0;
@@ -40,8 +40,8 @@ impl Control {
         Self { auto: Some(switch.index), ..self }
     }
 
-    pub fn painter<S: Settings>(&self, face: &Face<S>) -> Painter {
-        let mut painter = face.painter();
+    pub fn painter<S: Settings>(&self, cx: &UiContext<S>) -> Painter {
+        let mut painter = cx.painter();
         painter.multiply_opacity(if self.active { 1.0 } else { theme::DIMMED });
         painter
     }
@@ -52,7 +52,7 @@ pub enum Cell {
     /// One or two choices or switches, one above the other.
     Fields(Control, Option<Control>),
     /// Room that the page fills itself.
-    Room,
+    Custom,
 }
 
 impl Cell {
@@ -61,7 +61,7 @@ impl Cell {
             Self::Knob(control) if control.large => 92.0,
             Self::Knob(_) => 70.0,
             Self::Fields(control, _) if control.large => 160.0,
-            Self::Fields(..) | Self::Room => 108.0,
+            Self::Fields(..) | Self::Custom => 108.0,
         }
     }
 }
@@ -84,8 +84,8 @@ pub fn button_boxes<const COUNT: usize>(cell: Rect) -> [Rect; COUNT] {
     })
 }
 
-/// Draws the cells side by side, and gives the place of each [`Cell::Room`].
-pub fn row<S: Settings>(face: &mut Face<S>, rect: Rect, colour: Color32, cells: &[Cell]) -> Vec<Rect> {
+/// Draws the cells side by side, and gives the place of each [`Cell::Custom`].
+pub fn row<S: Settings>(cx: &mut UiContext<S>, rect: Rect, colour: Color32, cells: &[Cell]) -> Vec<Rect> {
     let least: f32 = cells.iter().map(Cell::least_width).sum();
     let stretch = (rect.width() / least).min(MOST_STRETCH * rect.height() / 138.0);
     let mut left = rect.center().x - least * stretch / 2.0;
@@ -94,17 +94,17 @@ pub fn row<S: Settings>(face: &mut Face<S>, rect: Rect, colour: Color32, cells: 
         let place = Rect::from_x_y_ranges(left..=left + cell.least_width() * stretch, rect.y_range());
         left = place.right();
         match *cell {
-            Cell::Knob(control) => face.knob(place, control, colour),
+            Cell::Knob(control) => cx.knob(place, control, colour),
             Cell::Fields(only, None) => {
                 let [upper, lower] = field_boxes(place);
-                face.field(upper.translate(((lower.min - upper.min) / 2.0).round()), only, colour);
+                cx.field(upper.translate(((lower.min - upper.min) / 2.0).round()), only, colour);
             }
             Cell::Fields(upper, Some(lower)) => {
                 for (control, place) in [upper, lower].into_iter().zip(field_boxes(place)) {
-                    face.field(place, control, colour);
+                    cx.field(place, control, colour);
                 }
             }
-            Cell::Room => rooms.push(place),
+            Cell::Custom => rooms.push(place),
         }
     }
     rooms
@@ -124,10 +124,10 @@ impl Tab {
 }
 
 /// Draws the tabs, and gives the open one: the one named `first`, until the user picks another.
-pub fn tabs<'a, S: Settings>(face: &mut Face<S>, rect: Rect, tabs: &'a [Tab], first: &str) -> &'a Tab {
+pub fn tabs<'a, S: Settings>(cx: &mut UiContext<S>, rect: Rect, tabs: &'a [Tab], first: &str) -> &'a Tab {
     let named = |name: &str| tabs.iter().find(|tab| tab.name == name);
-    let open = named(&face.session.saved.tab).or(named(first)).unwrap_or(&tabs[0]);
-    let painter = face.painter();
+    let open = named(&cx.session.saved.tab).or(named(first)).unwrap_or(&tabs[0]);
+    let painter = cx.painter();
     let mut left = rect.left();
     for tab in tabs {
         let is_open = tab.name == open.name;
@@ -137,19 +137,25 @@ pub fn tabs<'a, S: Settings>(face: &mut Face<S>, rect: Rect, tabs: &'a [Tab], fi
             Rect::from_x_y_ranges(left..=(left + lead + name_width + theme::MARGIN).round(), rect.y_range());
         left = place.right();
 
-        let response = face.area(place, &format!("{} tab", tab.name), Role::Tab, CLICK);
+        let response = cx.area(place, &format!("{} tab", tab.name), Role::Tab, CLICK);
         let mut picked = response.clicked();
         if is_open {
             painter.rect_filled(place.with_max_y(place.bottom() + 1.0), 0.0, theme::PANEL);
             painter.rect_filled(place.with_max_y(place.top() + 2.0), 0.0, tab.colour);
         }
-        let ink = if is_open || response.hovered() { theme::TEXT } else { theme::MUTED };
-        painter.text(place.left_center() + vec2(lead, 1.0), Align2::LEFT_CENTER, tab.name, theme::BODY, ink);
+        let text_colour = if is_open || response.hovered() { theme::TEXT } else { theme::MUTED };
+        painter.text(
+            place.left_center() + vec2(lead, 1.0),
+            Align2::LEFT_CENTER,
+            tab.name,
+            theme::BODY,
+            text_colour,
+        );
 
         if let Some(switch) = tab.switch {
             let centre = place.left_center() + vec2(theme::MARGIN + 5.0, 1.0);
-            let response = face.switch_area(Rect::from_center_size(centre, vec2(22.0, 22.0)), switch.index);
-            let (painter, on) = (switch.painter(face), face.is_on(switch.index));
+            let response = cx.switch_area(Rect::from_center_size(centre, vec2(22.0, 22.0)), switch.index);
+            let (painter, on) = (switch.painter(cx), cx.is_on(switch.index));
             picked |= response.clicked() && on;
             if on {
                 painter.circle_filled(centre, 9.0, tab.colour);
@@ -159,22 +165,22 @@ pub fn tabs<'a, S: Settings>(face: &mut Face<S>, rect: Rect, tabs: &'a [Tab], fi
             Icon::Power.paint(&painter, centre, if on { theme::SCREEN[1] } else { theme::FAINT });
         }
         if picked {
-            face.open_tab(tab.name);
+            cx.open_tab(tab.name);
         }
     }
     open
 }
 
-/// Draws what every page's deck has, and gives the places of the page's tabs and cells.
-pub fn frame<S: Settings>(face: &mut Face<S>, deck: Rect, tabs_height: f32) -> (Rect, Rect) {
-    let (tabs, knobs) = deck.split_top_bottom_at_y(deck.top() + tabs_height);
-    let (knobs, gains) = knobs.split_left_right_at_x(knobs.right() - (deck.width() * 0.225).round());
-    let (painter, rule) = (face.painter(), Stroke::new(1.0, theme::RULE));
+/// Draws what every page's control panel has, and gives the places of the page's tabs and cells.
+pub fn frame<S: Settings>(cx: &mut UiContext<S>, panel: Rect, tabs_height: f32) -> (Rect, Rect) {
+    let (tabs, knobs) = panel.split_top_bottom_at_y(panel.top() + tabs_height);
+    let (knobs, gains) = knobs.split_left_right_at_x(knobs.right() - (panel.width() * 0.225).round());
+    let (painter, rule) = (cx.painter(), Stroke::new(1.0, theme::RULE));
     painter.rect_filled(knobs.union(gains), 0.0, theme::PANEL);
-    painter.hline(deck.x_range(), deck.top() + 0.5, rule);
+    painter.hline(panel.x_range(), panel.top() + 0.5, rule);
     painter.vline(gains.left(), gains.y_range().shrink(14.0), rule);
 
     let cells = ["input-gain", "mix", "output-gain"].map(|id| Cell::Knob(Control::of::<S>(id)));
-    row(face, gains.shrink2(vec2(8.0, 0.0)), theme::MUTED, &cells);
+    row(cx, gains.shrink2(vec2(8.0, 0.0)), theme::MUTED, &cells);
     (tabs, knobs.shrink2(vec2(8.0, 0.0)))
 }

@@ -88,10 +88,10 @@ impl Spectrum {
         let mut moving = false;
         for (hz, db) in &mut self.points {
             let centre = *hz / self.bin_hz;
-            let reach = (centre * SMOOTHING).max(1.8);
+            let half_width = (centre * SMOOTHING).max(1.8);
             let (mut sum, mut weights) = (0.0, 0.0);
-            for bin in (centre - reach).ceil() as usize..=(centre + reach) as usize {
-                let weight = (1.0 - ((bin as f32 - centre) / reach).powi(2)).powi(2);
+            for bin in (centre - half_width).ceil() as usize..=(centre + half_width) as usize {
+                let weight = (1.0 - ((bin as f32 - centre) / half_width).powi(2)).powi(2);
                 sum += weight * powers.get(bin).unwrap_or(&0.0);
                 weights += weight;
             }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use plimsoll_dynamics::Settings;
 use plimsoll_editor::egui::{self, Context, FullOutput, RawInput, Rect, Vec2};
-use plimsoll_editor::{Editor, Feed, Host, Paged, Tap};
+use plimsoll_editor::{Editor, Feed, HasEditor, Host, Tap};
 
 pub const RATE_HZ: f64 = 48e3;
 
@@ -28,15 +28,15 @@ pub struct Project<S> {
     pub lagging: bool,
 }
 
-struct Fake<S>(Arc<Mutex<Project<S>>>);
+struct FakeHost<S>(Arc<Mutex<Project<S>>>);
 
-impl<S: Settings> Fake<S> {
+impl<S: Settings> FakeHost<S> {
     fn project(&self) -> MutexGuard<'_, Project<S>> {
         self.0.lock().unwrap()
     }
 }
 
-impl<S: Settings> Host<S> for Fake<S> {
+impl<S: Settings> Host<S> for FakeHost<S> {
     fn settings(&self) -> S {
         self.project().settings
     }
@@ -70,7 +70,7 @@ impl<S: Settings> Host<S> for Fake<S> {
     }
 }
 
-pub struct Rig<P: Paged> {
+pub struct EditorHarness<P: HasEditor> {
     pub editor: Editor<P>,
     project: Arc<Mutex<Project<P::Settings>>>,
     engine: P,
@@ -80,7 +80,7 @@ pub struct Rig<P: Paged> {
     pub folder: tempfile::TempDir,
 }
 
-impl<P: Paged> Rig<P> {
+impl<P: HasEditor> EditorHarness<P> {
     pub fn new(settings: P::Settings, saved: &str) -> Self {
         let project =
             Arc::new(Mutex::new(Project { settings, saved: saved.to_owned(), ..Project::default() }));
@@ -89,7 +89,7 @@ impl<P: Paged> Rig<P> {
         let feed = Feed::new(move || _ = counter.fetch_add(1, Relaxed));
         Self {
             tap: feed.tap(RATE_HZ, 2),
-            editor: Editor::new(Fake(project.clone()), feed).with_preset_folder(folder.path().to_owned()),
+            editor: Editor::new(FakeHost(project.clone()), feed).with_preset_folder(folder.path().to_owned()),
             engine: P::new(RATE_HZ, 2, &settings).unwrap(),
             project,
             wakes,
