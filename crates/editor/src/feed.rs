@@ -4,11 +4,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use plimsoll_dynamics::{Processor, Reading};
+use plimsoll_dynamics::{ControllerReading, Processor, Reading};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use crate::analysis::{HISTORY_SECONDS, merge};
-
+/// How much of the past the displays show.
+pub(crate) const HISTORY_SECONDS: usize = 6;
 /// How long the editor may stall before audio is missed.
 const RING_SECONDS: f64 = 0.5;
 const RING_READINGS: usize = 512;
@@ -184,4 +184,24 @@ pub(crate) fn downmix(mut frame: impl Iterator<Item = f32>) -> [f32; 2] {
     let mut pair = [left, frame.next().unwrap_or(left)];
     frame.enumerate().for_each(|(channel, x)| pair[channel % 2] += x);
     pair
+}
+
+fn merge_control(first: ControllerReading, mut second: ControllerReading) -> ControllerReading {
+    second.level_db = second.level_db.max(first.level_db);
+    second.limiting_db = second.limiting_db.max(first.limiting_db);
+    if first.reduction_db.abs() > second.reduction_db.abs() {
+        second.reduction_db = first.reduction_db;
+    }
+    second
+}
+
+/// One reading for two that follow each other, with the extremes of both.
+pub(crate) fn merge(first: Reading, second: &Reading) -> Reading {
+    let mut both = *second;
+    both.frames = both.frames.saturating_add(first.frames);
+    both.input_peak = both.input_peak.max(first.input_peak);
+    both.output_peak = both.output_peak.max(first.output_peak);
+    both.control = merge_control(first.control, both.control);
+    both.bands = std::array::from_fn(|band| merge_control(first.bands[band], second.bands[band]));
+    both
 }

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use plimsoll_dynamics::{MultibandSettings, Reading};
 
-use super::{merge, to_db};
+use super::to_db;
+use crate::feed::{HISTORY_SECONDS, merge};
 
-pub const HISTORY_SECONDS: usize = 6;
 /// A column outlasts half a cycle of the lowest bass, so a steady note draws a steady line.
 const COLUMNS_PER_SECOND: usize = 60;
 const SHOWN_COLUMNS: usize = HISTORY_SECONDS * COLUMNS_PER_SECOND;

@@ -8,15 +8,15 @@ mod spectrum;
 use std::sync::Arc;
 
 pub use ballistics::MeterBallistics;
-pub use history::{Column, HISTORY_SECONDS, History};
+pub use history::{Column, History};
 pub use loudness::Loudness;
+use plimsoll_dynamics::Reading;
 use plimsoll_dynamics::settings::{Common, Sidechain};
-use plimsoll_dynamics::{ControllerReading, Reading};
 use rtrb::Consumer;
 pub use spectrum::Spectrum;
 
 use crate::Feed;
-use crate::feed::downmix;
+use crate::feed::{downmix, merge};
 
 /// Stands for no sound at all.
 pub const SILENT_DB: f32 = -140.0;
@@ -25,26 +25,6 @@ const STALLED_SECONDS: f32 = 0.25;
 
 pub fn to_db(magnitude: f32) -> f32 {
     (20.0 * magnitude.log10()).max(SILENT_DB)
-}
-
-fn merge_control(first: ControllerReading, mut second: ControllerReading) -> ControllerReading {
-    second.level_db = second.level_db.max(first.level_db);
-    second.limiting_db = second.limiting_db.max(first.limiting_db);
-    if first.reduction_db.abs() > second.reduction_db.abs() {
-        second.reduction_db = first.reduction_db;
-    }
-    second
-}
-
-/// One reading for two that follow each other, with the extremes of both.
-pub fn merge(first: Reading, second: &Reading) -> Reading {
-    let mut both = *second;
-    both.frames = both.frames.saturating_add(first.frames);
-    both.input_peak = both.input_peak.max(first.input_peak);
-    both.output_peak = both.output_peak.max(first.output_peak);
-    both.control = merge_control(first.control, both.control);
-    both.bands = std::array::from_fn(|band| merge_control(first.bands[band], second.bands[band]));
-    both
 }
 
 /// What a page asks of the feed.

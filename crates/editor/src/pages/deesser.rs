@@ -17,8 +17,9 @@ use crate::plots::paint::{dashes, fill, legend, readout, vline};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::theme;
 use crate::widgets::buttons::button_background;
+use crate::widgets::control::Control;
 use crate::widgets::handle::{Handle, HandleStyle};
-use crate::widgets::panel::{self, Cell, Control, Tab, button_boxes, field_boxes};
+use crate::widgets::panel::{self, Cell, Tab, button_boxes, field_boxes};
 use crate::widgets::text;
 
 type S = DeesserSettings;

@@ -17,7 +17,8 @@ use crate::plots::curve::CurvePlot;
 use crate::plots::meters;
 use crate::plots::paint::{GUTTER, hline};
 use crate::theme;
-use crate::widgets::panel::{Cell, Control};
+use crate::widgets::control::Control;
+use crate::widgets::panel::Cell;
 
 const DEPTHS_DB: [u8; 5] = [24, 36, 48, 72, 96];
 /// From the top of a plot down to its 0 dB line.

@@ -12,9 +12,10 @@ use crate::plots::history::HistoryPlot;
 use crate::plots::paint::{hline, readout, strip, vline};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::theme;
+use crate::widgets::control::Control;
 use crate::widgets::handle::{Handle, HandleStyle};
 use crate::widgets::icons::Icon;
-use crate::widgets::panel::{self, Cell, Control, Tab};
+use crate::widgets::panel::{self, Cell, Tab};
 use crate::widgets::text;
 
 type S = MultibandSettings;

@@ -6,8 +6,9 @@ use plimsoll_dynamics::{Curve, Region, Settings};
 use crate::context::UiContext;
 use crate::plots::curve::{CurvePlot, region_colour};
 use crate::plots::paint::{GUTTER, dashes};
+use crate::widgets::control::Control;
 use crate::widgets::handle::{Handle, HandleResponse, HandleStyle};
-use crate::widgets::panel::{Cell, Control, Tab};
+use crate::widgets::panel::{Cell, Tab};
 use crate::widgets::text;
 
 /// How far from its threshold's handle a knee's bracket stands.

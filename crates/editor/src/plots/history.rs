@@ -4,7 +4,8 @@ use egui::{Color32, Painter, Pos2, Rect, Stroke, pos2, vec2};
 
 use super::axis::DbAxis;
 use super::paint::{GUTTER, fade, fill, hline, legend, scale_left, scale_under, strip};
-use crate::analysis::{Column, HISTORY_SECONDS, History};
+use crate::analysis::{Column, History};
+use crate::feed::HISTORY_SECONDS;
 use crate::theme;
 
 /// The cut at which an ess is fully lit.

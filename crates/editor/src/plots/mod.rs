@@ -1,4 +1,4 @@
-//! The displays.
+//! The displays: the history, the static curve, the spectra and the meters, with their axes and paints.
 
 pub mod axis;
 pub mod curve;

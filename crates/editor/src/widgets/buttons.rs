@@ -5,8 +5,8 @@ use egui::{
 };
 use plimsoll_dynamics::{Settings, Unit};
 
+use super::control::Control;
 use super::icons::Icon;
-use super::panel::Control;
 use super::text;
 use crate::context::{CLICK, UiContext};
 use crate::theme;

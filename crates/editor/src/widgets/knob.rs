@@ -9,8 +9,8 @@ use egui::{
 };
 use plimsoll_dynamics::Settings;
 
+use super::control::Control;
 use super::icons::arc;
-use super::panel::Control;
 use super::text;
 use crate::context::{CLICK, DRAG, UiContext};
 use crate::theme;

@@ -1,6 +1,7 @@
-//! The controls.
+//! The controls: knobs, buttons and handles on plots, the gestures that move them, and the panel of tabs.
 
 pub mod buttons;
+pub mod control;
 pub mod gesture;
 pub mod handle;
 pub mod icons;

@@ -1,51 +1,17 @@
 //! The controls beneath the display: a row of tabs, the open tab's row of cells, and the gains.
 
-use egui::{Align2, Color32, Painter, Rect, Role, Stroke, pos2, vec2};
+use egui::{Align2, Color32, Rect, Role, Stroke, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
+use super::control::Control;
 use super::icons::Icon;
 use super::knob::TEXT_INSET;
-use crate::context::{CLICK, UiContext, index};
+use crate::context::{CLICK, UiContext};
 use crate::theme;
 
 const FIELD_HEIGHT: f32 = 26.0;
 /// Cells grow to fill a row, up to this many times their least width.
 const MOST_STRETCH: f32 = 1.7;
-
-/// A parameter, and how to show it.
-#[derive(Clone, Copy)]
-pub struct Control {
-    pub index: usize,
-    pub large: bool,
-    active: bool,
-    /// The switch that automates it.
-    pub auto: Option<usize>,
-}
-
-impl Control {
-    pub fn of<S: Settings>(id: &str) -> Self {
-        Self { index: index::<S>(id), large: false, active: true, auto: None }
-    }
-
-    pub fn large(self) -> Self {
-        Self { large: true, ..self }
-    }
-
-    /// Dims it unless it has an effect. It can still be set.
-    pub fn only_if(self, active: bool) -> Self {
-        Self { active: self.active && active, ..self }
-    }
-
-    pub fn with_auto(self, switch: Self) -> Self {
-        Self { auto: Some(switch.index), ..self }
-    }
-
-    pub fn painter<S: Settings>(&self, cx: &UiContext<S>) -> Painter {
-        let mut painter = cx.painter();
-        painter.multiply_opacity(if self.active { 1.0 } else { theme::DIMMED });
-        painter
-    }
-}
 
 pub enum Cell {
     Knob(Control),

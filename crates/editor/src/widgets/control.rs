@@ -1,0 +1,42 @@
+//! What a knob or a field is told of its parameter.
+
+use egui::Painter;
+use plimsoll_dynamics::Settings;
+
+use crate::context::{UiContext, index};
+use crate::theme;
+
+/// A parameter, and how to show it.
+#[derive(Clone, Copy)]
+pub struct Control {
+    pub index: usize,
+    pub large: bool,
+    active: bool,
+    /// The switch that automates it.
+    pub auto: Option<usize>,
+}
+
+impl Control {
+    pub fn of<S: Settings>(id: &str) -> Self {
+        Self { index: index::<S>(id), large: false, active: true, auto: None }
+    }
+
+    pub fn large(self) -> Self {
+        Self { large: true, ..self }
+    }
+
+    /// Dims it unless it has an effect. It can still be set.
+    pub fn only_if(self, active: bool) -> Self {
+        Self { active: self.active && active, ..self }
+    }
+
+    pub fn with_auto(self, switch: Self) -> Self {
+        Self { auto: Some(switch.index), ..self }
+    }
+
+    pub fn painter<S: Settings>(&self, cx: &UiContext<S>) -> Painter {
+        let mut painter = cx.painter();
+        painter.multiply_opacity(if self.active { 1.0 } else { theme::DIMMED });
+        painter
+    }
+}
