@@ -6,39 +6,50 @@ use egui::{
     Color32, Context, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Margin, Shadow, Stroke,
     TextStyle, Theme, vec2,
 };
+use plimsoll_presets::palette;
 
 const fn rgb(hex: u32) -> Color32 {
     Color32::from_rgb((hex >> 16) as u8, (hex >> 8) as u8, hex as u8)
 }
 
-/// Behind the displays, from top to bottom.
-pub const SCREEN: [Color32; 2] = [rgb(0x10151d), rgb(0x0a0d12)];
-/// Behind the controls.
-pub const PANEL: Color32 = rgb(0x1a2029);
-/// Behind the header, the tabs and the footer.
-pub const BAR: Color32 = rgb(0x141921);
-pub const RAISED: Color32 = rgb(0x262e3a);
-pub const HOVERED: Color32 = rgb(0x333d4c);
-pub const RULE: Color32 = rgb(0x272f3b);
-pub const GRID: Color32 = Color32::from_rgba_premultiplied(11, 12, 14, 14);
+const fn all_rgb<const COUNT: usize>(hexes: [u32; COUNT]) -> [Color32; COUNT] {
+    let (mut colours, mut at) = ([Color32::BLACK; COUNT], 0);
+    while at < COUNT {
+        colours[at] = rgb(hexes[at]);
+        at += 1;
+    }
+    colours
+}
 
-pub const TEXT: Color32 = rgb(0xe9edf2);
-pub const MUTED: Color32 = rgb(0xa3aebd);
-pub const FAINT: Color32 = rgb(0x7f8b9c);
+const fn translucent(hex: u32, alpha: u8) -> Color32 {
+    Color32::from_rgba_unmultiplied_const((hex >> 16) as u8, (hex >> 8) as u8, hex as u8, alpha)
+}
 
-pub const SKY: Color32 = rgb(0x56b9f2);
-pub const AMBER: Color32 = rgb(0xffbb45);
-pub const CORAL: Color32 = rgb(0xf2603f);
-pub const MINT: Color32 = rgb(0x8ff5d8);
-pub const VIOLET: Color32 = rgb(0x9a7bf5);
-pub const ROSE: Color32 = rgb(0xffa8c5);
+/// From top to bottom.
+pub const SCREEN: [Color32; 2] = all_rgb(palette::SCREEN);
+pub const PANEL: Color32 = rgb(palette::PANEL);
+pub const BAR: Color32 = rgb(palette::BAR);
+pub const RAISED: Color32 = rgb(palette::RAISED);
+pub const HOVERED: Color32 = rgb(palette::HOVERED);
+pub const RULE: Color32 = rgb(palette::RULE);
+pub const GRID: Color32 = translucent(palette::GRID, 14);
 
-pub const INPUT: Color32 = rgb(0x76839a);
-pub const OUTPUT: Color32 = SKY;
-pub const REDUCTION: Color32 = AMBER;
-pub const ALARM: Color32 = CORAL;
-/// Lowest first. Neighbours differ in lightness as well as in hue.
-pub const BANDS: [Color32; 6] = [CORAL, AMBER, MINT, VIOLET, ROSE, SKY];
+pub const TEXT: Color32 = rgb(palette::TEXT);
+pub const MUTED: Color32 = rgb(palette::MUTED);
+pub const FAINT: Color32 = rgb(palette::FAINT);
+
+pub const SKY: Color32 = rgb(palette::SKY);
+pub const AMBER: Color32 = rgb(palette::AMBER);
+pub const CORAL: Color32 = rgb(palette::CORAL);
+pub const MINT: Color32 = rgb(palette::MINT);
+pub const VIOLET: Color32 = rgb(palette::VIOLET);
+pub const ROSE: Color32 = rgb(palette::ROSE);
+
+pub const INPUT: Color32 = rgb(palette::INPUT);
+pub const OUTPUT: Color32 = rgb(palette::OUTPUT);
+pub const REDUCTION: Color32 = rgb(palette::REDUCTION);
+pub const ALARM: Color32 = rgb(palette::ALARM);
+pub const BANDS: [Color32; 6] = all_rgb(palette::BANDS);
 
 pub const CORNER: f32 = 5.0;
 /// From the window's edge to anything in it.

@@ -6,6 +6,7 @@
 
 mod factory;
 mod files;
+pub mod palette;
 mod read;
 mod taps;
 mod text;
