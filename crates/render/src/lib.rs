@@ -4,18 +4,18 @@
 
 mod audio;
 mod command;
-mod kind;
 mod measure;
 mod plot;
 mod read;
 mod render;
 mod stdio;
+mod subcommand;
 mod write;
 
 pub use audio::{Block, Depth, Spec};
 pub use command::{main, summary};
-pub use kind::Kind;
 pub use plot::canvas;
 pub use read::{Header, Source};
 pub use render::{Effect, Job, Outcome, render};
+pub use subcommand::Subcommand;
 pub use write::{Container, Sink};

@@ -13,7 +13,7 @@ pub struct Levels {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Figures {
+pub struct Measurements {
     pub before: Levels,
     pub after: Levels,
     pub most_reduction_db: f64,
@@ -21,7 +21,7 @@ pub struct Figures {
 }
 
 /// A figure to one decimal, or a dash for none.
-pub fn shown(figure: Option<f64>) -> String {
+pub fn one_decimal(figure: Option<f64>) -> String {
     // Adding zero turns -0 into 0.
     figure.map_or_else(|| "-".to_owned(), |figure| format!("{:.1}", (figure * 10.0).round() / 10.0 + 0.0))
 }
@@ -96,8 +96,8 @@ impl Meters {
         self.readings += 1;
     }
 
-    pub fn finish(self) -> Figures {
-        Figures {
+    pub fn finish(self) -> Measurements {
+        Measurements {
             before: self.before.finish(),
             after: self.after.finish(),
             most_reduction_db: self.most_reduction_db,

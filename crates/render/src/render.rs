@@ -7,12 +7,12 @@ use anyhow::{Context, Result, ensure};
 use plimsoll_dynamics::{Processor, Reading};
 
 use crate::audio::{Block, Depth, Spec};
-use crate::measure::{Figures, Meters};
+use crate::measure::{Measurements, Meters};
 use crate::plot::{self, Traces};
 use crate::read::Source;
-use crate::write::aside::Aside;
+use crate::write::atomic_file::AtomicFile;
 use crate::write::{Container, Sink};
-use crate::{Kind, stdio};
+use crate::{Subcommand, stdio};
 
 /// What a file is put through: an engine in the command, and a loaded plugin in the demo.
 pub trait Effect {
@@ -78,13 +78,13 @@ pub struct Outcome {
     pub spec: Spec,
     pub frames: u64,
     pub clipped_samples: u64,
-    pub figures: Option<Figures>,
+    pub measurements: Option<Measurements>,
     /// Each names its file.
     pub warnings: Vec<String>,
 }
 
 /// Renders a job through the effect that `start` makes. An error names its file, and leaves no output.
-pub fn render<K: Kind, E: Effect>(
+pub fn render<K: Subcommand, E: Effect>(
     job: &Job,
     settings: &K,
     start: impl FnOnce(&Spec) -> Result<E>,
@@ -103,7 +103,7 @@ pub fn render<K: Kind, E: Effect>(
     let picture = job
         .plot
         .as_deref()
-        .map(|path| Aside::create(path, job.may_replace))
+        .map(|path| AtomicFile::create(path, job.may_replace))
         .transpose()
         .with_context(plot_name)?;
     let chart = picture.is_some().then(|| settings.chart(spec.rate_hz.into()));
@@ -114,14 +114,16 @@ pub fn render<K: Kind, E: Effect>(
     let frames = stream.run(&mut effect, progress)?;
     let Stream { source, key, sink, meters, traces, .. } = stream;
 
-    let figures = meters.map(Meters::finish);
-    if let (Some(picture), Some(chart), Some(traces), Some(figures)) = (&picture, &chart, traces, &figures) {
-        let png = plot::draw(job, settings, chart, &traces.finish(), figures)?;
+    let measurements = meters.map(Meters::finish);
+    if let (Some(picture), Some(chart), Some(traces), Some(measurements)) =
+        (&picture, &chart, traces, &measurements)
+    {
+        let png = plot::draw(job, settings, chart, &traces.finish(), measurements)?;
         picture.file().write_all(&png).with_context(plot_name)?;
     }
     let ending = source.finish();
     let clipped_samples = sink.finish(&ending.late_chunks).with_context(|| job.output_name())?;
-    picture.map(Aside::commit).transpose().with_context(plot_name)?;
+    picture.map(AtomicFile::commit).transpose().with_context(plot_name)?;
 
     let mut warnings: Vec<_> =
         ending.warnings.iter().map(|text| format!("{}: {text}", job.input_name())).collect();
@@ -136,7 +138,7 @@ pub fn render<K: Kind, E: Effect>(
             job.output_name()
         ));
     }
-    Ok(Outcome { spec, frames, clipped_samples, figures, warnings })
+    Ok(Outcome { spec, frames, clipped_samples, measurements, warnings })
 }
 
 fn check_key(key: Source, input: &Spec) -> Result<Source> {

@@ -66,10 +66,10 @@ fn times() -> Panel {
     let headings =
         ["Block Size", "Attack of 20 ms", "Hold of 100 ms", "Release of 200 ms", "Difference from size 1"];
     table::print("Times, on a burst of 1 kHz", &headings, rows);
-    let trace = |size, ink, step| {
+    let trace = |size, colour, step| {
         let points = burst_db(size).into_iter().enumerate().take(STARTS + SECOND * 4 / 5).step_by(step);
         let timed = |(frame, db)| ((frame as f32 - STARTS as f32) * 1e3 / RATE as f32, db);
-        Trace::line(format!("Block Size {size}"), ink, points.map(timed))
+        Trace::line(format!("Block Size {size}"), colour, points.map(timed))
     };
     Panel {
         title: "Attack, hold and release",

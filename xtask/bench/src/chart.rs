@@ -17,14 +17,14 @@ pub type Axis = [f32; 3];
 
 pub struct Trace {
     pub name: String,
-    pub ink: Ink,
+    pub colour: Colour,
     pub points: Vec<Point>,
     pub is_dotted: bool,
 }
 
 impl Trace {
-    pub fn line(name: impl ToString, ink: Ink, points: impl IntoIterator<Item = Point>) -> Self {
-        Self { name: name.to_string(), ink, points: points.into_iter().collect(), is_dotted: false }
+    pub fn line(name: impl ToString, colour: Colour, points: impl IntoIterator<Item = Point>) -> Self {
+        Self { name: name.to_string(), colour, points: points.into_iter().collect(), is_dotted: false }
     }
 }
 
@@ -44,15 +44,15 @@ impl Panel {
     fn draw(&self, canvas: &mut Canvas, area: Area) {
         let share = |[from, to, _]: Axis, value: f32| (value - from) / (to - from);
         let place = |&(x, y): &Point| (area.x(share(self.across, x)), area.y(share(self.up, y)));
-        let end = canvas.text(self.title, (area.left, area.top - 20.0), Style::new(19.0, TEXT).strong());
+        let end = canvas.text(self.title, (area.left, area.top - 20.0), Style::new(19.0, TEXT).bold());
         canvas.text(self.note, (end + 12.0, area.top - 19.0), TICK);
         canvas.rectangle(area, SCREEN);
         for ((x, _), label) in ticks(self.across).map(|(value, label)| (place(&(value, 0.0)), label)) {
-            canvas.rule_down(area, x, GRID);
+            canvas.vertical_line(area, x, GRID);
             canvas.text(&label, (x, area.bottom() + 18.0), TICK.anchored(0.5));
         }
         for ((_, y), label) in ticks(self.up).map(|(value, label)| (place(&(0.0, value)), label)) {
-            canvas.rule_across(area, y, GRID);
+            canvas.horizontal_line(area, y, GRID);
             canvas.text(&label, (area.left - 10.0, y), TICK.anchored(1.0));
         }
         let mut legend_x = area.left;
@@ -60,13 +60,17 @@ impl Panel {
             let points: Vec<_> = trace.points.iter().map(place).collect();
             if trace.is_dotted {
                 for (x, y) in points {
-                    canvas.polygon(&[(x - 5.0, y), (x, y - 5.0), (x + 5.0, y), (x, y + 5.0)], trace.ink);
+                    canvas.polygon(&[(x - 5.0, y), (x, y - 5.0), (x + 5.0, y), (x, y + 5.0)], trace.colour);
                 }
             } else {
-                canvas.line(&points, 2.0, trace.ink);
+                canvas.line(&points, 2.0, trace.colour);
             }
             legend_x = 22.0
-                + canvas.text(&trace.name, (legend_x, area.bottom() + 52.0), TICK.strong().inked(trace.ink));
+                + canvas.text(
+                    &trace.name,
+                    (legend_x, area.bottom() + 52.0),
+                    TICK.bold().coloured(trace.colour),
+                );
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use anyhow::Result;
-use plimsoll::canvas::{BANDS, INPUT, Ink, TEXT};
+use plimsoll::canvas::{BANDS, Colour, INPUT, TEXT};
 use plimsoll_dynamics::{Multiband, MultibandSettings};
 use plimsoll_test_support::*;
 
@@ -83,10 +83,10 @@ impl Bank {
         Ok((row(name, cells), runner))
     }
 
-    fn trace(&self, name: &str, ink: Ink, figure: impl Fn(&Self, f64) -> f32) -> Trace {
+    fn trace(&self, name: &str, colour: Colour, figure: impl Fn(&Self, f64) -> f32) -> Trace {
         // At 12 kHz a tone and its alias are one, so the steps pass on both sides of it.
         let frequencies_hz = (0..240).map(|step| f64::from(step) * 100.0 + 50.0);
-        Trace::line(name, ink, frequencies_hz.map(|hz| (hz as f32 / 1e3, figure(self, hz))))
+        Trace::line(name, colour, frequencies_hz.map(|hz| (hz as f32 / 1e3, figure(self, hz))))
     }
 }
 
@@ -124,8 +124,10 @@ pub fn run(bundle: &Path, picture: &Path) -> Result<()> {
     latencies();
 
     let traces = |split: &str, last: (&str, &Bank), figure: fn(&Bank, f64) -> f32| {
-        let wavelets =
-            WAVELETS.iter().zip(BANDS).map(|(name, ink)| Bank::ours(split, name).trace(name, ink, figure));
+        let wavelets = WAVELETS
+            .iter()
+            .zip(BANDS)
+            .map(|(name, colour)| Bank::ours(split, name).trace(name, colour, figure));
         wavelets.chain([Bank::Qmf.trace("QMF", TEXT, figure), last.1.trace(last.0, INPUT, figure)]).collect()
     };
     let across = [0.0, 24.0, 3.0];

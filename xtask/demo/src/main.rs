@@ -5,21 +5,21 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
-use plimsoll::{Block, Container, Depth, Effect, Header, Job, Kind, Sink, Spec};
+use plimsoll::{Block, Container, Depth, Effect, Header, Job, Sink, Spec, Subcommand};
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Processor, Reading};
 use plimsoll_host::Plugin;
 
 const CLIP_RATE_HZ: u32 = 48_000;
 const BUFFER_FRAMES: usize = 512;
 /// -100 dB.
-const MOST_DIFFERENCE: f32 = 1e-5;
+const MAX_DIFFERENCE: f32 = 1e-5;
 
 /// The sound is the plugin's. A host cannot read a plugin's meters, so those come from an engine that runs
 /// beside it, and that is held to the same samples.
 struct Hosted<P> {
     plugin: Plugin,
     latency_frames: usize,
-    twin: P,
+    reference: P,
 }
 
 impl<P: Processor> Effect for Hosted<P> {
@@ -34,10 +34,10 @@ impl<P: Processor> Effect for Hosted<P> {
         meter: Option<&mut dyn FnMut(&Reading)>,
     ) -> Result<()> {
         let played = self.plugin.render(&audio.0, &[])?;
-        Effect::process(&mut self.twin, audio, key, meter)?;
+        Effect::process(&mut self.reference, audio, key, meter)?;
         let mut pairs = played.iter().flatten().zip(audio.0.iter().flatten());
         ensure!(
-            pairs.all(|(a, b)| (a - b).abs() <= MOST_DIFFERENCE),
+            pairs.all(|(a, b)| (a - b).abs() <= MAX_DIFFERENCE),
             "the plugin's sound differs from the engine's"
         );
         audio.0 = played;
@@ -45,7 +45,7 @@ impl<P: Processor> Effect for Hosted<P> {
     }
 }
 
-fn preset<K: Kind>(id: &str) -> Result<K> {
+fn preset<K: Subcommand>(id: &str) -> Result<K> {
     let found = plimsoll_presets::factory::<K>().into_iter().find(|preset| preset.id() == id);
     Ok(found.with_context(|| format!("{} has no preset {id}", K::NAME))?.settings)
 }
@@ -59,8 +59,8 @@ fn write_clip(path: PathBuf, channels: &[Vec<f32>]) -> Result<PathBuf> {
     Ok(path)
 }
 
-fn show<K: Kind>(bundle: &Path, input: &Path, folder: &Path, settings: &K) -> Result<()> {
-    let name = format!("{}-{}", input.file_stem().unwrap_or_default().to_string_lossy(), K::WORD);
+fn show<K: Subcommand>(bundle: &Path, input: &Path, folder: &Path, settings: &K) -> Result<()> {
+    let name = format!("{}-{}", input.file_stem().unwrap_or_default().to_string_lossy(), K::COMMAND);
     let job = Job {
         input: input.to_owned(),
         key: None,
@@ -75,8 +75,8 @@ fn show<K: Kind>(bundle: &Path, input: &Path, folder: &Path, settings: &K) -> Re
         let mut plugin = Plugin::load(bundle)?;
         plugin.apply(settings)?;
         plugin.start(spec.rate_hz.into(), spec.channels, BUFFER_FRAMES)?;
-        let twin = K::Engine::new(spec.rate_hz.into(), spec.channels, settings)?;
-        Ok(Hosted { latency_frames: plugin.latency_frames()?, plugin, twin })
+        let reference = K::Engine::new(spec.rate_hz.into(), spec.channels, settings)?;
+        Ok(Hosted { latency_frames: plugin.latency_frames()?, plugin, reference })
     };
     let outcome = plimsoll::render(&job, settings, start, &mut |_| {})?;
     outcome.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));

@@ -9,21 +9,21 @@ use anyhow::{Context, Result, anyhow, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use plimsoll_dynamics::Processor;
 
-use super::plan::Planned;
-use crate::{Kind, Outcome, Spec, render};
+use super::plan::PlannedJob;
+use crate::{Outcome, Spec, Subcommand, render};
 
-const TICKS_A_FILE: u64 = 1000;
+const TICKS_PER_FILE: u64 = 1000;
 
 /// Calls `done` as each job ends, and returns the results in the order of the jobs.
-pub fn run<K: Kind>(
-    planned: &[Planned],
+pub fn run<K: Subcommand>(
+    planned: &[PlannedJob],
     settings: &K,
     threads: usize,
-    mut done: impl FnMut(&Planned, &Result<Outcome>),
+    mut done: impl FnMut(&PlannedJob, &Result<Outcome>),
 ) -> Vec<Result<Outcome>> {
     // It hides itself when standard error is not a terminal.
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
-    let bar = ProgressBar::new(planned.len() as u64 * TICKS_A_FILE)
+    let bar = ProgressBar::new(planned.len() as u64 * TICKS_PER_FILE)
         .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
     let count = |finished: usize| bar.set_message(format!("{finished} of {} files", planned.len()));
     let next = AtomicUsize::new(0);
@@ -58,14 +58,14 @@ pub fn run<K: Kind>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-fn run_one<K: Kind>(
-    Planned { job, folder, refusal }: &Planned,
+fn run_one<K: Subcommand>(
+    PlannedJob { job, folder, refusal }: &PlannedJob,
     settings: &K,
     bar: &ProgressBar,
 ) -> Result<Outcome> {
     let mut ticks = 0;
-    let mut progress = |share: f64| {
-        let now = ticks.max((share * TICKS_A_FILE as f64) as u64);
+    let mut progress = |fraction: f64| {
+        let now = ticks.max((fraction * TICKS_PER_FILE as f64) as u64);
         bar.inc(now - ticks);
         ticks = now;
     };

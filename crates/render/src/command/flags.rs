@@ -6,7 +6,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, Command, value_parser};
 use plimsoll_dynamics::{Param, Unit};
 
-use crate::{Container, Depth, Kind};
+use crate::{Container, Depth, Subcommand};
 
 const TYPED_FORMS: &str =
     "Values take the forms that the plugins take: -30, -30dB, 4:1, inf, 6k, 1s, 50%, on, off.";
@@ -87,11 +87,11 @@ fn grouped_flag(param: &'static Param) -> Arg {
     }
 }
 
-pub fn subcommand<K: Kind>() -> Command {
+pub fn subcommand<K: Subcommand>() -> Command {
     let common = K::COMMON.iter().filter_map(|id| K::index_of(id)).map(|index| &K::params()[index]);
     let others = K::params().iter().filter(|param| !K::COMMON.contains(&param.id()));
     let examples: String =
-        K::EXAMPLES.iter().map(|example| format!("\n  plimsoll {} {example}", K::WORD)).collect();
+        K::EXAMPLES.iter().map(|example| format!("\n  plimsoll {} {example}", K::COMMAND)).collect();
     let inputs = Arg::new("input")
         .value_name("INPUT")
         .help("Audio files, folders of them, or - for standard input")
@@ -101,12 +101,12 @@ pub fn subcommand<K: Kind>() -> Command {
         .requires("output");
     let taps = option("taps", "FILE", "FIR taps for the detector, as text; sets --filter custom");
 
-    Command::new(K::WORD)
+    Command::new(K::COMMAND)
         .about(K::ABOUT)
         .help_template(format!(
             "{{about}}\n\n{{usage-heading}} {{usage}}\n\nExamples:{examples}\n\n{{all-args}}\n\n{TYPED_FORMS}"
         ))
-        .override_usage(format!("plimsoll {} <INPUT>... -o <PATH> [OPTIONS]", K::WORD))
+        .override_usage(format!("plimsoll {} <INPUT>... -o <PATH> [OPTIONS]", K::COMMAND))
         .arg_required_else_help(true)
         .args_override_self(true)
         .arg(inputs)

@@ -15,8 +15,8 @@ use anyhow::{Context, Result, ensure};
 use clap::ArgMatches;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings};
 
-use crate::write::aside::{self, Aside};
-use crate::{Kind, stdio};
+use crate::write::atomic_file::{self, AtomicFile};
+use crate::{Subcommand, stdio};
 pub use report::summary;
 
 /// A mistake on the command line, which gives exit status 2.
@@ -30,7 +30,7 @@ impl Display for Usage {
 }
 
 /// Unlike `eprintln!`, it does not panic when the reader has gone.
-fn tell(message: impl Display) {
+fn eprint_line(message: impl Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
@@ -50,25 +50,25 @@ pub fn main() -> ExitCode {
         flags::subcommand::<MultibandSettings>(),
     ];
     let result = match flags::command(subcommands).get_matches_from(wild::args_os()).subcommand() {
-        Some((DynamicsSettings::WORD, matches)) => run::<DynamicsSettings>(matches),
-        Some((DeesserSettings::WORD, matches)) => run::<DeesserSettings>(matches),
-        Some((MultibandSettings::WORD, matches)) => run::<MultibandSettings>(matches),
+        Some((DynamicsSettings::COMMAND, matches)) => run::<DynamicsSettings>(matches),
+        Some((DeesserSettings::COMMAND, matches)) => run::<DeesserSettings>(matches),
+        Some((MultibandSettings::COMMAND, matches)) => run::<MultibandSettings>(matches),
         _ => unreachable!("clap requires one of the three"),
     };
     result.unwrap_or_else(|error| {
-        tell(format_args!("error: {error:#}"));
+        eprint_line(format_args!("error: {error:#}"));
         ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
     })
 }
 
-fn run<K: Kind>(matches: &ArgMatches) -> Result<ExitCode> {
+fn run<K: Subcommand>(matches: &ArgMatches) -> Result<ExitCode> {
     if matches.get_flag("list-presets") {
         return print(settings::list::<K>(), false).map(|()| ExitCode::SUCCESS);
     }
     let settings = settings::resolve::<K>(matches)?;
     let planned = plan::plan(matches)?;
     let is_piped = planned.iter().any(|planned| stdio::is_dash(&planned.job.output));
-    aside::clean_up_on_signals()?;
+    atomic_file::clean_up_on_signals()?;
     if let Some(path) = matches.get_one::<PathBuf>("save-preset") {
         let is_audio = plan::is_audio_name(path) || stdio::is_dash(path) && is_piped;
         ensure!(
@@ -82,7 +82,9 @@ fn run<K: Kind>(matches: &ArgMatches) -> Result<ExitCode> {
         && !matches.contains_id("key")
         && settings::is_chosen(&settings, "sidechain", "external")
     {
-        tell("warning: the sidechain is external and there is no --key, so the detector hears silence");
+        eprint_line(
+            "warning: the sidechain is external and there is no --key, so the detector hears silence",
+        );
     }
 
     // Standard output carries one thing: the audio, or else the JSON, or else the report.
@@ -92,12 +94,12 @@ fn run<K: Kind>(matches: &ArgMatches) -> Result<ExitCode> {
     let mut printed = Ok(());
     let results = batch::run(&planned, &settings, threads, |planned, result| match result {
         Ok(outcome) => {
-            outcome.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+            outcome.warnings.iter().for_each(|warning| eprint_line(format_args!("warning: {warning}")));
             if matches.get_flag("report") && printed.is_ok() {
                 printed = print(summary(&planned.job, outcome), is_piped || wants_json);
             }
         }
-        Err(error) => tell(format_args!("error: {error:#}")),
+        Err(error) => eprint_line(format_args!("error: {error:#}")),
     });
     printed?;
     if wants_json {
@@ -106,17 +108,17 @@ fn run<K: Kind>(matches: &ArgMatches) -> Result<ExitCode> {
 
     let failures = results.iter().filter(|result| result.is_err()).count();
     if failures > 0 && results.len() > 1 {
-        tell(format_args!("{failures} of {} files failed", results.len()));
+        eprint_line(format_args!("{failures} of {} files failed", results.len()));
     }
     Ok(if failures > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }
 
-fn save_preset(path: &Path, settings: &impl Kind, may_replace: bool) -> Result<()> {
+fn save_preset(path: &Path, settings: &impl Subcommand, may_replace: bool) -> Result<()> {
     let text = plimsoll_presets::to_toml(settings);
     if stdio::is_dash(path) {
         return print(text.trim_end(), false);
     }
-    let aside = Aside::create(path, may_replace)?;
-    aside.file().write_all(text.as_bytes())?;
-    aside.commit()
+    let target = AtomicFile::create(path, may_replace)?;
+    target.file().write_all(text.as_bytes())?;
+    target.commit()
 }

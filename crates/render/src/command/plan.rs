@@ -9,7 +9,7 @@ use clap::ArgMatches;
 
 use super::Usage;
 use crate::stdio::is_dash;
-use crate::write::aside::is_stream;
+use crate::write::atomic_file::is_stream;
 use crate::{Container, Depth, Job};
 
 /// A folder holds other things too, so there the name decides what is tried.
@@ -20,7 +20,7 @@ const AUDIO_EXTENSIONS: [&str; 15] = [
 
 const KEY_ROLE: &str = "the key for";
 
-pub struct Planned {
+pub struct PlannedJob {
     pub job: Job,
     /// The folder to make for the output.
     pub folder: Option<PathBuf>,
@@ -32,7 +32,7 @@ fn usage(message: impl Into<String>) -> Usage {
     Usage(message.into())
 }
 
-pub fn plan(matches: &ArgMatches) -> Result<Vec<Planned>> {
+pub fn plan(matches: &ArgMatches) -> Result<Vec<PlannedJob>> {
     let inputs: Vec<&PathBuf> = matches.get_many("input").into_iter().flatten().collect();
     let Some(output) = matches.get_one::<PathBuf>("output") else { return Ok(Vec::new()) };
     ensure!(!inputs.is_empty(), usage("there is an output and no input"));
@@ -66,7 +66,7 @@ pub fn plan(matches: &ArgMatches) -> Result<Vec<Planned>> {
             let container = format.or(named.filter(|_| !is_float)).unwrap_or(Container::Wav);
             let path = output.join(if named == Some(container) { name } else { renamed(name, container) });
             let folder = path.parent().map(Path::to_owned);
-            planned.push(Planned { job: job(&input, path, container), folder, refusal: None });
+            planned.push(PlannedJob { job: job(&input, path, container), folder, refusal: None });
         }
     } else {
         ensure!(
@@ -74,7 +74,7 @@ pub fn plan(matches: &ArgMatches) -> Result<Vec<Planned>> {
             usage("--plot needs an output file to stand beside")
         );
         let job = job(inputs[0], output.clone(), container(output, format)?);
-        planned.push(Planned { job, folder: None, refusal: None });
+        planned.push(PlannedJob { job, folder: None, refusal: None });
     }
 
     if let Some(key) = key.as_deref().filter(|key| is_stream(key)) {
@@ -174,12 +174,12 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 /// `--force` replaces old files, and never lets one job spoil another. A job may replace its own input.
-fn refuse_clashes(planned: &mut [Planned]) {
+fn refuse_clashes(planned: &mut [PlannedJob]) {
     let written = |job: &Job| {
         std::iter::once(job.output.clone()).chain(job.plot.clone()).filter(|path| !is_stream(path))
     };
     let mut users: HashMap<PathBuf, Vec<(usize, &str)>> = HashMap::new();
-    for (index, Planned { job, .. }) in planned.iter().enumerate() {
+    for (index, PlannedJob { job, .. }) in planned.iter().enumerate() {
         let read = [(Some(job.input.clone()), "the input"), (job.key.clone(), KEY_ROLE)];
         let read = read.into_iter().filter_map(|(path, role)| Some((path?, role)));
         for (path, role) in written(job).map(|path| (path, "also the output of")).chain(read) {

@@ -3,9 +3,9 @@
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::plan::Planned;
-use crate::measure::{Levels, shown};
-use crate::{Job, Kind, Outcome};
+use super::plan::PlannedJob;
+use crate::measure::{Levels, one_decimal};
+use crate::{Job, Outcome, Subcommand};
 
 /// Raised when a key changes its meaning or goes. New keys do not raise it.
 const JSON_FORMAT: u32 = 1;
@@ -13,13 +13,20 @@ const JSON_FORMAT: u32 = 1;
 /// The paths of a finished job, and its figures.
 pub fn summary(job: &Job, outcome: &Outcome) -> String {
     let mut text = format!("{} -> {}", job.input_name(), job.output_name());
-    if let Some(figures) = &outcome.figures {
+    if let Some(measurements) = &outcome.measurements {
         let change = |figure: fn(&Levels) -> Option<f64>| {
-            format!("{:>5} -> {:>5}", shown(figure(&figures.before)), shown(figure(&figures.after)))
+            format!(
+                "{:>5} -> {:>5}",
+                one_decimal(figure(&measurements.before)),
+                one_decimal(figure(&measurements.after))
+            )
         };
         text += &format!("\n  loudness   {} LUFS", change(|levels| levels.loudness_lufs));
         text += &format!("\n  true peak  {} dBTP", change(|levels| levels.true_peak_dbtp));
-        let (most, mean) = (shown(Some(figures.most_reduction_db)), shown(Some(figures.mean_reduction_db)));
+        let (most, mean) = (
+            one_decimal(Some(measurements.most_reduction_db)),
+            one_decimal(Some(measurements.mean_reduction_db)),
+        );
         text += &format!("\n  reduction  {most:>5} dB at most, {mean} dB on average");
     }
     if outcome.clipped_samples > 0 {
@@ -51,17 +58,17 @@ fn file_json(job: &Job, result: &Result<Outcome>) -> Value {
         "channels": outcome.spec.channels,
         "depth": outcome.spec.depth.word(),
         "frames": outcome.frames,
-        "before": outcome.figures.map(|figures| levels(figures.before)),
-        "after": outcome.figures.map(|figures| levels(figures.after)),
-        "most_reduction_db": outcome.figures.map(|figures| rounded(figures.most_reduction_db)),
-        "mean_reduction_db": outcome.figures.map(|figures| rounded(figures.mean_reduction_db)),
+        "before": outcome.measurements.map(|measurements| levels(measurements.before)),
+        "after": outcome.measurements.map(|measurements| levels(measurements.after)),
+        "most_reduction_db": outcome.measurements.map(|measurements| rounded(measurements.most_reduction_db)),
+        "mean_reduction_db": outcome.measurements.map(|measurements| rounded(measurements.mean_reduction_db)),
         "clipped_samples": outcome.clipped_samples,
         "warnings": outcome.warnings,
     })
 }
 
-pub fn json<K: Kind>(planned: &[Planned], results: &[Result<Outcome>]) -> String {
+pub fn json<K: Subcommand>(planned: &[PlannedJob], results: &[Result<Outcome>]) -> String {
     let files: Vec<_> =
         planned.iter().zip(results).map(|(planned, result)| file_json(&planned.job, result)).collect();
-    format!("{:#}", json!({ "format": JSON_FORMAT, "processor": K::WORD, "files": files }))
+    format!("{:#}", json!({ "format": JSON_FORMAT, "processor": K::COMMAND, "files": files }))
 }

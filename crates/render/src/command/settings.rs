@@ -7,14 +7,14 @@ use clap::ArgMatches;
 use plimsoll_presets::{self as presets, id_of};
 
 use super::Usage;
-use crate::Kind;
+use crate::Subcommand;
 
-fn users<K: Kind>() -> Vec<(String, PathBuf)> {
+fn users<K: Subcommand>() -> Vec<(String, PathBuf)> {
     presets::user_folder::<K>().map(|folder| presets::list(&folder)).unwrap_or_default()
 }
 
 /// A bare word is a factory preset, or else one of the user's, or else a file.
-fn preset<K: Kind>(path: &Path) -> Result<K> {
+fn preset<K: Subcommand>(path: &Path) -> Result<K> {
     let is_toml = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
     if !is_toml && path.components().count() == 1 {
         let id = id_of(&path.to_string_lossy());
@@ -37,18 +37,18 @@ fn preset<K: Kind>(path: &Path) -> Result<K> {
     Ok(presets::load(path)?)
 }
 
-fn choose<K: Kind>(settings: &mut K, id: &str, word: &str) -> Result<()> {
+fn choose<K: Subcommand>(settings: &mut K, id: &str, word: &str) -> Result<()> {
     let index = K::index_of(id).with_context(|| format!("{} has no {id}", K::NAME))?;
     settings.set(index, K::params()[index].parse(word)?);
     Ok(())
 }
 
-pub fn is_chosen<K: Kind>(settings: &K, id: &str, word: &str) -> bool {
+pub fn is_chosen<K: Subcommand>(settings: &K, id: &str, word: &str) -> bool {
     K::index_of(id).is_some_and(|index| K::params()[index].parse(word) == Ok(settings.get(index)))
 }
 
 /// The preset, then what `--key` and `--taps` imply, then the flags.
-pub fn resolve<K: Kind>(matches: &ArgMatches) -> Result<K> {
+pub fn resolve<K: Subcommand>(matches: &ArgMatches) -> Result<K> {
     let mut settings = matches.get_one::<PathBuf>("preset").map_or(Ok(K::default()), |path| preset(path))?;
     if matches.contains_id("key") {
         choose(&mut settings, "sidechain", "external")?;
@@ -65,7 +65,7 @@ pub fn resolve<K: Kind>(matches: &ArgMatches) -> Result<K> {
     Ok(settings)
 }
 
-pub fn list<K: Kind>() -> String {
+pub fn list<K: Subcommand>() -> String {
     let factory = presets::factory::<K>().into_iter().map(|preset| (preset.id(), preset.about));
     let users = users::<K>().into_iter().map(|(name, path)| (id_of(&name), path.display().to_string()));
     let rows: Vec<_> = factory.chain(users).collect();

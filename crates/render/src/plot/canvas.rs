@@ -9,21 +9,27 @@ use tiny_skia::{
 
 /// Red, green and blue, and an opacity.
 #[derive(Clone, Copy)]
-pub struct Ink(pub u32, pub f32);
+pub struct Colour(pub u32, pub f32);
 
-pub const PAGE: Ink = Ink(0x171c25, 1.0);
-pub const SCREEN: Ink = Ink(0x0c1016, 1.0);
-pub const GRID: Ink = Ink(0xc8dcff, 0.08);
-pub const TEXT: Ink = Ink(0xe9edf2, 1.0);
-pub const MUTED: Ink = Ink(0xa3aebd, 1.0);
-pub const FAINT: Ink = Ink(0x7f8b9c, 1.0);
-pub const INPUT: Ink = Ink(0x8b98af, 1.0);
-pub const OUTPUT: Ink = Ink(0x56b9f2, 1.0);
-pub const REDUCTION: Ink = Ink(0xffbb45, 1.0);
-pub const BANDS: [Ink; 6] =
-    [Ink(0xf2603f, 1.0), REDUCTION, Ink(0x8ff5d8, 1.0), Ink(0x9a7bf5, 1.0), Ink(0xffa8c5, 1.0), OUTPUT];
+pub const PAGE: Colour = Colour(0x171c25, 1.0);
+pub const SCREEN: Colour = Colour(0x0c1016, 1.0);
+pub const GRID: Colour = Colour(0xc8dcff, 0.08);
+pub const TEXT: Colour = Colour(0xe9edf2, 1.0);
+pub const MUTED: Colour = Colour(0xa3aebd, 1.0);
+pub const FAINT: Colour = Colour(0x7f8b9c, 1.0);
+pub const INPUT: Colour = Colour(0x8b98af, 1.0);
+pub const OUTPUT: Colour = Colour(0x56b9f2, 1.0);
+pub const REDUCTION: Colour = Colour(0xffbb45, 1.0);
+pub const BANDS: [Colour; 6] = [
+    Colour(0xf2603f, 1.0),
+    REDUCTION,
+    Colour(0x8ff5d8, 1.0),
+    Colour(0x9a7bf5, 1.0),
+    Colour(0xffa8c5, 1.0),
+    OUTPUT,
+];
 
-impl Ink {
+impl Colour {
     pub fn faded(self, opacity: f32) -> Self {
         Self(self.0, opacity)
     }
@@ -59,14 +65,14 @@ impl Area {
         self.top + self.height
     }
 
-    /// The place that lies this share of the way across.
-    pub fn x(self, share: f32) -> f32 {
-        self.left + self.width * share.clamp(0.0, 1.0)
+    /// The place that lies this fraction of the way across.
+    pub fn x(self, fraction: f32) -> f32 {
+        self.left + self.width * fraction.clamp(0.0, 1.0)
     }
 
-    /// The place that lies this share of the way up.
-    pub fn y(self, share: f32) -> f32 {
-        self.bottom() - self.height * share.clamp(0.0, 1.0)
+    /// The place that lies this fraction of the way up.
+    pub fn y(self, fraction: f32) -> f32 {
+        self.bottom() - self.height * fraction.clamp(0.0, 1.0)
     }
 }
 
@@ -75,30 +81,30 @@ pub fn multiples(step: f32, lowest: f32, highest: f32) -> impl Iterator<Item = f
     ((lowest / step).ceil() as i32..=(highest / step).floor() as i32).map(move |count| count as f32 * step)
 }
 
-/// A size of type, its ink, and where the text lies from its point: 0 to the right, 0.5 across it, 1 to the left.
+/// A size of type, its colour, and where the text lies from its point: 0 to the right, 0.5 across it, 1 to the left.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub size: f32,
-    pub ink: Ink,
+    pub colour: Colour,
     pub anchor: f32,
-    pub is_strong: bool,
+    pub is_bold: bool,
 }
 
 impl Style {
-    pub const fn new(size: f32, ink: Ink) -> Self {
-        Self { size, ink, anchor: 0.0, is_strong: false }
+    pub const fn new(size: f32, colour: Colour) -> Self {
+        Self { size, colour, anchor: 0.0, is_bold: false }
     }
 
-    pub const fn strong(self) -> Self {
-        Self { is_strong: true, ..self }
+    pub const fn bold(self) -> Self {
+        Self { is_bold: true, ..self }
     }
 
     pub const fn anchored(self, anchor: f32) -> Self {
         Self { anchor, ..self }
     }
 
-    pub const fn inked(self, ink: Ink) -> Self {
-        Self { ink, ..self }
+    pub const fn coloured(self, colour: Colour) -> Self {
+        Self { colour, ..self }
     }
 }
 
@@ -133,38 +139,42 @@ impl Canvas {
         Ok(self.pixmap.encode_png()?)
     }
 
-    pub fn rectangle(&mut self, area: Area, ink: Ink) {
+    pub fn rectangle(&mut self, area: Area, colour: Colour) {
         if let Some(rectangle) = tiny_skia::Rect::from_xywh(area.left, area.top, area.width, area.height) {
-            self.pixmap.fill_rect(rectangle, &ink.paint(), Transform::identity(), None);
+            self.pixmap.fill_rect(rectangle, &colour.paint(), Transform::identity(), None);
         }
     }
 
     /// A hairline across an area, on whole pixels.
-    pub fn rule_across(&mut self, area: Area, y: f32, ink: Ink) {
-        self.rectangle(Area { top: y.floor().min(area.bottom() - 1.0), height: 1.0, ..area }, ink);
+    pub fn horizontal_line(&mut self, area: Area, y: f32, colour: Colour) {
+        self.rectangle(Area { top: y.floor().min(area.bottom() - 1.0), height: 1.0, ..area }, colour);
     }
 
-    pub fn rule_down(&mut self, area: Area, x: f32, ink: Ink) {
-        self.rectangle(Area { left: x.floor().min(area.right() - 1.0), width: 1.0, ..area }, ink);
+    pub fn vertical_line(&mut self, area: Area, x: f32, colour: Colour) {
+        self.rectangle(Area { left: x.floor().min(area.right() - 1.0), width: 1.0, ..area }, colour);
     }
 
-    pub fn polygon(&mut self, points: &[Point], ink: Ink) {
+    pub fn polygon(&mut self, points: &[Point], colour: Colour) {
         if let Some(path) = path(points) {
-            self.pixmap.fill_path(&path, &ink.paint(), FillRule::Winding, Transform::identity(), None);
+            self.pixmap.fill_path(&path, &colour.paint(), FillRule::Winding, Transform::identity(), None);
         }
     }
 
-    pub fn line(&mut self, points: &[Point], width: f32, ink: Ink) {
-        self.stroke(points, Stroke { width, line_join: LineJoin::Round, ..Stroke::default() }, ink);
+    pub fn line(&mut self, points: &[Point], width: f32, colour: Colour) {
+        self.stroke(points, Stroke { width, line_join: LineJoin::Round, ..Stroke::default() }, colour);
     }
 
-    pub fn dashes(&mut self, points: &[Point], ink: Ink) {
-        self.stroke(points, Stroke { dash: StrokeDash::new(vec![5.0, 5.0], 0.0), ..Stroke::default() }, ink);
+    pub fn dashes(&mut self, points: &[Point], colour: Colour) {
+        self.stroke(
+            points,
+            Stroke { dash: StrokeDash::new(vec![5.0, 5.0], 0.0), ..Stroke::default() },
+            colour,
+        );
     }
 
-    fn stroke(&mut self, points: &[Point], stroke: Stroke, ink: Ink) {
+    fn stroke(&mut self, points: &[Point], stroke: Stroke, colour: Colour) {
         if let Some(path) = path(points) {
-            self.pixmap.stroke_path(&path, &ink.paint(), &stroke, Transform::identity(), None);
+            self.pixmap.stroke_path(&path, &colour.paint(), &stroke, Transform::identity(), None);
         }
     }
 
@@ -188,7 +198,7 @@ impl Canvas {
     /// Each glyph at its distance from the start, and the whole width. A box stands for what the font lacks.
     fn glyphs(&self, text: &str, style: Style) -> (Vec<ab_glyph::Glyph>, f32) {
         // The size is that of the em, as in the editors; a scale counts ascent plus descent.
-        let font = &self.fonts[usize::from(style.is_strong)];
+        let font = &self.fonts[usize::from(style.is_bold)];
         let font = font.as_scaled(style.size * font.height_unscaled() / font.units_per_em().unwrap_or(1.0));
         let mut width = 0.0;
         let glyphs = text.chars().map(|c| {
@@ -216,7 +226,7 @@ impl Canvas {
         let start = (x - style.anchor * width).round();
         for mut glyph in glyphs {
             glyph.position = ab_glyph::point(start + glyph.position.x, (y + 0.36 * style.size).round());
-            let Some(outline) = self.fonts[usize::from(style.is_strong)].outline_glyph(glyph) else {
+            let Some(outline) = self.fonts[usize::from(style.is_bold)].outline_glyph(glyph) else {
                 continue;
             };
             let corner = outline.px_bounds().min;
@@ -224,8 +234,8 @@ impl Canvas {
                 self.dot(
                     corner.x + x as f32,
                     corner.y + y as f32,
-                    style.ink.channels(),
-                    cover.min(1.0) * style.ink.1,
+                    style.colour.channels(),
+                    cover.min(1.0) * style.colour.1,
                 );
             });
         }

@@ -6,7 +6,7 @@ use super::canvas::*;
 use super::traces::Histogram;
 use super::{Chart, TICK, heading, minus};
 
-const HISTOGRAM_SHARE: f32 = 0.26;
+const HISTOGRAM_FRACTION: f32 = 0.26;
 
 struct Axes {
     level_db: (f32, f32),
@@ -50,30 +50,30 @@ pub fn draw(canvas: &mut Canvas, area: Area, chart: &Chart, levels: &[Histogram]
     heading(canvas, area, "Curve", TEXT, note);
     canvas.rectangle(area, SCREEN);
     for level_db in multiples(12.0, lowest_db, highest_db) {
-        canvas.rule_down(area, x(level_db), GRID);
+        canvas.vertical_line(area, x(level_db), GRID);
         canvas.text(&minus(level_db), (x(level_db), area.bottom() + 18.0), TICK.anchored(0.5));
     }
     for db in multiples(value_step_db, value_db.0, value_db.1) {
-        canvas.rule_across(area, y(db), GRID);
+        canvas.horizontal_line(area, y(db), GRID);
         canvas.text(&minus(db), (area.left - 10.0, y(db)), TICK.anchored(1.0));
     }
     if !matches!(chart, Chart::Deesser { .. }) {
         canvas.dashes(&[(area.left, area.bottom()), (area.right(), area.top)], FAINT.faded(0.7));
     }
 
-    for (levels, &ink) in levels.iter().zip(chart.inks()) {
-        let ink = if chart.inks().len() > 1 { ink } else { INPUT };
+    for (levels, &colour) in levels.iter().zip(chart.colours()) {
+        let colour = if chart.colours().len() > 1 { colour } else { INPUT };
         let bins = || multiples(1.0, lowest_db, highest_db - 1.0);
         let smoothed = |db: f32| levels.at(db - 1.0) + 2.0 * levels.at(db) + levels.at(db + 1.0);
         let most = bins().map(smoothed).fold(1.0, f32::max);
         let mut points: Vec<_> =
-            bins().map(|db| (x(db + 0.5), area.y(HISTOGRAM_SHARE * smoothed(db) / most))).collect();
+            bins().map(|db| (x(db + 0.5), area.y(HISTOGRAM_FRACTION * smoothed(db) / most))).collect();
         points.extend([(x(highest_db - 0.5), area.bottom()), (x(lowest_db + 0.5), area.bottom())]);
-        canvas.polygon(&points, ink.faded(0.3));
+        canvas.polygon(&points, colour.faded(0.3));
     }
     canvas.text("shaded: time at each level", (area.left + 12.0, area.top + 18.0), TICK);
 
-    for (curve, &ink) in chart.curves().iter().zip(chart.inks()) {
+    for (curve, &colour) in chart.curves().iter().zip(chart.colours()) {
         let points: Vec<_> =
             multiples(0.125, lowest_db, highest_db).map(|db| (db, value(curve, db))).collect();
         // Each run that lies inside the panel is drawn with the one point past its end, so that it meets the edge.
@@ -81,7 +81,7 @@ pub fn draw(canvas: &mut Canvas, area: Area, chart: &Chart, levels: &[Histogram]
         let segments: Vec<_> = points.windows(2).collect();
         for run in segments.split(|pair| !pair.iter().any(is_inside)).filter(|run| !run.is_empty()) {
             let run = std::iter::once(run[0][0]).chain(run.iter().map(|pair| pair[1]));
-            canvas.line(&run.map(|(level_db, db)| (x(level_db), y(db))).collect::<Vec<_>>(), 2.5, ink);
+            canvas.line(&run.map(|(level_db, db)| (x(level_db), y(db))).collect::<Vec<_>>(), 2.5, colour);
         }
     }
 }

@@ -1,18 +1,18 @@
 //! The panels that run along the time axis.
 
 use super::canvas::*;
-use super::traces::{Side, Spectrogram, Traces};
+use super::traces::{SignalTrace, Spectrogram, Traces};
 use super::{TICK, minus, round_step};
 
 /// From silence to the loudest, steadily lighter, so that it reads in any colour vision.
-const HEAT: [Ink; 7] = [
+const HEAT: [Colour; 7] = [
     SCREEN,
-    Ink(0x1c1f4d, 1.0),
-    Ink(0x53308c, 1.0),
-    Ink(0xa83f86, 1.0),
-    Ink(0xf2603f, 1.0),
+    Colour(0x1c1f4d, 1.0),
+    Colour(0x53308c, 1.0),
+    Colour(0xa83f86, 1.0),
+    Colour(0xf2603f, 1.0),
     REDUCTION,
-    Ink(0xfff6dc, 1.0),
+    Colour(0xfff6dc, 1.0),
 ];
 const HEAT_RANGE_DB: f32 = 66.0;
 
@@ -49,25 +49,28 @@ impl Timeline {
     }
 
     pub fn label(&self, canvas: &mut Canvas, lowest: Area) {
-        for (share, text) in &self.ticks {
-            canvas.text(text, (lowest.x(*share), lowest.bottom() + 18.0), TICK.anchored(0.5));
+        for (fraction, text) in &self.ticks {
+            canvas.text(text, (lowest.x(*fraction), lowest.bottom() + 18.0), TICK.anchored(0.5));
         }
     }
 
     fn screen(&self, canvas: &mut Canvas, area: Area) {
         canvas.rectangle(area, SCREEN);
-        self.ticks.iter().skip(1).for_each(|(share, _)| canvas.rule_down(area, area.x(*share), GRID));
+        self.ticks
+            .iter()
+            .skip(1)
+            .for_each(|(fraction, _)| canvas.vertical_line(area, area.x(*fraction), GRID));
     }
 
-    /// A waveform, on a scale that reaches `reach` each way.
-    pub fn wave(&self, canvas: &mut Canvas, area: Area, side: &Side, reach: f32, ink: Ink) {
+    /// A waveform, on a scale that reaches `top_peak` each way.
+    pub fn wave(&self, canvas: &mut Canvas, area: Area, side: &SignalTrace, top_peak: f32, colour: Colour) {
         self.screen(canvas, area);
-        let y = |sample: f32| area.y(0.5 + 0.47 * sample / reach);
-        let top_db = 6.0 * (20.0 * reach.log10() / 6.0 + 0.01).floor();
+        let y = |sample: f32| area.y(0.5 + 0.47 * sample / top_peak);
+        let top_db = 6.0 * (20.0 * top_peak.log10() / 6.0 + 0.01).floor();
         let mut lowest_label = f32::MIN;
         for level_db in [top_db, top_db - 6.0, top_db - 12.0] {
             let level = 10f32.powf(level_db / 20.0);
-            [level, -level].into_iter().for_each(|level| canvas.rule_across(area, y(level), GRID));
+            [level, -level].into_iter().for_each(|level| canvas.horizontal_line(area, y(level), GRID));
             if y(level) > lowest_label + 18.0 {
                 lowest_label = y(level);
                 canvas.text(&minus(level_db), (area.left - 10.0, y(level)), TICK.anchored(1.0));
@@ -77,13 +80,13 @@ impl Timeline {
             let (top, bottom) = (y(row[0]) - 0.5, y(-row[1]) + 0.5);
             canvas.rectangle(
                 Area { left: area.left + index as f32, top, width: 1.0, height: bottom - top },
-                ink,
+                colour,
             );
         }
     }
 
     /// A lane for each controller, all on one scale. Gain reduction hangs from the top, as on the meter.
-    pub fn reductions(&self, canvas: &mut Canvas, areas: &[Area], traces: &Traces, inks: &[Ink]) {
+    pub fn reductions(&self, canvas: &mut Canvas, areas: &[Area], traces: &Traces, colours: &[Colour]) {
         let rows = traces.reduction.resampled(self.frames, areas[0].width as usize);
         let (least_db, most_db) =
             rows.iter().flatten().fold((0f32, 2.5f32), |(least, most), &db| (least.min(db), most.max(db)));
@@ -94,11 +97,11 @@ impl Timeline {
             .unwrap_or(48.0);
         let margin_db = 10.0 / areas[0].height * (most_db - least_db);
         let (top_db, bottom_db) = (least_db - margin_db, most_db + margin_db);
-        for (band, (&area, &ink)) in areas.iter().zip(inks).enumerate() {
+        for (band, (&area, &colour)) in areas.iter().zip(colours).enumerate() {
             self.screen(canvas, area);
             let y = |reduction_db: f32| area.y((bottom_db - reduction_db) / (bottom_db - top_db));
             for reduction_db in multiples(step_db, top_db, bottom_db) {
-                canvas.rule_across(area, y(reduction_db), GRID);
+                canvas.horizontal_line(area, y(reduction_db), GRID);
                 canvas.text(&minus(-reduction_db), (area.left - 10.0, y(reduction_db)), TICK.anchored(1.0));
             }
             let mut points: Vec<_> = rows
@@ -106,16 +109,16 @@ impl Timeline {
                 .zip(0u16..)
                 .map(|(row, x)| (area.left + f32::from(x) + 0.5, y(row[band])))
                 .collect();
-            canvas.line(&points, 1.5, ink);
+            canvas.line(&points, 1.5, colour);
             points.extend([(area.right(), y(0.0)), (area.left, y(0.0))]);
-            canvas.polygon(&points, ink.faded(0.22));
+            canvas.polygon(&points, colour.faded(0.22));
         }
     }
 
     /// The two spectrograms on one scale of colour, with the edges of the band marked.
     pub fn spectrograms(&self, canvas: &mut Canvas, lanes: [(Area, &Spectrogram); 2], edges_hz: (f32, f32)) {
         let rows =
-            lanes.map(|(area, spectrogram)| spectrogram.strip.resampled(self.frames, area.width as usize));
+            lanes.map(|(area, spectrogram)| spectrogram.overview.resampled(self.frames, area.width as usize));
         let bin_hz = lanes[0].1.bin_hz;
         // The scale tops out at the loudest of the band, because that is what the picture is about.
         let in_band = rows[0].iter().flat_map(|row| row.iter().skip((edges_hz.0 / bin_hz) as usize));
@@ -147,8 +150,8 @@ impl Timeline {
     }
 }
 
-fn heat(share: f32) -> [u8; 3] {
-    let place = share.clamp(0.0, 0.9999) * (HEAT.len() - 1) as f32;
+fn heat(fraction: f32) -> [u8; 3] {
+    let place = fraction.clamp(0.0, 0.9999) * (HEAT.len() - 1) as f32;
     let (low, high) = (HEAT[place as usize].channels(), HEAT[place as usize + 1].channels());
     std::array::from_fn(|index| {
         (f32::from(low[index]) * (1.0 - place.fract()) + f32::from(high[index]) * place.fract()) as u8

@@ -9,7 +9,7 @@ use anyhow::Result;
 use plimsoll_dynamics::{Curve, Param, Settings};
 
 use crate::Job;
-use crate::measure::{Figures, shown};
+use crate::measure::{Measurements, one_decimal};
 use canvas::*;
 use lanes::Timeline;
 pub use traces::Traces;
@@ -41,7 +41,7 @@ impl Chart {
     }
 
     /// One for each curve.
-    fn inks(&self) -> &'static [Ink] {
+    fn colours(&self) -> &'static [Colour] {
         if let Self::Multiband { curves, .. } = self { &BANDS[..curves.len()] } else { &[REDUCTION] }
     }
 }
@@ -57,8 +57,8 @@ fn round_step(least: f32) -> f32 {
     [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|&step| step >= least).unwrap_or(10.0 * power)
 }
 
-fn heading(canvas: &mut Canvas, area: Area, name: &str, ink: Ink, note: &str) {
-    let end = canvas.text(name, (area.left, area.top - 16.0), BODY.strong().inked(ink));
+fn heading(canvas: &mut Canvas, area: Area, name: &str, colour: Colour, note: &str) {
+    let end = canvas.text(name, (area.left, area.top - 16.0), BODY.bold().coloured(colour));
     canvas.text(note, (end + 10.0, area.top - 15.0), TICK);
 }
 
@@ -68,7 +68,7 @@ pub fn draw<S: Settings>(
     settings: &S,
     chart: &Chart,
     traces: &Traces,
-    figures: &Figures,
+    measurements: &Measurements,
 ) -> Result<Vec<u8>> {
     let spectrograms = traces.before.spectrogram.as_ref().zip(traces.after.spectrogram.as_ref());
     let heights = match chart {
@@ -88,8 +88,8 @@ pub fn draw<S: Settings>(
     let lowest = lanes[lanes.len() - 1];
     let canvas = &mut Canvas::new(WIDTH, lowest.bottom() + 24.0 + MARGIN)?;
 
-    let end = canvas.text("Plimsoll ", (lowest.left, 50.0), Style::new(28.0, TEXT).strong());
-    let end = canvas.text(S::NAME, (end, 50.0), Style::new(28.0, OUTPUT).strong());
+    let end = canvas.text("Plimsoll ", (lowest.left, 50.0), Style::new(28.0, TEXT).bold());
+    let end = canvas.text(S::NAME, (end, 50.0), Style::new(28.0, OUTPUT).bold());
     let name = |path: &std::path::Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let style = Style::new(18.0, MUTED).anchored(1.0);
     let names = canvas.fitted(
@@ -104,18 +104,18 @@ pub fn draw<S: Settings>(
     let sides = [(&traces.before, "Input", INPUT), (&traces.after, "Output", OUTPUT)];
     let peaks = sides.iter().flat_map(|(side, ..)| side.wave.resampled(side.frames, 1).remove(0));
     // Both on one scale: the next 3 dB step above the higher peak.
-    let reach = 10f32.powf((20.0 * peaks.fold(1e-3, f32::max).min(1e3).log10() / 3.0).ceil() * 3.0 / 20.0);
-    for ((side, name, ink), &area) in sides.into_iter().zip(&lanes) {
-        heading(canvas, area, name, ink, "dBFS");
-        timeline.wave(canvas, area, side, reach, ink);
+    let top_peak = 10f32.powf((20.0 * peaks.fold(1e-3, f32::max).min(1e3).log10() / 3.0).ceil() * 3.0 / 20.0);
+    for ((side, name, colour), &area) in sides.into_iter().zip(&lanes) {
+        heading(canvas, area, name, colour, "dBFS");
+        timeline.wave(canvas, area, side, top_peak, colour);
     }
     // The highest band is drawn highest.
-    let reductions: Vec<_> = lanes[2..][..chart.inks().len()].iter().rev().copied().collect();
-    timeline.reductions(canvas, &reductions, traces, chart.inks());
+    let reductions: Vec<_> = lanes[2..][..chart.colours().len()].iter().rev().copied().collect();
+    timeline.reductions(canvas, &reductions, traces, chart.colours());
     if let Chart::Multiband { edges_hz, .. } = chart {
-        for (band, (&area, ink)) in reductions.iter().zip(BANDS).enumerate() {
+        for (band, (&area, colour)) in reductions.iter().zip(BANDS).enumerate() {
             let note = format!("{}; gain reduction, dB", band_span(edges_hz, band));
-            heading(canvas, area, &format!("Band {}", band + 1), ink, &note);
+            heading(canvas, area, &format!("Band {}", band + 1), colour, &note);
         }
     } else {
         heading(canvas, lanes[2], "Gain reduction", REDUCTION, "dB");
@@ -129,7 +129,7 @@ pub fn draw<S: Settings>(
     let square = Area { left: WIDTH - MARGIN - SIDEBAR, top: TOP, width: SIDEBAR, height: SIDEBAR };
     curve::draw(canvas, square, chart, &traces.levels);
     let table = Area { top: square.bottom() + 76.0, height: 136.0, ..square };
-    figures_table(canvas, table, figures);
+    measurements_table(canvas, table, measurements);
     let top = table.bottom() + LANE_GAP;
     settings_list(canvas, Area { top, height: lowest.bottom() - top, ..square }, settings);
     canvas.png()
@@ -146,26 +146,26 @@ fn band_span(edges_hz: &[f32], band: usize) -> String {
     }
 }
 
-fn figures_table(canvas: &mut Canvas, area: Area, figures: &Figures) {
+fn measurements_table(canvas: &mut Canvas, area: Area, measurements: &Measurements) {
     heading(canvas, area, "Figures", TEXT, "");
     canvas.rectangle(area, SCREEN);
     let columns = [area.left + 250.0, area.right() - 72.0];
     for (x, text) in columns.into_iter().zip(["before", "after"]) {
         canvas.text(text, (x, area.top - 15.0), TICK.anchored(1.0));
     }
-    let Figures { before, after, most_reduction_db, mean_reduction_db } = *figures;
+    let Measurements { before, after, most_reduction_db, mean_reduction_db } = *measurements;
     let rows = [
         ("Loudness", Some(before.loudness_lufs), after.loudness_lufs, "LUFS", OUTPUT),
         ("True peak", Some(before.true_peak_dbtp), after.true_peak_dbtp, "dBTP", OUTPUT),
         ("Most reduction", None, Some(most_reduction_db), "dB", REDUCTION),
         ("Mean reduction", None, Some(mean_reduction_db), "dB", REDUCTION),
     ];
-    for ((name, before, after, unit, ink), row) in rows.into_iter().zip(0u8..) {
+    for ((name, before, after, unit, colour), row) in rows.into_iter().zip(0u8..) {
         let y = area.top + 23.0 + 30.0 * f32::from(row);
         canvas.text(name, (area.left + 14.0, y), BODY);
-        for (x, figure, ink) in [(columns[0], before, INPUT), (columns[1], Some(after), ink)] {
-            let text = figure.map(shown).unwrap_or_default().replace('-', "−");
-            canvas.text(&text, (x, y), Style::new(18.0, ink).strong().anchored(1.0));
+        for (x, figure, colour) in [(columns[0], before, INPUT), (columns[1], Some(after), colour)] {
+            let text = figure.map(one_decimal).unwrap_or_default().replace('-', "−");
+            canvas.text(&text, (x, y), Style::new(18.0, colour).bold().anchored(1.0));
         }
         canvas.text(unit, (columns[1] + 12.0, y + 1.0), TICK);
     }
@@ -189,7 +189,7 @@ fn settings_list<S: Settings>(canvas: &mut Canvas, area: Area, settings: &S) {
     }
     for ((name, value, is_default), row) in rows.iter().zip(0..room) {
         let y = area.top + 8.0 + (area.height - 16.0) * (f32::from(row) + 0.5) / f32::from(room);
-        let style = if *is_default { TICK } else { TICK.inked(TEXT) };
+        let style = if *is_default { TICK } else { TICK.coloured(TEXT) };
         canvas.text(name, (area.left + 14.0, y), style);
         canvas.text(value, (area.right() - 14.0, y), style.anchored(1.0));
     }

@@ -9,30 +9,30 @@ use realfft::{RealFftPlanner, RealToComplex};
 use super::Chart;
 use crate::audio::Spec;
 
-const MOST_COLUMNS: usize = 4096;
+const MAX_COLUMNS: usize = 4096;
 
 /// Rows of numbers over time. When it is full, neighbours are merged, each number keeping its highest.
-pub struct Strip {
+pub struct Overview {
     row_size: usize,
     columns: Vec<f32>,
     /// How many rows go into a column, and how many rows there have been.
     stride: u64,
     rows: u64,
-    frames_a_row: f64,
+    frames_per_row: f64,
 }
 
 fn keep_highest(kept: &mut [f32], row: &[f32]) {
     kept.iter_mut().zip(row).for_each(|(kept, &value)| *kept = kept.max(value));
 }
 
-impl Strip {
-    fn new(row_size: usize, frames_a_row: usize) -> Self {
-        Self { row_size, columns: Vec::new(), stride: 1, rows: 0, frames_a_row: frames_a_row as f64 }
+impl Overview {
+    fn new(row_size: usize, frames_per_row: usize) -> Self {
+        Self { row_size, columns: Vec::new(), stride: 1, rows: 0, frames_per_row: frames_per_row as f64 }
     }
 
     /// An empty row only takes up time.
     fn push(&mut self, row: &[f32]) {
-        if self.rows == self.stride * MOST_COLUMNS as u64 {
+        if self.rows == self.stride * MAX_COLUMNS as u64 {
             let pairs = self.columns.chunks_exact(2 * self.row_size).map(|pair| pair.split_at(self.row_size));
             self.columns =
                 pairs.flat_map(|(early, late)| early.iter().zip(late).map(|(a, b)| a.max(*b))).collect();
@@ -48,7 +48,7 @@ impl Strip {
     pub fn resampled(&self, frames: u64, count: usize) -> Vec<Vec<f32>> {
         let columns: Vec<_> = self.columns.chunks_exact(self.row_size).collect();
         let Some(last) = columns.len().checked_sub(1) else { return vec![vec![0.0; self.row_size]; count] };
-        let step = frames as f64 / (self.frames_a_row * self.stride as f64) / count as f64;
+        let step = frames as f64 / (self.frames_per_row * self.stride as f64) / count as f64;
         let part = |index: usize| {
             let start = ((index as f64 * step) as usize).min(last);
             let end = (((index + 1) as f64 * step).ceil() as usize).clamp(start + 1, last + 1);
@@ -62,7 +62,7 @@ impl Strip {
 
 /// Power spectra of the loudest channel, in Hann windows of about 10 ms.
 pub struct Spectrogram {
-    pub strip: Strip,
+    pub overview: Overview,
     pub bin_hz: f32,
     fft: Arc<dyn RealToComplex<f32>>,
     window: Vec<f32>,
@@ -71,9 +71,9 @@ pub struct Spectrogram {
 }
 
 impl Spectrogram {
-    const HOPS_A_WINDOW: usize = 4;
+    const HOPS_PER_WINDOW: usize = 4;
     /// A long file is sampled this many times in each column, which bounds the cost.
-    const SPECTRA_A_COLUMN: u64 = 16;
+    const SPECTRA_PER_COLUMN: u64 = 16;
     const TOP_HZ: f32 = 20e3;
 
     fn new(spec: &Spec) -> Self {
@@ -83,9 +83,9 @@ impl Spectrogram {
         // A full-scale sine reads 0 dB.
         let hann =
             |index| (std::f32::consts::PI * index as f32 / size as f32).sin().powi(2) * 4.0 / size as f32;
-        let hop = size / Self::HOPS_A_WINDOW;
+        let hop = size / Self::HOPS_PER_WINDOW;
         Self {
-            strip: Strip::new(((Self::TOP_HZ / bin_hz) as usize).min(size / 2) + 1, hop),
+            overview: Overview::new(((Self::TOP_HZ / bin_hz) as usize).min(size / 2) + 1, hop),
             bin_hz,
             window: (0..size).map(hann).collect(),
             // This centres each window on its hop.
@@ -100,8 +100,8 @@ impl Spectrogram {
         let (size, mut start) = (self.window.len(), 0);
         while start + size <= self.waiting[0].len() {
             let mut powers = Vec::new();
-            if self.strip.rows.is_multiple_of(self.strip.stride.div_ceil(Self::SPECTRA_A_COLUMN)) {
-                powers.resize(self.strip.row_size, 0.0f32);
+            if self.overview.rows.is_multiple_of(self.overview.stride.div_ceil(Self::SPECTRA_PER_COLUMN)) {
+                powers.resize(self.overview.row_size, 0.0f32);
                 for channel in &self.waiting {
                     let mut windowed: Vec<_> =
                         channel[start..].iter().zip(&self.window).map(|(x, w)| x * w).collect();
@@ -113,35 +113,40 @@ impl Spectrogram {
                         .for_each(|(power, bin)| *power = power.max(bin.norm_sqr()));
                 }
             }
-            self.strip.push(&powers);
-            start += size / Self::HOPS_A_WINDOW;
+            self.overview.push(&powers);
+            start += size / Self::HOPS_PER_WINDOW;
         }
         self.waiting.iter_mut().for_each(|waiting| drop(waiting.drain(..start)));
     }
 }
 
 /// The input or the output.
-pub struct Side {
+pub struct SignalTrace {
     /// The highest sample, and minus the lowest, over all channels.
-    pub wave: Strip,
+    pub wave: Overview,
     pub spectrogram: Option<Spectrogram>,
     pub frames: u64,
     extremes: [f32; 2],
 }
 
-impl Side {
-    const FRAMES_A_ROW: usize = 16;
+impl SignalTrace {
+    const FRAMES_PER_ROW: usize = 16;
     const NO_EXTREMES: [f32; 2] = [f32::MIN; 2];
 
     fn new(spec: &Spec, chart: &Chart) -> Self {
         let spectrogram = matches!(chart, Chart::Deesser { .. }).then(|| Spectrogram::new(spec));
-        Self { wave: Strip::new(2, Self::FRAMES_A_ROW), spectrogram, frames: 0, extremes: Self::NO_EXTREMES }
+        Self {
+            wave: Overview::new(2, Self::FRAMES_PER_ROW),
+            spectrogram,
+            frames: 0,
+            extremes: Self::NO_EXTREMES,
+        }
     }
 
     pub fn add(&mut self, audio: &[&[f32]]) {
         let mut start = 0;
         while start < audio[0].len() {
-            let room = Self::FRAMES_A_ROW - self.frames as usize % Self::FRAMES_A_ROW;
+            let room = Self::FRAMES_PER_ROW - self.frames as usize % Self::FRAMES_PER_ROW;
             let end = audio[0].len().min(start + room);
             for &sample in audio.iter().flat_map(|channel| &channel[start..end]) {
                 keep_highest(&mut self.extremes, &[sample, -sample]);
@@ -181,10 +186,10 @@ impl Histogram {
 
 pub struct Traces {
     pub rate_hz: u32,
-    pub before: Side,
-    pub after: Side,
+    pub before: SignalTrace,
+    pub after: SignalTrace,
     /// The reduction in dB of each band, or of the one controller.
-    pub reduction: Strip,
+    pub reduction: Overview,
     pub levels: Vec<Histogram>,
     has_bands: bool,
 }
@@ -194,9 +199,9 @@ impl Traces {
         let count = chart.curves().len();
         Self {
             rate_hz: spec.rate_hz,
-            before: Side::new(spec, chart),
-            after: Side::new(spec, chart),
-            reduction: Strip::new(count, 1),
+            before: SignalTrace::new(spec, chart),
+            after: SignalTrace::new(spec, chart),
+            reduction: Overview::new(count, 1),
             levels: (0..count).map(|_| Histogram(vec![0; Histogram::BINS])).collect(),
             has_bands: matches!(chart, Chart::Multiband { .. }),
         }
@@ -205,7 +210,7 @@ impl Traces {
     pub fn add_reading(&mut self, reading: &Reading) {
         let controls =
             if self.has_bands { &reading.bands[..] } else { std::slice::from_ref(&reading.control) };
-        self.reduction.frames_a_row = reading.frames as f64;
+        self.reduction.frames_per_row = reading.frames as f64;
         self.reduction.push(&controls.iter().map(|control| control.reduction_db).collect::<Vec<_>>());
         self.levels.iter_mut().zip(controls).for_each(|(levels, control)| levels.add(control.level_db));
     }
@@ -223,10 +228,10 @@ mod tests {
 
     #[test]
     fn one_peak_in_a_long_file_shows_at_its_place_and_memory_stays_bounded() {
-        let mut strip = Strip::new(1, 10);
-        (0..100_000).for_each(|row| strip.push(&[f32::from(row == 70_550)]));
-        assert!(strip.columns.len() <= MOST_COLUMNS);
-        let shown = strip.resampled(1_000_000, 100);
+        let mut overview = Overview::new(1, 10);
+        (0..100_000).for_each(|row| overview.push(&[f32::from(row == 70_550)]));
+        assert!(overview.columns.len() <= MAX_COLUMNS);
+        let shown = overview.resampled(1_000_000, 100);
         assert_eq!((0..100).filter(|&part| shown[part] == [1.0]).collect::<Vec<_>>(), [70]);
     }
 }

@@ -2,19 +2,19 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::bytes::{Bytes, field};
+use super::byte_reader::{ByteReader, field};
 use super::pcm::{Encoding, Layout};
 use crate::audio::{Depth, Metadata, Spec};
 
-const MOST_CHUNKS: usize = 10_000;
+const MAX_CHUNKS: usize = 10_000;
 const TEXT_TAGS: [(&[u8; 4], &str); 4] =
     [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"ANNO", "COMMENT"), (b"(c) ", "COPYRIGHT")];
 
 /// Reads up to the first sample.
-pub fn parse(bytes: &mut Bytes) -> Result<Layout> {
+pub fn parse(bytes: &mut ByteReader) -> Result<Layout> {
     let is_compressed = bytes.up_to(12)?.ends_with(b"AIFC");
     let (mut common, mut sound, mut metadata) = (None, None, Metadata::default());
-    for _ in 0..MOST_CHUNKS {
+    for _ in 0..MAX_CHUNKS {
         let head = bytes.up_to(8)?;
         if head.len() < 8 {
             break;

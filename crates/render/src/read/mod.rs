@@ -4,9 +4,9 @@
 //! over no chunks. Every compressed format goes to Symphonia.
 
 mod aiff;
-mod bytes;
+mod byte_reader;
 mod codec;
-mod coded;
+mod compressed;
 mod mp4;
 mod pcm;
 mod tags;
@@ -20,7 +20,7 @@ use symphonia::core::io::MediaSource;
 
 use crate::audio::{Block, Chunk, Metadata, Spec};
 use crate::stdio;
-use bytes::Bytes;
+use byte_reader::ByteReader;
 
 /// What a format's parser knows before the first sample.
 pub struct Header {
@@ -41,7 +41,7 @@ impl Header {
 
 enum Decoder {
     Pcm(pcm::Reader),
-    Coded(coded::Reader),
+    Compressed(compressed::Reader),
 }
 
 /// An open audio file.
@@ -53,7 +53,7 @@ pub struct Source {
 }
 
 /// What is known once a source has been read.
-pub struct Ending {
+pub struct ReadSummary {
     pub warnings: Vec<String>,
     /// The chunks that followed the audio in a pipe.
     pub late_chunks: Vec<Chunk>,
@@ -68,7 +68,7 @@ impl Source {
     }
 
     pub fn new(source: Box<dyn MediaSource>) -> Result<Self> {
-        let mut bytes = Bytes::new(source);
+        let mut bytes = ByteReader::new(source);
         let mut warnings = Vec::new();
         let start = bytes.peek(12)?;
         let plain = match (start.get(..4), start.get(8..)) {
@@ -85,8 +85,8 @@ impl Source {
                 (header, Decoder::Pcm(reader))
             }
             None => {
-                let (header, reader) = coded::Reader::new(bytes.into_seekable()?)?;
-                (header, Decoder::Coded(reader))
+                let (header, reader) = compressed::Reader::new(bytes.into_seekable()?)?;
+                (header, Decoder::Compressed(reader))
             }
         };
         Ok(Self { header, decoder, frames_read: 0, warnings })
@@ -96,7 +96,7 @@ impl Source {
     pub fn read(&mut self, block: &mut Block, frames: usize) -> Result<()> {
         match &mut self.decoder {
             Decoder::Pcm(reader) => reader.read(block, frames)?,
-            Decoder::Coded(reader) => reader.read(block, frames)?,
+            Decoder::Compressed(reader) => reader.read(block, frames)?,
         }
         self.frames_read += block.frames() as u64;
         Ok(())
@@ -108,12 +108,12 @@ impl Source {
         frames.map_or(0.0, |frames| (self.frames_read as f64 / frames.max(1) as f64).min(1.0))
     }
 
-    pub fn finish(mut self) -> Ending {
+    pub fn finish(mut self) -> ReadSummary {
         let mut late = Metadata::default();
         let seconds = |frames: u64| frames as f64 / f64::from(self.header.spec.rate_hz);
         let (has_ended, broke_off) = match self.decoder {
             Decoder::Pcm(reader) => (reader.finish(&mut late, &mut self.warnings), false),
-            Decoder::Coded(reader) => reader.finish(&mut self.warnings),
+            Decoder::Compressed(reader) => reader.finish(&mut self.warnings),
         };
         let read_s = seconds(self.frames_read);
         match self.header.claimed_frames.filter(|&claimed| has_ended && claimed > self.frames_read) {
@@ -124,6 +124,6 @@ impl Source {
             None if broke_off => self.warnings.push(format!("it is cut short at {read_s:.3} s")),
             None => {}
         }
-        Ending { warnings: self.warnings, late_chunks: late.chunks }
+        ReadSummary { warnings: self.warnings, late_chunks: late.chunks }
     }
 }

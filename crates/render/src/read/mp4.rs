@@ -2,9 +2,9 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use super::bytes::field;
+use super::byte_reader::field;
 
-const MOST_BOXES: usize = 1000;
+const MAX_BOXES: usize = 1000;
 
 /// The part of a track that is meant to be played.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,7 +40,7 @@ impl<R: Read + Seek + ?Sized> Boxes<'_, R> {
             start = start.checked_add(size).filter(|&next| next >= body)?;
             Some((field(&head, 4), body, start))
         };
-        std::iter::from_fn(next).take(MOST_BOXES).collect()
+        std::iter::from_fn(next).take(MAX_BOXES).collect()
     }
 
     fn find(&mut self, parent: Span, path: &[&[u8; 4]]) -> Option<Span> {

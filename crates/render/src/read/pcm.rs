@@ -3,7 +3,7 @@
 use anyhow::Result;
 use fearless_simd::{Level, dispatch};
 
-use super::bytes::Bytes;
+use super::byte_reader::ByteReader;
 use super::{Header, wav};
 use crate::audio::{Block, Depth, Metadata, Spec};
 
@@ -44,7 +44,7 @@ pub struct Layout {
 }
 
 pub struct Reader {
-    bytes: Bytes,
+    bytes: ByteReader,
     encoding: Encoding,
     is_big_endian: bool,
     has_late_chunks: bool,
@@ -56,7 +56,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(bytes: Bytes, layout: Layout) -> (Header, Self) {
+    pub fn new(bytes: ByteReader, layout: Layout) -> (Header, Self) {
         let Layout { spec, encoding, is_big_endian, data_bytes, metadata, has_late_chunks } = layout;
         let frame_bytes = spec.channels * encoding.bytes();
         let bytes_left = data_bytes.unwrap_or(u64::MAX);

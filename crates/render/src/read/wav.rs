@@ -4,14 +4,14 @@ use std::io;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::bytes::{Bytes, field};
+use super::byte_reader::{ByteReader, field};
 use super::pcm::{Encoding, Layout};
 use crate::audio::{Chunk, Depth, INFO_TAGS, Metadata, Spec};
 
-const MOST_METADATA_BYTES: u64 = 16 << 20;
-const MOST_CHUNKS: usize = 10_000;
+const MAX_METADATA_BYTES: u64 = 16 << 20;
+const MAX_CHUNKS: usize = 10_000;
 /// 16 TiB: half a year of eight channels at 96 kHz and 24 bits.
-const MOST_DATA_BYTES: u64 = 1 << 44;
+const MAX_DATA_BYTES: u64 = 1 << 44;
 
 /// Padding, and what describes the old samples and would be false of the new: peaks, overviews, checksums.
 const DROPPED: [&[u8; 4]; 16] = [
@@ -20,11 +20,11 @@ const DROPPED: [&[u8; 4]; 16] = [
 ];
 
 /// Reads up to the first sample. `None` is a compressed WAV that Symphonia can take.
-pub fn parse(bytes: &mut Bytes, warnings: &mut Vec<String>) -> Result<Option<Layout>> {
+pub fn parse(bytes: &mut ByteReader, warnings: &mut Vec<String>) -> Result<Option<Layout>> {
     let riff_end = u64::from(u32::from_le_bytes(field(&bytes.up_to(12)?, 4))) + 8;
     let mut metadata = Metadata::default();
     let (mut format, mut long_data_bytes, mut data) = (None, None, None);
-    for _ in 0..MOST_CHUNKS {
+    for _ in 0..MAX_CHUNKS {
         if data.is_some() && format.is_some() {
             break;
         }
@@ -69,9 +69,9 @@ pub fn parse(bytes: &mut Bytes, warnings: &mut Vec<String>) -> Result<Option<Lay
 }
 
 /// Keeps what follows the audio. Nothing there can stop a render.
-pub fn read_trailing_chunks(bytes: &mut Bytes, metadata: &mut Metadata, warnings: &mut Vec<String>) {
+pub fn read_trailing_chunks(bytes: &mut ByteReader, metadata: &mut Metadata, warnings: &mut Vec<String>) {
     let mut read = || -> io::Result<u64> {
-        for _ in 0..MOST_CHUNKS {
+        for _ in 0..MAX_CHUNKS {
             let start = bytes.position();
             let chunk = next_chunk(bytes)?;
             let end = bytes.position() + chunk.map_or(0, |(_, size)| u64::from(size));
@@ -100,7 +100,7 @@ fn is_id(id: &[u8]) -> bool {
         && id.iter().all(|byte| (b' '..=b'~').contains(byte))
 }
 
-fn next_chunk(bytes: &mut Bytes) -> io::Result<Option<([u8; 4], u32)>> {
+fn next_chunk(bytes: &mut ByteReader) -> io::Result<Option<([u8; 4], u32)>> {
     // A chunk of odd size should be padded, and some writers forget.
     if bytes.peek(1)?.first().is_some_and(|byte| !byte.is_ascii_graphic()) {
         bytes.up_to(1)?;
@@ -110,7 +110,7 @@ fn next_chunk(bytes: &mut Bytes) -> io::Result<Option<([u8; 4], u32)>> {
 }
 
 fn keep(
-    bytes: &mut Bytes,
+    bytes: &mut ByteReader,
     id: [u8; 4],
     size: u32,
     metadata: &mut Metadata,
@@ -120,7 +120,7 @@ fn keep(
         return Ok(());
     }
     let kept: usize = metadata.chunks.iter().map(|chunk| chunk.body.len()).sum();
-    if kept as u64 + u64::from(size) > MOST_METADATA_BYTES {
+    if kept as u64 + u64::from(size) > MAX_METADATA_BYTES {
         warnings
             .push(format!("its '{}' chunk was left out: metadata is limited to 16 MiB", id.escape_ascii()));
         return Ok(());
@@ -133,13 +133,18 @@ fn keep(
 }
 
 /// How long the audio is, or `None` if its writer could not know.
-fn data_bytes(bytes: &mut Bytes, size: u32, long_size: Option<u64>, riff_end: u64) -> Result<Option<u64>> {
+fn data_bytes(
+    bytes: &mut ByteReader,
+    size: u32,
+    long_size: Option<u64>,
+    riff_end: u64,
+) -> Result<Option<u64>> {
     let left = bytes.left();
     Ok(match (size, long_size) {
         (u32::MAX, None | Some(0 | u64::MAX)) => None,
         (u32::MAX, Some(size)) => {
             ensure!(
-                size <= MOST_DATA_BYTES,
+                size <= MAX_DATA_BYTES,
                 "its header claims {size} bytes of audio, and the limit is 16 TiB"
             );
             Some(size)

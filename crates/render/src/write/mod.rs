@@ -1,6 +1,6 @@
 //! Audio files out.
 
-pub mod aside;
+pub mod atomic_file;
 mod flac;
 mod quantize;
 mod wav;
@@ -12,7 +12,7 @@ use anyhow::{Result, ensure};
 
 use crate::audio::{Chunk, Depth};
 use crate::read::Header;
-use aside::Aside;
+use atomic_file::AtomicFile;
 use quantize::Quantizer;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,7 +45,7 @@ impl Container {
 }
 
 enum Encoder {
-    Wav { preamble: wav::Preamble, bytes: Vec<u8> },
+    Wav { wav_header: wav::WavHeader, bytes: Vec<u8> },
     Flac(Box<flac::Encoder>),
 }
 
@@ -56,24 +56,26 @@ pub struct Sink {
     frames: u64,
     /// A stream's header is written once, and may have had to leave the length open.
     has_length: bool,
-    aside: Aside,
+    target: AtomicFile,
 }
 
 impl Sink {
     pub fn create(path: &Path, container: Container, header: &Header, may_replace: bool) -> Result<Self> {
-        let aside = Aside::create(path, may_replace)?;
+        let target = AtomicFile::create(path, may_replace)?;
         let encoder = match container {
             Container::Wav => {
-                let preamble = wav::Preamble::new(header);
-                aside.file().write_all(&preamble.bytes(header.certain_frames, 0))?;
-                Encoder::Wav { preamble, bytes: Vec::new() }
+                let wav_header = wav::WavHeader::new(header);
+                target.file().write_all(&wav_header.bytes(header.certain_frames, 0))?;
+                Encoder::Wav { wav_header, bytes: Vec::new() }
             }
-            Container::Flac => {
-                Encoder::Flac(Box::new(flac::encoder(aside.file().try_clone()?, aside.is_stream(), header)?))
-            }
+            Container::Flac => Encoder::Flac(Box::new(flac::encoder(
+                target.file().try_clone()?,
+                target.is_stream(),
+                header,
+            )?)),
         };
-        let has_length = !aside.is_stream() || header.certain_frames.is_some();
-        Ok(Self { encoder, quantizer: Quantizer::new(header.spec.depth), frames: 0, has_length, aside })
+        let has_length = !target.is_stream() || header.certain_frames.is_some();
+        Ok(Self { encoder, quantizer: Quantizer::new(header.spec.depth), frames: 0, has_length, target })
     }
 
     pub fn write(&mut self, audio: &[&[f32]]) -> Result<()> {
@@ -81,7 +83,7 @@ impl Sink {
         match &mut self.encoder {
             Encoder::Wav { bytes, .. } => {
                 self.quantizer.bytes(audio, bytes);
-                self.aside.file().write_all(bytes)?;
+                self.target.file().write_all(bytes)?;
             }
             Encoder::Flac(encoder) => encoder.write(self.quantizer.integers(audio))?,
         }
@@ -91,16 +93,16 @@ impl Sink {
     /// Completes the file and gives it its name. Says how many samples were clipped.
     pub fn finish(self, late_chunks: &[Chunk]) -> Result<u64> {
         match self.encoder {
-            Encoder::Wav { preamble, .. } => {
-                let mut file = self.aside.file();
-                if self.has_length && preamble.data_bytes(self.frames) % 2 == 1 {
+            Encoder::Wav { wav_header, .. } => {
+                let mut file = self.target.file();
+                if self.has_length && wav_header.data_bytes(self.frames) % 2 == 1 {
                     file.write_all(&[0])?;
                 }
-                if !self.aside.is_stream() {
+                if !self.target.is_stream() {
                     let late = wav::chunks(late_chunks);
                     file.write_all(&late)?;
                     file.rewind()?;
-                    file.write_all(&preamble.bytes(Some(self.frames), late.len()))?;
+                    file.write_all(&wav_header.bytes(Some(self.frames), late.len()))?;
                 }
             }
             Encoder::Flac(encoder) => {
@@ -108,7 +110,7 @@ impl Sink {
                 encoder.finalize()?;
             }
         }
-        self.aside.commit()?;
+        self.target.commit()?;
         Ok(self.quantizer.clipped_samples)
     }
 }

@@ -5,9 +5,9 @@ use crate::read::Header;
 
 const USUAL_GUID_TAIL: [u8; 12] = [0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 /// The most that a chunk's 32-bit size can count. One more means "unknown".
-const MOST_RIFF_BYTES: u64 = u32::MAX as u64 - 1;
+const MAX_RIFF_BYTES: u64 = u32::MAX as u64 - 1;
 /// A file that is sure to be smaller than this stays plain, whatever metadata it has.
-const SAFELY_SMALL_BYTES: u64 = MOST_RIFF_BYTES - (64 << 20);
+const SAFELY_SMALL_BYTES: u64 = MAX_RIFF_BYTES - (64 << 20);
 
 fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
     [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
@@ -46,14 +46,14 @@ fn format_chunk(spec: &Spec, metadata: &Metadata) -> Vec<u8> {
 }
 
 /// Everything before the first sample. It is as long for any length, so it can be written again at the end.
-pub struct Preamble {
+pub struct WavHeader {
     spec: Spec,
     format: Vec<u8>,
     metadata: Vec<u8>,
     has_room_for_rf64: bool,
 }
 
-impl Preamble {
+impl WavHeader {
     pub fn new(Header { spec, metadata, certain_frames, .. }: &Header) -> Self {
         let frame_bytes = (spec.channels * spec.depth.bytes()) as u64;
         Self {
@@ -84,7 +84,7 @@ impl Preamble {
         let other_bytes = 12 + if self.has_room_for_rf64 { 36 } else { 0 } + middle.len() + late_bytes;
         let riff_bytes = data_bytes.map(|count| count.next_multiple_of(2) + other_bytes as u64);
         let (kind, sizes, riff_bytes, data_bytes) = match (riff_bytes, data_bytes, frames) {
-            (Some(riff_bytes), Some(data_bytes), Some(frames)) if riff_bytes > MOST_RIFF_BYTES => {
+            (Some(riff_bytes), Some(data_bytes), Some(frames)) if riff_bytes > MAX_RIFF_BYTES => {
                 let sizes = [riff_bytes, data_bytes, frames, 0].map(u64::to_le_bytes).concat();
                 (b"RF64", chunk(b"ds64", &sizes[..28]), None, None)
             }
@@ -105,11 +105,11 @@ mod tests {
     fn a_file_becomes_rf64_exactly_when_its_size_no_longer_fits() {
         let spec = Spec::new(48_000, 2, Depth::Int24).unwrap();
         let header = Header::plain(spec);
-        let preamble = Preamble::new(&header);
-        let length = preamble.bytes(None, 0).len();
-        let most_frames = (MOST_RIFF_BYTES + 8 - length as u64) / 6;
+        let wav_header = WavHeader::new(&header);
+        let length = wav_header.bytes(None, 0).len();
+        let most_frames = (MAX_RIFF_BYTES + 8 - length as u64) / 6;
         for (frames, kind) in [(most_frames, b"RIFF"), (most_frames + 1, b"RF64"), (1 << 34, b"RF64")] {
-            let bytes = preamble.bytes(Some(frames), 0);
+            let bytes = wav_header.bytes(Some(frames), 0);
             assert_eq!((&bytes[..4], bytes.len()), (&kind[..], length));
             let read = Source::new(Box::new(std::io::Cursor::new(bytes))).unwrap().header;
             assert_eq!((read.spec, read.claimed_frames), (spec, Some(frames)));

@@ -1,19 +1,19 @@
-use plimsoll::Kind;
+use plimsoll::Subcommand;
 use plimsoll_dynamics::settings::FilterKind;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
 
 use crate::support::*;
 
-fn saved<K: Kind>(folder: &Folder, flags: &str) -> K {
-    let run = folder.run(&format!("{} {flags} --save-preset -", K::WORD)).succeeds_quietly();
+fn saved<K: Subcommand>(folder: &Folder, flags: &str) -> K {
+    let run = folder.run(&format!("{} {flags} --save-preset -", K::COMMAND)).succeeds_quietly();
     plimsoll_presets::parse(run.stdout()).unwrap()
 }
 
 #[test]
 fn every_parameter_is_a_flag_and_is_in_the_help() {
-    fn check<K: Kind>() {
+    fn check<K: Subcommand>() {
         let folder = Folder::new();
-        let help = folder.run(&format!("{} --help", K::WORD)).succeeds_quietly().printed();
+        let help = folder.run(&format!("{} --help", K::COMMAND)).succeeds_quietly().printed();
         let (mut wanted, mut flags) = (K::default(), Vec::new());
         for (index, param) in K::params().iter().enumerate() {
             let value = if param.default_value() == param.min() { param.max() } else { param.min() };
@@ -32,11 +32,11 @@ fn every_parameter_is_a_flag_and_is_in_the_help() {
 
 #[test]
 fn the_examples_in_the_help_run() {
-    fn check<K: Kind>() {
+    fn check<K: Subcommand>() {
         for example in K::EXAMPLES {
             let folder =
                 Folder::with_takes(&["take.wav", "music.flac", "voice.wav", "mix.wav", "takes/a.wav"]);
-            folder.run(&format!("{} {}", K::WORD, example.replace('*', "a"))).succeeds_quietly();
+            folder.run(&format!("{} {}", K::COMMAND, example.replace('*', "a"))).succeeds_quietly();
         }
     }
     check::<DynamicsSettings>();

@@ -1,11 +1,11 @@
-use plimsoll::Kind;
+use plimsoll::Subcommand;
 use plimsoll_dynamics::settings::Sidechain;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Processor};
 
 use crate::support::*;
 
 /// The engine's output in one call, with its latency taken off.
-fn by_engine<K: Kind>(settings: &K, input: &[Vec<f32>], key: &[Vec<f32>]) -> Vec<Vec<f32>> {
+fn by_engine<K: Subcommand>(settings: &K, input: &[Vec<f32>], key: &[Vec<f32>]) -> Vec<Vec<f32>> {
     let mut engine = K::Engine::new(RATE_HZ.into(), input.len(), settings).unwrap();
     let latency_frames = engine.latency_frames();
     let mut audio: Vec<_> =
@@ -21,10 +21,10 @@ fn clip(frames: usize) -> Vec<Vec<f32>> {
 
 #[test]
 fn every_preset_gives_the_engines_samples_aligned_with_the_input() {
-    fn check<K: Kind>(folder: &Folder, input: &[Vec<f32>]) {
+    fn check<K: Subcommand>(folder: &Folder, input: &[Vec<f32>]) {
         for preset in plimsoll_presets::factory::<K>() {
             let wanted = by_engine(&preset.settings, input, &[]);
-            let words = format!("{} in.wav -o out.wav --force --preset {}", K::WORD, preset.id());
+            let words = format!("{} in.wav -o out.wav --force --preset {}", K::COMMAND, preset.id());
             folder.run(&words).says(0, "");
             assert!(folder.audio("out.wav") == wanted, "{words}");
         }

@@ -64,7 +64,7 @@ pub fn is_stream(path: &Path) -> bool {
 }
 
 /// A file on its way to its name. Dropping it removes what was written.
-pub struct Aside {
+pub struct AtomicFile {
     file: File,
     /// `None` for a stream.
     temporary: Option<TempPath>,
@@ -72,7 +72,7 @@ pub struct Aside {
     may_replace: bool,
 }
 
-impl Aside {
+impl AtomicFile {
     pub fn create(path: &Path, may_replace: bool) -> Result<Self> {
         if is_stream(path) {
             let file = if stdio::is_dash(path) {
@@ -130,7 +130,7 @@ impl Aside {
     }
 }
 
-impl Drop for Aside {
+impl Drop for AtomicFile {
     fn drop(&mut self) {
         if let Some(temporary) = self.temporary.take() {
             let mut unfinished = unfinished();

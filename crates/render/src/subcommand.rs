@@ -8,10 +8,10 @@ use plimsoll_dynamics::{
 
 use crate::plot::Chart;
 
-pub trait Kind: Settings {
+pub trait Subcommand: Settings {
     type Engine: Processor<Settings = Self>;
     /// Its subcommand.
-    const WORD: &'static str;
+    const COMMAND: &'static str;
     const ABOUT: &'static str;
     const EXAMPLES: &'static [&'static str];
     /// The parameters that `--help` lists first.
@@ -20,9 +20,9 @@ pub trait Kind: Settings {
     fn chart(&self, rate_hz: f64) -> Chart;
 }
 
-impl Kind for DynamicsSettings {
+impl Subcommand for DynamicsSettings {
     type Engine = Dynamics;
-    const WORD: &'static str = "dynamics";
+    const COMMAND: &'static str = "dynamics";
     const ABOUT: &'static str = "Compress, limit, expand or gate";
     const EXAMPLES: &'static [&'static str] = &[
         "take.wav -o level.wav --threshold -24 --ratio 3:1 --makeup 6 --report",
@@ -47,9 +47,9 @@ impl Kind for DynamicsSettings {
     }
 }
 
-impl Kind for DeesserSettings {
+impl Subcommand for DeesserSettings {
     type Engine = Deesser;
-    const WORD: &'static str = "deesser";
+    const COMMAND: &'static str = "deesser";
     const ABOUT: &'static str = "Turn down the esses of a voice";
     const EXAMPLES: &'static [&'static str] = &[
         "take.wav -o take-clean.wav",
@@ -70,9 +70,9 @@ impl Kind for DeesserSettings {
     }
 }
 
-impl Kind for MultibandSettings {
+impl Subcommand for MultibandSettings {
     type Engine = Multiband;
-    const WORD: &'static str = "multiband";
+    const COMMAND: &'static str = "multiband";
     const ABOUT: &'static str = "Compress, limit, expand or gate two to six bands, each on its own";
     const EXAMPLES: &'static [&'static str] = &[
         "takes/*.wav -o mastered/ --preset podcast --plot --json",

@@ -4,7 +4,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 
 use symphonia::core::io::MediaSource;
 
-pub struct Bytes {
+pub struct ByteReader {
     source: Box<dyn MediaSource>,
     /// Read from the source, and not yet from here.
     peeked: Vec<u8>,
@@ -13,7 +13,7 @@ pub struct Bytes {
     length: Option<u64>,
 }
 
-impl Bytes {
+impl ByteReader {
     pub fn new(mut source: Box<dyn MediaSource>) -> Self {
         let is_file = source.is_seekable() && source.stream_position().is_ok_and(|position| position == 0);
         Self { length: source.byte_len().filter(|_| is_file), source, peeked: Vec::new(), position: 0 }
@@ -81,7 +81,7 @@ impl Bytes {
     }
 }
 
-impl Read for Bytes {
+impl Read for ByteReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = if self.peeked.is_empty() {
             self.source.read(buffer)?
