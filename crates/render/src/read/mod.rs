@@ -112,7 +112,13 @@ impl Source {
         let mut late = Metadata::default();
         let seconds = |frames: u64| frames as f64 / f64::from(self.header.spec.rate_hz);
         let (has_ended, broke_off) = match self.decoder {
-            Decoder::Pcm(reader) => (reader.finish(&mut late, &mut self.warnings), false),
+            Decoder::Pcm(reader) => {
+                let has_ended = reader.has_ended();
+                if let Some(mut rest) = reader.into_late_chunks() {
+                    wav::read_trailing_chunks(&mut rest, &mut late, &mut self.warnings);
+                }
+                (has_ended, false)
+            }
             Decoder::Compressed(reader) => reader.finish(&mut self.warnings),
         };
         let read_s = seconds(self.frames_read);

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use fearless_simd::{Level, dispatch};
 
+use super::Header;
 use super::byte_reader::ByteReader;
-use super::{Header, wav};
 use crate::audio::{Block, Depth, Metadata, Spec};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,12 +98,13 @@ impl Reader {
         Ok(())
     }
 
-    /// Says whether the end was reached.
-    pub fn finish(mut self, late: &mut Metadata, warnings: &mut Vec<String>) -> bool {
-        if self.has_late_chunks && self.bytes_left == 0 {
-            wav::read_trailing_chunks(&mut self.bytes, late, warnings);
-        }
+    pub fn has_ended(&self) -> bool {
         self.has_ended
+    }
+
+    /// What follows the samples, if it could not be read ahead and has now been reached.
+    pub fn into_late_chunks(self) -> Option<ByteReader> {
+        (self.has_late_chunks && self.bytes_left == 0).then_some(self.bytes)
     }
 }
 
