@@ -1,7 +1,7 @@
 //! Reads the curve for each block, follows each region with its own times, and lets the lowest gain win.
 
 use super::curve::{Regions, Shape};
-use super::follower::{Follower, Times};
+use super::gain_smoother::{Follower, Times};
 use crate::signal::decibel::FLOOR_DB;
 use crate::signal::vector::*;
 use crate::signal::{Format, Glide, Planes, View};

@@ -4,22 +4,22 @@
 
 mod auto_makeup;
 mod ballistics;
-mod blocks;
+mod block_fold;
 mod controller;
 mod curve;
-mod detector;
-mod follower;
-mod link;
+mod gain_ramp;
+mod gain_smoother;
+mod level_detector;
+mod moving_window;
 mod one_pole;
-mod ramp;
-mod sliding;
+mod stereo_link;
 
 pub use ballistics::Ballistics;
-pub use blocks::{Blocks, LARGEST_BLOCK, Peak, Power, Sum};
+pub use block_fold::{Blocks, LARGEST_BLOCK, Peak, Power, Sum};
 pub use controller::{Controller, ControllerPlan, ControllerTuning};
 pub use curve::{Curve, Region, Regions};
-pub use detector::LevelDetector;
-pub use link::{Link, Routing};
+pub use gain_ramp::Ramp;
+pub use level_detector::LevelDetector;
+pub use moving_window::Sliding;
 pub use one_pole::OnePoles;
-pub use ramp::Ramp;
-pub use sliding::Sliding;
+pub use stereo_link::{Link, Routing};

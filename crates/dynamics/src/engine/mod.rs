@@ -4,8 +4,8 @@
 //! For a new plan the spare one is restarted, runs unheard until its delay lines are full, and fades in.
 
 mod chain;
-mod intake;
 mod meter;
+mod sanitize;
 
 use chain::{Chain, Plan};
 use meter::Meter;
@@ -225,7 +225,7 @@ impl<C: Core> Engine<C> {
             let frames = (length - at).min(self.horizon_frames(meter.is_some()));
             self.is_fresh = false;
             self.audio.resize(self.format.channels, frames);
-            intake::fill(simd, &mut self.audio, |channel| match input {
+            sanitize::fill(simd, &mut self.audio, |channel| match input {
                 Some(input) => input.get(channel)?.get(at..),
                 None => audio.get(channel)?.get(at..),
             });
@@ -243,7 +243,7 @@ impl<C: Core> Engine<C> {
             }
             for (channel, samples) in audio.iter_mut().enumerate() {
                 let gains = owed.and_then(|ramp| ramp.gains(channel));
-                intake::drain(simd, self.audio.view().samples(channel), gains, &mut samples[at..]);
+                sanitize::drain(simd, self.audio.view().samples(channel), gains, &mut samples[at..]);
             }
             if let Some(meter) = &mut meter
                 && let Some(reading) = self.heard.read(simd, self.audio.view(), &mut self.meter)
@@ -272,7 +272,7 @@ impl<C: Core> Engine<C> {
     #[inline(never)]
     fn take_key<S: Simd>(&mut self, simd: S, key: &[&[f32]], at: usize) {
         self.key.resize(self.format.channels, self.audio.frames());
-        intake::fill(simd, &mut self.key, |channel| key.get(channel % key.len().max(1))?.get(at..));
+        sanitize::fill(simd, &mut self.key, |channel| key.get(channel % key.len().max(1))?.get(at..));
     }
 
     #[inline(never)]

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use num_complex::Complex64;
 
-use super::section::{Design, Outputs, Section, Signal, Tuning};
+use super::svf::{Design, Outputs, Section, Signal, Tuning};
 
 /// A second-order Butterworth high-pass or low-pass. Tuning: the corner.
 #[derive(Clone, Copy)]

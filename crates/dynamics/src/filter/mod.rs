@@ -5,8 +5,8 @@ pub mod equiripple;
 pub mod fir;
 mod recursive;
 mod resample;
-mod section;
+mod svf;
 
 pub use recursive::Filter;
 pub use resample::{Downsampler, Upsampler};
-pub use section::{Design, Tuning, warped};
+pub use svf::{Design, Tuning, warped};

@@ -6,7 +6,7 @@
 
 use fearless_simd::f32x8;
 
-use super::section::{Design, MOST_SECTIONS, State, Tuning};
+use super::svf::{Design, MOST_SECTIONS, State, Tuning};
 use crate::signal::vector::*;
 use crate::signal::{Format, Glide, Planes};
 

@@ -1,14 +1,14 @@
 //! What every stage is made of: buffers, the delay line, vector arithmetic and glides.
 
+mod buffer;
 pub mod decibel;
 mod delay;
-mod glide;
-mod planes;
+mod smoother;
 pub mod vector;
 
+pub use buffer::{Planes, View};
 pub use delay::Delay;
-pub use glide::Glide;
-pub use planes::{Planes, View};
+pub use smoother::Glide;
 
 /// The most frames that a stage sees at once. It keeps the working set in the first-level cache.
 pub const CHUNK_FRAMES: usize = 512;

@@ -5,7 +5,7 @@
 
 use std::marker::PhantomData;
 
-use super::blocks::Fold;
+use super::block_fold::Fold;
 
 pub struct Sliding<F> {
     /// The present run up to `at`, and the run before from there on.
