@@ -3,12 +3,12 @@
 //! It compares the K-weighted power of the last few seconds with and without the compressor's gain. The gate
 //! and the expander are left out, or it would fight them.
 
-use super::{Blocks, Power, Routing};
+use super::{BlockFold, Power, Routing};
 use crate::filter::designs::KWeighting;
-use crate::filter::{Filter, warped};
-use crate::signal::decibel::fast_gain;
+use crate::filter::{Filter, prewarp};
+use crate::signal::decibel::fast_db_to_gain;
 use crate::signal::vector::*;
-use crate::signal::{Format, Planes, View, pole};
+use crate::signal::{AudioBuffer, AudioView, Format, smoothing_coefficient};
 
 const MEMORY_MS: f32 = 6000.0;
 /// Keeps it from cancelling the compression at the start, while the memory is still short.
@@ -26,11 +26,11 @@ struct Memory {
 
 pub struct AutoMakeup {
     weighting: Filter<KWeighting>,
-    blocks: Blocks<Power>,
-    weighted: Planes,
-    powers: Planes,
+    blocks: BlockFold<Power>,
+    weighted: AudioBuffer,
+    powers: AudioBuffer,
     /// The power of each block before and after the compressor. The first ends up as the gain.
-    totals: Planes,
+    totals: AudioBuffer,
     silent_sum: f32,
     poles: [f64; 2],
     memory: Memory,
@@ -42,28 +42,27 @@ impl AutoMakeup {
     pub fn new(format: Format) -> Self {
         Self {
             weighting: Filter::new(format),
-            blocks: Blocks::new(format),
-            weighted: Planes::new(format),
-            powers: Planes::new(format),
-            totals: Planes::new(format.with_channels(2)),
+            blocks: BlockFold::new(format),
+            weighted: AudioBuffer::new(format),
+            powers: AudioBuffer::new(format),
+            totals: AudioBuffer::new(format.with_channels(2)),
             silent_sum: 0.0,
             poles: [0.0; 2],
             memory: Self::EMPTY,
         }
     }
 
-    pub fn restart(&mut self, rate_hz: f64, block_frames: usize) {
-        self.weighting.restart(
-            rate_hz,
-            KWeighting::CORNERS_HZ.map(|hz| warped(hz.min(0.25 * rate_hz as f32), rate_hz)),
-        );
-        self.blocks.restart(block_frames);
+    pub fn reset(&mut self, rate_hz: f64, block_frames: usize) {
+        self.weighting
+            .reset(rate_hz, KWeighting::CORNERS_HZ.map(|hz| prewarp(hz.min(0.25 * rate_hz as f32), rate_hz)));
+        self.blocks.reset(block_frames);
         self.silent_sum = SILENT_POWER * block_frames as f32;
-        self.poles = [MEMORY_MS, SMOOTHING_MS].map(|ms| pole(ms, rate_hz / block_frames as f64));
+        self.poles =
+            [MEMORY_MS, SMOOTHING_MS].map(|ms| smoothing_coefficient(ms, rate_hz / block_frames as f64));
         self.memory = Self::EMPTY;
     }
 
-    pub fn inherit(&mut self, old: &Self) {
+    pub fn copy_state_from(&mut self, old: &Self) {
         self.memory = old.memory;
     }
 
@@ -74,7 +73,13 @@ impl AutoMakeup {
     /// The makeup, as a linear gain, for each block that `audio` completes.
     #[simd]
     #[inline(never)]
-    pub fn follow<S: Simd>(&mut self, simd: S, audio: View, compressor_db: View, routing: Routing) -> &[f32] {
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: AudioView,
+        compressor_db: AudioView,
+        routing: Routing,
+    ) -> &[f32] {
         self.weighted.copy_from(audio);
         self.weighting.process(simd, &mut self.weighted);
         self.blocks.fold(simd, self.weighted.view(), &mut self.powers);
@@ -85,9 +90,9 @@ impl AutoMakeup {
         after.fill(0.0);
         for channel in 0..audio.channels() {
             let (powers, gains_db) =
-                (self.powers.plane(channel), compressor_db.plane(routing.gain_of(channel)));
+                (self.powers.channel(channel), compressor_db.channel(routing.gain_index(channel)));
             lanewise!(simd, total in before, power in powers => total + power);
-            lanewise!(simd, total in after, power in powers, db in gains_db => fast_gain(db + db).mul_add(power, total));
+            lanewise!(simd, total in after, power in powers, db in gains_db => fast_db_to_gain(db + db).mul_add(power, total));
         }
         let ([remember, smooth], memory) = (self.poles, &mut self.memory);
         let most = 10f64.powf(f64::from(RANGE_DB) / 10.0);

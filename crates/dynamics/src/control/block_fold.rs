@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use fearless_simd::{f32x4, f32x8};
 
 use crate::signal::vector::*;
-use crate::signal::{Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Format};
 
 pub const LARGEST_BLOCK: usize = 64;
 
@@ -73,21 +73,21 @@ impl Fold for Peak {
     }
 }
 
-pub struct Blocks<F> {
+pub struct BlockFold<F> {
     size: usize,
     /// Each channel starts with the `pending` samples of a block that is not yet whole.
-    staged: Planes,
+    staged: AudioBuffer,
     pending: usize,
     fold: PhantomData<F>,
 }
 
-impl<F: Fold> Blocks<F> {
+impl<F: Fold> BlockFold<F> {
     pub fn new(format: Format) -> Self {
-        Self { size: 1, staged: Planes::new(format), pending: 0, fold: PhantomData }
+        Self { size: 1, staged: AudioBuffer::new(format), pending: 0, fold: PhantomData }
     }
 
     /// `size` is 1, or a power of two from 8 to [`LARGEST_BLOCK`].
-    pub fn restart(&mut self, size: usize) {
+    pub fn reset(&mut self, size: usize) {
         (self.size, self.pending) = (size, 0);
     }
 
@@ -98,34 +98,34 @@ impl<F: Fold> Blocks<F> {
 
     /// Writes a number for each block that `input` completes, on each channel.
     #[inline(always)]
-    pub fn fold<S: Simd>(&mut self, simd: S, input: View, out: &mut Planes) {
+    pub fn fold<S: Simd>(&mut self, simd: S, input: AudioView, out: &mut AudioBuffer) {
         let (size, frames) = (self.size, self.pending + input.frames());
         out.resize(input.channels(), frames >> size.trailing_zeros());
         if (self.pending | frames) & (size - 1) == 0 {
-            fold_planes::<S, F>(simd, size, input, out);
+            fold_channels::<S, F>(simd, size, input, out);
         } else {
             self.fold_across_chunks(simd, input, out);
         }
     }
 
     #[inline(never)]
-    fn fold_across_chunks<S: Simd>(&mut self, simd: S, input: View, out: &mut Planes) {
+    fn fold_across_chunks<S: Simd>(&mut self, simd: S, input: AudioView, out: &mut AudioBuffer) {
         let frames = self.pending + input.frames();
         let whole = frames & !(self.size - 1);
         self.staged.resize(input.channels(), frames);
         for channel in 0..input.channels() {
-            self.staged.plane_mut(channel)[self.pending..frames].copy_from_slice(input.samples(channel));
+            self.staged.channel_mut(channel)[self.pending..frames].copy_from_slice(input.samples(channel));
         }
-        fold_planes::<S, F>(simd, self.size, self.staged.view().with_frames(whole), out);
+        fold_channels::<S, F>(simd, self.size, self.staged.view().with_frames(whole), out);
         for channel in 0..input.channels() {
-            self.staged.plane_mut(channel).copy_within(whole..frames, 0);
+            self.staged.channel_mut(channel).copy_within(whole..frames, 0);
         }
         self.pending = frames - whole;
     }
 }
 
 #[inline(always)]
-fn fold_planes<S: Simd, F: Fold>(simd: S, size: usize, input: View, out: &mut Planes) {
+fn fold_channels<S: Simd, F: Fold>(simd: S, size: usize, input: AudioView, out: &mut AudioBuffer) {
     match size {
         32 => fold_blocks::<S, F, 32>(simd, input, out),
         16 => fold_blocks::<S, F, 16>(simd, input, out),
@@ -136,18 +136,18 @@ fn fold_planes<S: Simd, F: Fold>(simd: S, size: usize, input: View, out: &mut Pl
 }
 
 #[simd]
-fn take_each<S: Simd, F: Fold>(simd: S, input: View, out: &mut Planes) {
+fn take_each<S: Simd, F: Fold>(simd: S, input: AudioView, out: &mut AudioBuffer) {
     for channel in 0..input.channels() {
-        lanewise!(simd, _ in out.plane_mut(channel), x in input.plane(channel) => F::take(x));
+        lanewise!(simd, _ in out.channel_mut(channel), x in input.channel(channel) => F::take(x));
     }
 }
 
 /// Four blocks at a time, and then the rest one by one. The order of the additions is the same either way.
 #[simd]
-fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: View, out: &mut Planes) {
+fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: AudioView, out: &mut AudioBuffer) {
     for channel in 0..input.channels() {
         let (fours, rest) = input.samples(channel).as_chunks::<SIZE>().0.as_chunks::<4>();
-        let (out, out_rest) = out.plane_mut(channel).split_at_mut(4 * fours.len());
+        let (out, out_rest) = out.channel_mut(channel).split_at_mut(4 * fours.len());
         for ([a, b, c, d], out) in fours.iter().zip(out.as_chunks_mut::<4>().0) {
             let first = join_neighbours::<S, F>(narrowed::<S, F>(simd, a), narrowed::<S, F>(simd, b));
             let second = join_neighbours::<S, F>(narrowed::<S, F>(simd, c), narrowed::<S, F>(simd, d));

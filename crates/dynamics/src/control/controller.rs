@@ -1,16 +1,16 @@
 //! The stages of the block controller, put together.
 
 use super::auto_makeup::AutoMakeup;
-use super::{Ballistics, LARGEST_BLOCK, LevelDetector, Link, Ramp, Regions, Routing};
+use super::{Ballistics, GainRamp, LARGEST_BLOCK, LevelDetector, Regions, Routing, StereoLink};
 use crate::ControllerReading;
 use crate::settings::{Detector, LONGEST_LOOKAHEAD_MS, LONGEST_RMS_MS};
-use crate::signal::decibel::{fast_gain, gain_of};
+use crate::signal::decibel::{db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
-use crate::signal::{Format, Glide, Planes, View, steps_in};
+use crate::signal::{AudioBuffer, AudioView, Format, Smoother, steps_in};
 
-/// What a controller keeps until it is restarted.
+/// What a controller keeps until it is reset.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ControllerPlan {
+pub struct ControllerConfig {
     pub rate_hz: f64,
     pub block_frames: usize,
     pub detector: Detector,
@@ -18,8 +18,8 @@ pub struct ControllerPlan {
     pub routing: Routing,
 }
 
-impl ControllerPlan {
-    /// The most that [`Ramp::delay_frames`] gives at this rate.
+impl ControllerConfig {
+    /// The most that [`GainRamp::delay_frames`] gives at this rate.
     pub fn longest_delay_frames(rate_hz: f64) -> usize {
         steps_in(LONGEST_LOOKAHEAD_MS, rate_hz) + LARGEST_BLOCK
     }
@@ -27,13 +27,13 @@ impl ControllerPlan {
 
 /// What may change while it runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct ControllerTuning {
+pub struct ControllerParams {
     pub regions: Regions,
     pub rms_time_ms: f32,
     pub link_percent: f32,
 }
 
-impl ControllerTuning {
+impl ControllerParams {
     /// The detector's time, and how much of it counts as hold.
     ///
     /// Peak bridges the gaps between a wave's crests, so that a tone reads its true peak at any block size.
@@ -57,108 +57,113 @@ impl ControllerTuning {
 }
 
 pub struct Controller {
-    plan: ControllerPlan,
-    tuning: Option<ControllerTuning>,
+    config: ControllerConfig,
+    params: Option<ControllerParams>,
     detector: LevelDetector,
-    link: Link,
+    link: StereoLink,
     ballistics: Ballistics,
     auto_makeup: AutoMakeup,
-    makeup_db: Glide,
-    levels: Planes,
-    gains: Planes,
-    ramp: Ramp,
+    makeup_db: Smoother,
+    levels: AudioBuffer,
+    gains: AudioBuffer,
+    ramp: GainRamp,
 }
 
 impl Controller {
     pub fn new(format: Format) -> Self {
         let (rate_hz, routing) = (format.rate_hz, Routing::NONE);
         Self {
-            plan: ControllerPlan {
+            config: ControllerConfig {
                 rate_hz,
                 block_frames: 1,
                 detector: Detector::Rms,
                 auto_makeup: false,
                 routing,
             },
-            tuning: None,
+            params: None,
             detector: LevelDetector::new(format, LONGEST_RMS_MS),
-            link: Link::new(format),
+            link: StereoLink::new(format),
             ballistics: Ballistics::new(format),
             auto_makeup: AutoMakeup::new(format),
-            makeup_db: Glide::new(format),
-            levels: Planes::new(format),
-            gains: Planes::new(format),
-            ramp: Ramp::new(format),
+            makeup_db: Smoother::new(format),
+            levels: AudioBuffer::new(format),
+            gains: AudioBuffer::new(format),
+            ramp: GainRamp::new(format),
         }
     }
 
-    pub fn restart(&mut self, plan: ControllerPlan, tuning: ControllerTuning) {
-        (self.plan, self.tuning) = (plan, Some(tuning));
+    pub fn reset(&mut self, config: ControllerConfig, params: ControllerParams) {
+        (self.config, self.params) = (config, Some(params));
         let (block_rate_hz, makeup_db) =
-            (plan.rate_hz / plan.block_frames as f64, tuning.regions.compressor.makeup_db);
-        let (time_ms, held_ms) = tuning.detector_times_ms(plan.detector);
-        self.detector.restart(plan.detector, plan.rate_hz, plan.block_frames, time_ms);
-        self.link.restart(plan.routing, block_rate_hz, tuning.link_percent);
-        let gain_db = self.ballistics.restart(block_rate_hz, &tuning.regions, held_ms);
-        self.auto_makeup.restart(plan.rate_hz, plan.block_frames);
-        self.makeup_db.restart(block_rate_hz, makeup_db);
+            (config.rate_hz / config.block_frames as f64, params.regions.compressor.makeup_db);
+        let (time_ms, held_ms) = params.detector_times_ms(config.detector);
+        self.detector.reset(config.detector, config.rate_hz, config.block_frames, time_ms);
+        self.link.reset(config.routing, block_rate_hz, params.link_percent);
+        let gain_db = self.ballistics.reset(block_rate_hz, &params.regions, held_ms);
+        self.auto_makeup.reset(config.rate_hz, config.block_frames);
+        self.makeup_db.reset(block_rate_hz, makeup_db);
         self.levels.resize(1, 0);
-        self.ramp.restart(plan.block_frames, plan.routing, gain_of(gain_db + makeup_db));
+        self.ramp.reset(config.block_frames, config.routing, db_to_gain(gain_db + makeup_db));
     }
 
-    pub fn adjust(&mut self, tuning: ControllerTuning) {
+    pub fn set_params(&mut self, params: ControllerParams) {
         if self
-            .tuning
-            .is_none_or(|old| old == tuning || old.regions.structure() != tuning.regions.structure())
+            .params
+            .is_none_or(|old| old == params || old.regions.structure() != params.regions.structure())
         {
             return;
         }
-        self.tuning = Some(tuning);
-        let (time_ms, held_ms) = tuning.detector_times_ms(self.plan.detector);
+        self.params = Some(params);
+        let (time_ms, held_ms) = params.detector_times_ms(self.config.detector);
         self.detector.set_time(time_ms);
-        self.link.aim(tuning.link_percent);
-        self.ballistics.adjust(&tuning.regions, held_ms);
-        self.makeup_db.aim(tuning.regions.compressor.makeup_db);
+        self.link.set_target(params.link_percent);
+        self.ballistics.set_params(&params.regions, held_ms);
+        self.makeup_db.set_target(params.regions.compressor.makeup_db);
     }
 
     /// Takes up the gain that another controller had reached.
-    pub fn inherit(&mut self, old: &Self) {
-        self.detector.inherit(&old.detector);
-        self.ballistics.inherit(&old.ballistics);
-        self.auto_makeup.inherit(&old.auto_makeup);
+    pub fn copy_state_from(&mut self, old: &Self) {
+        self.detector.copy_state_from(&old.detector);
+        self.ballistics.copy_state_from(&old.ballistics);
+        self.auto_makeup.copy_state_from(&old.auto_makeup);
     }
 
     /// Works out the gains for a chunk from its key. Only auto makeup looks at the audio.
     #[simd]
-    pub fn follow<S: Simd>(&mut self, simd: S, key: View, audio: View) {
-        let routing = self.plan.routing;
-        let quantity = self.detector.measure(simd, key.first_channels(routing.treated), &mut self.levels);
+    pub fn process<S: Simd>(&mut self, simd: S, key: AudioView, audio: AudioView) {
+        let routing = self.config.routing;
+        let quantity = self.detector.measure(simd, key.first_channels(routing.processed), &mut self.levels);
         self.link.link(simd, &mut self.levels, quantity);
-        self.ballistics.follow(simd, self.levels.view(), self.plan.auto_makeup.then_some(&mut self.gains));
+        self.ballistics.process(simd, self.levels.view(), self.config.auto_makeup.then_some(&mut self.gains));
         let count = self.levels.frames();
-        let auto_makeups = self.plan.auto_makeup.then(|| {
-            self.auto_makeup.follow(simd, audio.first_channels(routing.treated), self.gains.view(), routing)
+        let auto_makeups = self.config.auto_makeup.then(|| {
+            self.auto_makeup.process(
+                simd,
+                audio.first_channels(routing.processed),
+                self.gains.view(),
+                routing,
+            )
         });
         let (gains_db, makeups_db) = (self.ballistics.gains_db(), self.makeup_db.next(count));
         self.gains.resize(gains_db.channels(), count);
         for index in 0..gains_db.channels() {
-            lanewise!(simd, _ in self.gains.plane_mut(index), db in gains_db.plane(index), makeup in makeups_db
-                => fast_gain(db + makeup));
+            lanewise!(simd, _ in self.gains.channel_mut(index), db in gains_db.channel(index), makeup in makeups_db
+                => fast_db_to_gain(db + makeup));
         }
         if let Some(gains) = auto_makeups {
             self.gains.scale(simd, gains);
         }
-        self.ramp.draw(simd, self.gains.view(), key.frames());
+        self.ramp.interpolate(simd, self.gains.view(), key.frames());
     }
 
     /// The gains for the chunk last followed.
-    pub fn ramp(&self) -> &Ramp {
+    pub fn ramp(&self) -> &GainRamp {
         &self.ramp
     }
 
-    pub fn control(&self) -> ControllerReading {
+    pub fn reading(&self) -> ControllerReading {
         let (level_db, reduction_db) = self.ballistics.extremes_db(self.levels.view());
-        let auto_makeup_db = if self.plan.auto_makeup { self.auto_makeup.gain_db() } else { 0.0 };
+        let auto_makeup_db = if self.config.auto_makeup { self.auto_makeup.gain_db() } else { 0.0 };
         ControllerReading { level_db, reduction_db, limiting_db: 0.0, auto_makeup_db }
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::DynamicsSettings;
 use crate::settings::{Band, Compressor, DrawnGains, Expander, Gate, Limiter};
-use crate::signal::decibel::{FLOOR_DB, db_of, gain_of};
+use crate::signal::decibel::{FLOOR_DB, db_to_gain, gain_to_db};
 use crate::signal::vector::*;
 
 /// The settings that shape and time the gain, before makeup and the limiter.
@@ -23,7 +23,7 @@ impl Regions {
 
 /// One region's gain as a function of the level.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shape {
+pub enum GainComputer {
     Off,
     Gate { opens_db: f32, shuts_db: f32, range_db: f32 },
     Slope(Slope),
@@ -58,30 +58,36 @@ impl Slope {
 }
 
 impl Regions {
-    /// What cannot glide. A region that is switched off fades to 0 dB, and would hold a drawn boost down to that
+    /// What cannot be smoothed. A region that is switched off fades to 0 dB, and would hold a drawn boost down to that
     /// meanwhile. So under a drawn curve the set of followers is fixed.
     pub fn structure(&self) -> Option<bool> {
         self.drawn.map(|_| self.compressor.auto_release)
     }
 
     /// The gate, the expander, and the compressor or the drawn curve. The lowest gain wins.
-    pub fn shapes(&self) -> [Shape; 3] {
+    pub fn shapes(&self) -> [GainComputer; 3] {
         let Self { gate, expander, compressor, drawn } = *self;
         if let Some(gains) = drawn {
-            return [Shape::Off, Shape::Off, Shape::Drawn { gains, range_db: compressor.range_db }];
+            return [
+                GainComputer::Off,
+                GainComputer::Off,
+                GainComputer::Drawn { gains, range_db: compressor.range_db },
+            ];
         }
         let Gate { threshold_db, hysteresis_db, range_db, .. } = gate;
-        let gating = Shape::Gate { opens_db: threshold_db, shuts_db: threshold_db - hysteresis_db, range_db };
+        let gating =
+            GainComputer::Gate { opens_db: threshold_db, shuts_db: threshold_db - hysteresis_db, range_db };
         let Expander { threshold_db, knee_db, ratio, range_db, .. } = expander;
-        let expanding = Shape::Slope(Slope::new(-1.0, threshold_db, knee_db, 1.0 - ratio, range_db));
+        let expanding = GainComputer::Slope(Slope::new(-1.0, threshold_db, knee_db, 1.0 - ratio, range_db));
         let Compressor { threshold_db, knee_db, ratio, range_db, .. } = compressor;
-        let compressing = Shape::Slope(Slope::new(1.0, threshold_db, knee_db, ratio.recip() - 1.0, range_db));
+        let compressing =
+            GainComputer::Slope(Slope::new(1.0, threshold_db, knee_db, ratio.recip() - 1.0, range_db));
         [(gate.on, gating), (expander.on, expanding), (compressor.on, compressing)]
-            .map(|(on, shape)| if on { shape } else { Shape::Off })
+            .map(|(on, shape)| if on { shape } else { GainComputer::Off })
     }
 }
 
-impl Shape {
+impl GainComputer {
     /// The gain for each of the first `count` levels. `is_open` is the gate's memory, for its hysteresis.
     #[inline(always)]
     pub fn read<S: Simd>(
@@ -159,9 +165,9 @@ pub enum Region {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Curve {
-    shapes: [Shape; 3],
+    shapes: [GainComputer; 3],
     makeup_db: f32,
-    wet_share: f32,
+    wet_weight: f32,
     output_gain_db: f32,
     ceiling_db: f32,
 }
@@ -171,7 +177,7 @@ impl Curve {
         Self {
             shapes: regions.shapes(),
             makeup_db: regions.compressor.makeup_db,
-            wet_share: 1.0,
+            wet_weight: 1.0,
             output_gain_db: 0.0,
             ceiling_db: if limiter.on { limiter.ceiling_db } else { f32::INFINITY },
         }
@@ -179,7 +185,7 @@ impl Curve {
 
     fn lowest(&self, level_db: f32) -> (Region, f32) {
         let gains_db = self.shapes.each_ref().map(|shape| shape.gain_db(level_db.max(FLOOR_DB), false));
-        if matches!(self.shapes[2], Shape::Drawn { .. }) {
+        if matches!(self.shapes[2], GainComputer::Drawn { .. }) {
             return (Region::Drawn, gains_db[2]);
         }
         let regions = [Region::Gate, Region::Expander, Region::Compressor].into_iter().zip(gains_db);
@@ -188,8 +194,8 @@ impl Curve {
 
     fn unlimited_db(&self, level_db: f32) -> f32 {
         let mut gain_db = self.gain_db(level_db) + self.makeup_db;
-        if self.wet_share < 1.0 {
-            gain_db = db_of((gain_of(gain_db) * self.wet_share + 1.0 - self.wet_share).into());
+        if self.wet_weight < 1.0 {
+            gain_db = gain_to_db((db_to_gain(gain_db) * self.wet_weight + 1.0 - self.wet_weight).into());
         }
         level_db + gain_db + self.output_gain_db
     }
@@ -218,8 +224,8 @@ impl DynamicsSettings {
 
     /// The static curve of these settings. Its levels are those after the input gain.
     pub fn curve(&self) -> Curve {
-        let (wet_share, output_gain_db) = (self.common.mix_percent / 100.0, self.common.output_gain_db);
-        Curve { wet_share, output_gain_db, ..Curve::new(&self.regions(), &self.limiter) }
+        let (wet_weight, output_gain_db) = (self.common.mix_percent / 100.0, self.common.output_gain_db);
+        Curve { wet_weight, output_gain_db, ..Curve::new(&self.regions(), &self.limiter) }
     }
 }
 

@@ -4,9 +4,9 @@ use fearless_simd::f32x8;
 
 use super::Routing;
 use crate::signal::vector::*;
-use crate::signal::{Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Format};
 
-pub struct Ramp {
+pub struct GainRamp {
     size: usize,
     routing: Routing,
     /// For each gain, the two ends of the line that the stream is on.
@@ -16,12 +16,12 @@ pub struct Ramp {
     phase: usize,
     /// Every gain of the last chunk is one, so none was drawn.
     is_unity: bool,
-    gains: Planes,
+    gains: AudioBuffer,
 }
 
-impl Ramp {
+impl GainRamp {
     pub fn new(format: Format) -> Self {
-        let (ends, gains) = (vec![[1.0; 2]; format.channels], Planes::new(format));
+        let (ends, gains) = (vec![[1.0; 2]; format.channels], AudioBuffer::new(format));
         Self { size: 1, routing: Routing::NONE, ends, offset: 0, phase: 0, is_unity: false, gains }
     }
 
@@ -36,42 +36,42 @@ impl Ramp {
         if lookahead_frames == 0 { 0 } else { lookahead_frames + size / 2 }
     }
 
-    pub fn restart(&mut self, size: usize, routing: Routing, gain: f32) {
+    pub fn reset(&mut self, size: usize, routing: Routing, gain: f32) {
         (self.size, self.routing, self.phase) = (size, routing, 0);
         self.ends.fill([gain; 2]);
     }
 
     /// Draws the next `frames` gains, given the gain of each block that those frames complete.
     #[inline(always)]
-    pub fn draw<S: Simd>(&mut self, simd: S, block_gains: View, frames: usize) {
+    pub fn interpolate<S: Simd>(&mut self, simd: S, block_gains: AudioView, frames: usize) {
         self.offset = self.phase;
         self.phase = (self.phase + frames) & (self.size - 1);
         let is_unity = |index: usize| self.ends[index] == [1.0; 2] && are_ones(block_gains.samples(index));
         self.is_unity = self.ends[0][1] == 1.0 && (0..block_gains.channels()).all(is_unity);
         match self.size {
             _ if self.is_unity => {}
-            32 => self.draw_lines::<S, 32>(simd, block_gains),
-            16 => self.draw_lines::<S, 16>(simd, block_gains),
-            64 => self.draw_lines::<S, 64>(simd, block_gains),
-            8 => self.draw_lines::<S, 8>(simd, block_gains),
+            32 => self.interpolate_lines::<S, 32>(simd, block_gains),
+            16 => self.interpolate_lines::<S, 16>(simd, block_gains),
+            64 => self.interpolate_lines::<S, 64>(simd, block_gains),
+            8 => self.interpolate_lines::<S, 8>(simd, block_gains),
             _ => self.gains.copy_from(block_gains),
         }
     }
 
     /// A line for each block that was completed, and one for the block after.
     #[simd]
-    fn draw_lines<S: Simd, const SIZE: usize>(&mut self, simd: S, block_gains: View) {
+    fn interpolate_lines<S: Simd, const SIZE: usize>(&mut self, simd: S, block_gains: AudioView) {
         self.gains.resize(block_gains.channels(), (block_gains.frames() + 1) * SIZE);
         for (index, ends) in self.ends[..block_gains.channels()].iter_mut().enumerate() {
             let gains = block_gains.samples(index);
             let (lines, after) =
-                self.gains.plane_mut(index).as_chunks_mut::<SIZE>().0.split_at_mut(gains.len());
+                self.gains.channel_mut(index).as_chunks_mut::<SIZE>().0.split_at_mut(gains.len());
             let [mut from, mut to] = *ends;
             for (line, &next) in lines.iter_mut().zip(gains) {
-                draw_line(simd, from, to, line);
+                interpolate_line(simd, from, to, line);
                 (from, to) = (to, next);
             }
-            draw_line(simd, from, to, &mut after[0]);
+            interpolate_line(simd, from, to, &mut after[0]);
             *ends = [from, to];
         }
     }
@@ -79,15 +79,15 @@ impl Ramp {
     /// The gains last drawn for a channel, unless it passes unchanged.
     #[inline]
     pub fn gains(&self, channel: usize) -> Option<&[f32]> {
-        (channel < self.routing.treated && !self.is_unity)
-            .then(|| &self.gains.view().onward(self.routing.gain_of(channel))[self.offset..])
+        (channel < self.routing.processed && !self.is_unity)
+            .then(|| &self.gains.view().onward(self.routing.gain_index(channel))[self.offset..])
     }
 
     #[inline(always)]
-    pub fn apply<S: Simd>(&self, simd: S, audio: &mut Planes) {
+    pub fn apply<S: Simd>(&self, simd: S, audio: &mut AudioBuffer) {
         for channel in 0..audio.channels() {
             if let Some(gains) = self.gains(channel) {
-                lanewise!(simd, x in audio.plane_mut(channel), gain in gains => x * gain);
+                lanewise!(simd, x in audio.channel_mut(channel), gain in gains => x * gain);
             }
         }
     }
@@ -99,7 +99,7 @@ fn are_ones(gains: &[f32]) -> bool {
 }
 
 #[inline(always)]
-fn draw_line<S: Simd, const SIZE: usize>(simd: S, from: f32, to: f32, line: &mut [f32; SIZE]) {
+fn interpolate_line<S: Simd, const SIZE: usize>(simd: S, from: f32, to: f32, line: &mut [f32; SIZE]) {
     for (part, eight) in line.as_chunks_mut::<8>().0.iter_mut().enumerate() {
         let progress = f32x8::from_fn(simd, |lane| (8 * part + lane + 1) as f32 / SIZE as f32);
         progress.mul_add(to - from, from).store_slice(eight);

@@ -5,7 +5,7 @@
 use fearless_simd::f64x2;
 
 use crate::signal::vector::*;
-use crate::signal::{NEVER_DENORMAL, pole, steps_in};
+use crate::signal::{NEVER_DENORMAL, smoothing_coefficient, steps_in};
 
 /// The hysteresis between attack and release: a release stops short of its target by this share of it. That is
 /// under 0.005 dB, and nothing where the target is 0 dB.
@@ -22,21 +22,21 @@ pub struct Times {
 
 impl Times {
     pub fn new(direction: f64, [attack_ms, hold_ms, release_ms]: [f32; 3], block_rate_hz: f64) -> Self {
-        let [attack, release] = [attack_ms, release_ms].map(|ms| pole(ms, block_rate_hz));
+        let [attack, release] = [attack_ms, release_ms].map(|ms| smoothing_coefficient(ms, block_rate_hz));
         Self { direction, attack, hold_blocks: steps_in(hold_ms.max(0.0), block_rate_hz), release }
     }
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Follower {
+pub struct GainSmoother {
     pub gain_db: f64,
     hold_left: usize,
 }
 
-impl Follower {
+impl GainSmoother {
     /// Replaces each target by the gain that follows it.
     #[inline(always)]
-    pub fn follow<S: Simd>(&mut self, simd: S, times: &Times, gains_db: &mut [f32]) {
+    pub fn process<S: Simd>(&mut self, simd: S, times: &Times, gains_db: &mut [f32]) {
         match times.hold_blocks {
             0 => self.run::<S, false>(simd, times, gains_db),
             _ => self.run::<S, true>(simd, times, gains_db),

@@ -1,14 +1,14 @@
 //! A level for each block of each channel.
 
-use super::{Blocks, OnePoles, Peak, Power, Sliding, Sum};
+use super::{BlockFold, MovingMax, MovingSum, OnePoles, Peak, Power};
 use crate::settings::Detector;
 use crate::signal::decibel::Quantity;
 use crate::signal::vector::*;
-use crate::signal::{Format, Planes, View, pole, steps_in};
+use crate::signal::{AudioBuffer, AudioView, Format, smoothing_coefficient, steps_in};
 
 struct Channel {
-    peaks: Sliding<Peak>,
-    powers: Sliding<Sum>,
+    peaks: MovingMax,
+    powers: MovingSum,
 }
 
 pub struct LevelDetector {
@@ -16,8 +16,8 @@ pub struct LevelDetector {
     block_frames: usize,
     block_rate_hz: f64,
     mean_squares: OnePoles,
-    peaks: Blocks<Peak>,
-    powers: Blocks<Power>,
+    peaks: BlockFold<Peak>,
+    powers: BlockFold<Power>,
     channels: Vec<Channel>,
 }
 
@@ -28,29 +28,29 @@ impl LevelDetector {
     /// `longest_window_ms` is the most that the Window detector will be asked for.
     pub fn new(format: Format, longest_window_ms: f32) -> Self {
         let channel = |_| Channel {
-            peaks: Sliding::new(steps_in(Self::LONGEST_PEAK_MS, format.rate_hz)),
-            powers: Sliding::new(steps_in(longest_window_ms, format.rate_hz)),
+            peaks: MovingMax::new(steps_in(Self::LONGEST_PEAK_MS, format.rate_hz)),
+            powers: MovingSum::new(steps_in(longest_window_ms, format.rate_hz)),
         };
         Self {
             kind: Detector::Rms,
             block_frames: 1,
             block_rate_hz: format.rate_hz,
             mean_squares: OnePoles::new(format),
-            peaks: Blocks::new(format),
-            powers: Blocks::new(format),
+            peaks: BlockFold::new(format),
+            powers: BlockFold::new(format),
             channels: (0..format.channels).map(channel).collect(),
         }
     }
 
-    pub fn restart(&mut self, kind: Detector, rate_hz: f64, block_frames: usize, time_ms: f32) {
+    pub fn reset(&mut self, kind: Detector, rate_hz: f64, block_frames: usize, time_ms: f32) {
         (self.kind, self.block_frames, self.block_rate_hz) =
             (kind, block_frames, rate_hz / block_frames as f64);
-        self.peaks.restart(block_frames);
-        self.powers.restart(block_frames);
-        self.mean_squares.restart();
+        self.peaks.reset(block_frames);
+        self.powers.reset(block_frames);
+        self.mean_squares.reset();
         for channel in &mut self.channels {
-            channel.peaks.restart(1, 0.0);
-            channel.powers.restart(1, 0.0);
+            channel.peaks.reset(1, 0.0);
+            channel.powers.reset(1, 0.0);
         }
         self.set_time(time_ms);
     }
@@ -60,19 +60,19 @@ impl LevelDetector {
         let width = steps_in(time_ms, self.block_rate_hz);
         match self.kind {
             Detector::Peak => self.channels.iter_mut().for_each(|channel| channel.peaks.resize(width)),
-            Detector::Rms => {
-                self.mean_squares.tune(pole(time_ms, self.block_rate_hz), (self.block_frames as f64).recip())
-            }
+            Detector::Rms => self
+                .mean_squares
+                .tune(smoothing_coefficient(time_ms, self.block_rate_hz), (self.block_frames as f64).recip()),
             Detector::Window => self.channels.iter_mut().for_each(|channel| channel.powers.resize(width)),
         }
     }
 
-    pub fn inherit(&mut self, old: &Self) {
-        self.mean_squares.inherit(&old.mean_squares);
+    pub fn copy_state_from(&mut self, old: &Self) {
+        self.mean_squares.copy_state_from(&old.mean_squares);
     }
 
     #[inline(always)]
-    pub fn measure<S: Simd>(&mut self, simd: S, key: View, levels: &mut Planes) -> Quantity {
+    pub fn measure<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) -> Quantity {
         match self.kind {
             Detector::Rms => {
                 self.powers.fold(simd, key, levels);
@@ -85,23 +85,23 @@ impl LevelDetector {
     }
 
     #[inline(never)]
-    fn measure_peaks<S: Simd>(&mut self, simd: S, key: View, levels: &mut Planes) {
+    fn measure_peaks<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) {
         self.peaks.fold(simd, key, levels);
         let count = levels.frames();
         for (index, channel) in self.channels[..key.channels()].iter_mut().enumerate() {
-            channel.peaks.slide(&mut levels.plane_mut(index)[..count]);
+            channel.peaks.process(&mut levels.channel_mut(index)[..count]);
         }
     }
 
     #[simd]
     #[inline(never)]
-    fn measure_windows<S: Simd>(&mut self, simd: S, key: View, levels: &mut Planes) {
+    fn measure_windows<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) {
         self.powers.fold(simd, key, levels);
         let count = levels.frames();
         for (index, channel) in self.channels[..key.channels()].iter_mut().enumerate() {
-            channel.powers.slide(&mut levels.plane_mut(index)[..count]);
-            let share = ((channel.powers.width() * self.block_frames) as f32).recip();
-            lanewise!(simd, sum in levels.plane_mut(index) => sum * share);
+            channel.powers.process(&mut levels.channel_mut(index)[..count]);
+            let weight = ((channel.powers.width() * self.block_frames) as f32).recip();
+            lanewise!(simd, sum in levels.channel_mut(index) => sum * weight);
         }
     }
 }

@@ -15,11 +15,11 @@ mod one_pole;
 mod stereo_link;
 
 pub use ballistics::Ballistics;
-pub use block_fold::{Blocks, LARGEST_BLOCK, Peak, Power, Sum};
-pub use controller::{Controller, ControllerPlan, ControllerTuning};
+pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum};
+pub use controller::{Controller, ControllerConfig, ControllerParams};
 pub use curve::{Curve, Region, Regions};
-pub use gain_ramp::Ramp;
+pub use gain_ramp::GainRamp;
 pub use level_detector::LevelDetector;
-pub use moving_window::Sliding;
+pub use moving_window::{MovingMax, MovingSum};
 pub use one_pole::OnePoles;
-pub use stereo_link::{Link, Routing};
+pub use stereo_link::{Routing, StereoLink};

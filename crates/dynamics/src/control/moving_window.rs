@@ -5,9 +5,14 @@
 
 use std::marker::PhantomData;
 
-use super::block_fold::Fold;
+use super::block_fold::{Fold, Peak, Sum};
 
-pub struct Sliding<F> {
+/// A peak hold.
+pub type MovingMax = MovingWindow<Peak>;
+/// A box filter, less its division.
+pub type MovingSum = MovingWindow<Sum>;
+
+pub struct MovingWindow<F> {
     /// The present run up to `at`, and the run before from there on.
     values: Vec<f32>,
     /// For each place, the rest of the run before, folded.
@@ -18,7 +23,7 @@ pub struct Sliding<F> {
     fold: PhantomData<F>,
 }
 
-impl<F: Fold> Sliding<F> {
+impl<F: Fold> MovingWindow<F> {
     pub fn new(widest: usize) -> Self {
         let (values, ends) = (vec![0.0; widest + 1], vec![0.0; widest + 2]);
         Self { values, ends, start: 0.0, at: 0, width: 1, fold: PhantomData }
@@ -29,7 +34,7 @@ impl<F: Fold> Sliding<F> {
     }
 
     /// Starts as if it had only ever seen `value`.
-    pub fn restart(&mut self, width: usize, value: f32) {
+    pub fn reset(&mut self, width: usize, value: f32) {
         self.width = width.clamp(1, self.values.len());
         self.values[..self.width].fill(value);
         self.close_run();
@@ -52,7 +57,7 @@ impl<F: Fold> Sliding<F> {
 
     /// Replaces each value by the fold of the window that ends with it.
     #[inline]
-    pub fn slide(&mut self, mut values: &mut [f32]) {
+    pub fn process(&mut self, mut values: &mut [f32]) {
         while !values.is_empty() {
             let (run, rest) = values.split_at_mut(values.len().min(self.width - self.at));
             let places = self.values[self.at..].iter_mut().zip(&self.ends[self.at + 1..]);
@@ -83,17 +88,16 @@ impl<F: Fold> Sliding<F> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::control::{Peak, Sum};
     use crate::testing::noise;
 
     fn agrees_with_a_plain_window<F: Fold>() {
         let input: Vec<f32> = noise(4, 900).iter().map(|x| x.abs()).collect();
         for (first, second) in [(1, 1), (7, 3), (64, 64), (100, 41)] {
-            let (mut sliding, mut got) = (Sliding::<F>::new(100), input.clone());
-            sliding.restart(first, 0.0);
-            got[..450].chunks_mut(13).for_each(|chunk| sliding.slide(chunk));
-            sliding.resize(second);
-            sliding.slide(&mut got[450..]);
+            let (mut moving, mut got) = (MovingWindow::<F>::new(100), input.clone());
+            moving.reset(first, 0.0);
+            got[..450].chunks_mut(13).for_each(|chunk| moving.process(chunk));
+            moving.resize(second);
+            moving.process(&mut got[450..]);
             for (end, &got) in got.iter().enumerate() {
                 let window = &input[(end + 1).saturating_sub(if end < 450 { first } else { second })..=end];
                 let wanted = window.iter().fold(0.0, |all, &x| F::join_one(all, x.into()));
@@ -110,11 +114,11 @@ mod tests {
 
     #[test]
     fn a_sum_forgets_a_huge_value_completely() {
-        let mut sliding = Sliding::<Sum>::new(8);
-        sliding.restart(8, 0.0);
+        let mut moving = MovingWindow::<Sum>::new(8);
+        moving.reset(8, 0.0);
         let mut values = [1e-12; 40];
         values[3] = 1e12;
-        sliding.slide(&mut values);
+        moving.process(&mut values);
         assert!(values[11..].iter().all(|sum| (sum / 8e-12 - 1.0).abs() < 1e-6));
     }
 }

@@ -1,6 +1,6 @@
 //! A one-pole low-pass on every channel.
 
-use crate::signal::{Format, NEVER_DENORMAL, Planes};
+use crate::signal::{AudioBuffer, Format, NEVER_DENORMAL};
 
 pub struct OnePoles {
     states: Vec<f64>,
@@ -13,7 +13,7 @@ impl OnePoles {
         Self { states: vec![0.0; format.channels], kept: 0.0, taken: 1.0 }
     }
 
-    pub fn restart(&mut self) {
+    pub fn reset(&mut self) {
         self.states.fill(0.0);
     }
 
@@ -21,21 +21,21 @@ impl OnePoles {
         (self.kept, self.taken) = (1.0 - pole, pole * gain);
     }
 
-    pub fn inherit(&mut self, old: &Self) {
+    pub fn copy_state_from(&mut self, old: &Self) {
         self.states.copy_from_slice(&old.states);
     }
 
     /// Each step waits for the one before, so two channels side by side cost no more than one.
     #[inline(always)]
-    pub fn process(&mut self, planes: &mut Planes) {
-        let (kept, taken, count) = (self.kept, self.taken, planes.frames());
+    pub fn process(&mut self, buffer: &mut AudioBuffer) {
+        let (kept, taken, count) = (self.kept, self.taken, buffer.frames());
         let step = |state: &mut f64, value: &mut f32| {
             *state = *state * kept + (f64::from(*value) * taken + NEVER_DENORMAL);
             *value = *state as f32;
         };
-        let (pairs, odd) = self.states[..planes.channels()].as_chunks_mut::<2>();
+        let (pairs, odd) = self.states[..buffer.channels()].as_chunks_mut::<2>();
         for (index, pair) in pairs.iter_mut().enumerate() {
-            let (first, second) = planes.pair_mut(2 * index, 2 * index + 1);
+            let (first, second) = buffer.pair_mut(2 * index, 2 * index + 1);
             let mut states = *pair;
             for (first, second) in first[..count].iter_mut().zip(second) {
                 step(&mut states[0], first);
@@ -45,7 +45,7 @@ impl OnePoles {
         }
         if let [last] = odd {
             let mut state = *last;
-            planes.plane_mut(2 * pairs.len())[..count].iter_mut().for_each(|value| step(&mut state, value));
+            buffer.channel_mut(2 * pairs.len())[..count].iter_mut().for_each(|value| step(&mut state, value));
             *last = state;
         }
     }

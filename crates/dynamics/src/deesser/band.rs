@@ -3,11 +3,11 @@
 use crate::DeesserSettings;
 use crate::filter::designs::Elliptic;
 use crate::filter::equiripple::{Prototype, reach_for};
-use crate::filter::fir::filter_line;
-use crate::filter::{Filter, Tuning, warped};
+use crate::filter::fir::filter_delay_line;
+use crate::filter::{Filter, Tuning, prewarp};
 use crate::settings::Slope;
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Glide, Planes};
+use crate::signal::{AudioBuffer, Delay, Format, Smoother};
 
 /// The narrowest band, as the ratio of its edges.
 const NARROWEST: f32 = 1.25;
@@ -55,29 +55,29 @@ impl Edges {
         Self { low_hz: self.inside(self.inside(hz) / ADAPTIVE_SPREAD), high_hz, ..*self }
     }
 
-    pub fn turns(&self) -> [f64; 2] {
+    pub fn normalized_frequency(&self) -> [f64; 2] {
         [self.low_hz, self.high_hz].map(|hz| f64::from(hz) / self.rate_hz)
     }
 
     pub fn warped(&self) -> Tuning {
-        [self.low_hz, self.high_hz].map(|hz| warped(hz, self.rate_hz))
+        [self.low_hz, self.high_hz].map(|hz| prewarp(hz, self.rate_hz))
     }
 
     /// The bell through which an adaptive detector listens.
     pub fn focus(&self, hz: f32) -> Tuning {
-        [warped(self.inside(hz), self.rate_hz), FOCUS_DAMPING]
+        [prewarp(self.inside(hz), self.rate_hz), FOCUS_DAMPING]
     }
 
     /// The notch's bell, whose width stays true near Nyquist.
     pub fn notch(&self, hz: f32, octaves: f32) -> Tuning {
         let hz = hz.min((HIGHEST_HIGH_EDGE * self.rate_hz) as f32);
-        let [centre, below] = [hz, hz / (octaves / 2.0).exp2()].map(|hz| warped(hz, self.rate_hz));
+        let [centre, below] = [hz, hz / (octaves / 2.0).exp2()].map(|hz| prewarp(hz, self.rate_hz));
         [centre, centre / below - below / centre]
     }
 }
 
 /// The FIR's delay, and half its length. At a low rate the transition narrows, to fit under Nyquist.
-pub fn reach_frames(rate_hz: f64, slope: Slope) -> usize {
+pub fn half_length_frames(rate_hz: f64, slope: Slope) -> usize {
     reach_for((2e3 / rate_hz).min(0.125) / if slope == Slope::Steep { 2.0 } else { 1.0 })
 }
 
@@ -90,13 +90,14 @@ pub struct FirBand {
     wanted: [f64; 2],
     taps: Vec<f32>,
     old_taps: Vec<f32>,
-    new_share: Glide,
-    old: Planes,
+    new_weight: Smoother,
+    old: AudioBuffer,
 }
 
 impl FirBand {
     pub fn new(format: Format) -> Option<Self> {
-        let [normal, steep] = [Slope::Normal, Slope::Steep].map(|slope| reach_frames(format.rate_hz, slope));
+        let [normal, steep] =
+            [Slope::Normal, Slope::Steep].map(|slope| half_length_frames(format.rate_hz, slope));
         Some(Self {
             prototypes: [Prototype::new(normal)?, Prototype::new(steep)?],
             slope: Slope::Normal,
@@ -105,45 +106,46 @@ impl FirBand {
             wanted: [0.0; 2],
             taps: Vec::with_capacity(2 * steep + 1),
             old_taps: Vec::with_capacity(2 * steep + 1),
-            new_share: Glide::new(format),
-            old: Planes::new(format),
+            new_weight: Smoother::new(format),
+            old: AudioBuffer::new(format),
         })
     }
 
-    pub fn restart(&mut self, slope: Slope, edges: Edges) {
-        (self.slope, self.edges, self.wanted) = (slope, edges.turns(), edges.turns());
+    pub fn reset(&mut self, slope: Slope, edges: Edges) {
+        (self.slope, self.edges, self.wanted) =
+            (slope, edges.normalized_frequency(), edges.normalized_frequency());
         self.prototypes[slope as usize].band_pass(self.edges, &mut self.taps);
-        self.new_share.restart(self.rate_hz, 1.0);
+        self.new_weight.reset(self.rate_hz, 1.0);
     }
 
-    pub fn aim(&mut self, edges: Edges) {
-        self.wanted = edges.turns();
+    pub fn set_target(&mut self, edges: Edges) {
+        self.wanted = edges.normalized_frequency();
         self.start_fade();
     }
 
     fn start_fade(&mut self) {
-        if self.new_share.steps_left() == 0 && self.wanted != self.edges {
+        if self.new_weight.steps_left() == 0 && self.wanted != self.edges {
             self.edges = self.wanted;
             std::mem::swap(&mut self.taps, &mut self.old_taps);
             self.prototypes[self.slope as usize].band_pass(self.edges, &mut self.taps);
-            self.new_share.restart(self.rate_hz, 0.0);
-            self.new_share.aim(1.0);
+            self.new_weight.reset(self.rate_hz, 0.0);
+            self.new_weight.set_target(1.0);
         }
     }
 
     /// A chunk must end where a crossfade does, for the next one starts there.
-    pub fn horizon_frames(&self) -> usize {
-        if self.new_share.steps_left() > 0 { self.new_share.steps_left() } else { usize::MAX }
+    pub fn max_chunk_frames(&self) -> usize {
+        if self.new_weight.steps_left() > 0 { self.new_weight.steps_left() } else { usize::MAX }
     }
 
     /// The band of a line's newest chunk, `delay_frames` late in all. The line holds one reach more.
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, line: &Delay, delay_frames: usize, out: &mut Planes) {
+    pub fn process<S: Simd>(&mut self, simd: S, line: &Delay, delay_frames: usize, out: &mut AudioBuffer) {
         let before = delay_frames - self.taps.len() / 2;
-        filter_line(simd, &self.taps, line, before, out);
-        if self.new_share.steps_left() > 0 {
-            filter_line(simd, &self.old_taps, line, before, &mut self.old);
-            out.blend(simd, self.new_share.next(out.frames()), self.old.view());
+        filter_delay_line(simd, &self.taps, line, before, out);
+        if self.new_weight.steps_left() > 0 {
+            filter_delay_line(simd, &self.old_taps, line, before, &mut self.old);
+            out.blend(simd, self.new_weight.next(out.frames()), self.old.view());
             self.start_fade();
         }
     }
@@ -160,20 +162,20 @@ impl BiquadBand {
         Self { high_pass: Filter::new(format), low_pass: Filter::new(format) }
     }
 
-    pub fn restart(&mut self, edges: Edges) {
+    pub fn reset(&mut self, edges: Edges) {
         let [low, high] = edges.warped();
-        self.high_pass.restart(edges.rate_hz, [low, 1.0]);
-        self.low_pass.restart(edges.rate_hz, [high, 1.0]);
+        self.high_pass.reset(edges.rate_hz, [low, 1.0]);
+        self.low_pass.reset(edges.rate_hz, [high, 1.0]);
     }
 
-    pub fn aim(&mut self, edges: Edges) {
+    pub fn set_target(&mut self, edges: Edges) {
         let [low, high] = edges.warped();
-        self.high_pass.aim([low, 1.0]);
-        self.low_pass.aim([high, 1.0]);
+        self.high_pass.set_target([low, 1.0]);
+        self.low_pass.set_target([high, 1.0]);
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes, is_open: bool) {
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, is_open: bool) {
         self.high_pass.process(simd, audio);
         if !is_open {
             self.low_pass.process(simd, audio);

@@ -2,11 +2,11 @@
 
 use super::prominence::Prominence;
 use super::rumble::Rumble;
-use crate::control::{Ballistics, Curve, LevelDetector, Link, Ramp, Regions, Routing};
+use crate::control::{Ballistics, Curve, GainRamp, LevelDetector, Regions, Routing, StereoLink};
 use crate::settings::{Compressor, Detection, Detector, Limiter};
-use crate::signal::decibel::{Quantity, fast_gain};
+use crate::signal::decibel::{Quantity, fast_db_to_gain};
 use crate::signal::vector::*;
-use crate::signal::{Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Format};
 use crate::{ControllerReading, DeesserSettings};
 
 /// Long enough to steady the level of a noise, and short enough to be gone when the vowel starts.
@@ -43,13 +43,13 @@ impl DeesserSettings {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct DetectionPlan {
+pub struct DetectionConfig {
     pub rate_hz: f64,
     pub detection: Detection,
     pub routing: Routing,
 }
 
-impl DetectionPlan {
+impl DetectionConfig {
     /// A block stays under a millisecond down to 8 kHz.
     pub fn block_frames(&self) -> usize {
         [64, 32, 16].into_iter().find(|&size| size as f64 <= self.rate_hz / 1e3).unwrap_or(8)
@@ -57,93 +57,93 @@ impl DetectionPlan {
 }
 
 pub struct EssDetector {
-    plan: DetectionPlan,
+    config: DetectionConfig,
     /// For the whole key, its band, and the part of the band that is listened to.
     detectors: [LevelDetector; 3],
-    levels: [Planes; 3],
+    levels: [AudioBuffer; 3],
     rumble: Rumble,
     prominence: Prominence,
-    link: Link,
+    link: StereoLink,
     ballistics: Ballistics,
-    gains: Planes,
-    ramp: Ramp,
+    gains: AudioBuffer,
+    ramp: GainRamp,
 }
 
 impl EssDetector {
-    pub fn new(format: Format, plan: DetectionPlan) -> Self {
+    pub fn new(format: Format, config: DetectionConfig) -> Self {
         Self {
-            plan,
+            config,
             detectors: std::array::from_fn(|_| LevelDetector::new(format, 0.0)),
-            levels: std::array::from_fn(|_| Planes::new(format)),
+            levels: std::array::from_fn(|_| AudioBuffer::new(format)),
             rumble: Rumble::new(format),
             prominence: Prominence::new(format),
-            link: Link::new(format),
+            link: StereoLink::new(format),
             ballistics: Ballistics::new(format),
-            gains: Planes::new(format),
-            ramp: Ramp::new(format),
+            gains: AudioBuffer::new(format),
+            ramp: GainRamp::new(format),
         }
     }
 
-    pub fn restart(&mut self, plan: DetectionPlan, settings: &DeesserSettings) {
-        self.plan = plan;
-        let (size, block_rate_hz) = (plan.block_frames(), plan.rate_hz / plan.block_frames() as f64);
+    pub fn reset(&mut self, config: DetectionConfig, settings: &DeesserSettings) {
+        self.config = config;
+        let (size, block_rate_hz) = (config.block_frames(), config.rate_hz / config.block_frames() as f64);
         self.detectors
             .iter_mut()
-            .for_each(|detector| detector.restart(Detector::Rms, plan.rate_hz, size, AVERAGING_MS));
-        self.rumble.restart(plan.rate_hz, size, AVERAGING_MS);
-        self.prominence.restart(block_rate_hz);
-        self.link.restart(plan.routing, block_rate_hz, settings.common.link_percent);
-        self.ballistics.restart(block_rate_hz, &settings.regions(), 0.0);
-        self.ramp.restart(size, plan.routing, 1.0);
+            .for_each(|detector| detector.reset(Detector::Rms, config.rate_hz, size, AVERAGING_MS));
+        self.rumble.reset(config.rate_hz, size, AVERAGING_MS);
+        self.prominence.reset(block_rate_hz);
+        self.link.reset(config.routing, block_rate_hz, settings.common.link_percent);
+        self.ballistics.reset(block_rate_hz, &settings.regions(), 0.0);
+        self.ramp.reset(size, config.routing, 1.0);
     }
 
-    pub fn adjust(&mut self, settings: &DeesserSettings) {
-        if settings.detection == self.plan.detection {
-            self.ballistics.adjust(&settings.regions(), 0.0);
+    pub fn set_params(&mut self, settings: &DeesserSettings) {
+        if settings.detection == self.config.detection {
+            self.ballistics.set_params(&settings.regions(), 0.0);
         }
-        self.link.aim(settings.common.link_percent);
+        self.link.set_target(settings.common.link_percent);
     }
 
-    pub fn inherit(&mut self, old: &Self) {
-        self.prominence.inherit(&old.prominence);
-        self.ballistics.inherit(&old.ballistics);
+    pub fn copy_state_from(&mut self, old: &Self) {
+        self.prominence.copy_state_from(&old.prominence);
+        self.ballistics.copy_state_from(&old.ballistics);
     }
 
     /// `focus` is the part of the band that an adaptive detector listens to.
     #[simd]
-    pub fn follow<S: Simd>(&mut self, simd: S, whole: View, band: View, focus: Option<View>) {
-        let treated = self.plan.routing.treated;
+    pub fn process<S: Simd>(&mut self, simd: S, whole: AudioView, band: AudioView, focus: Option<AudioView>) {
+        let processed = self.config.routing.processed;
         let ([of_whole, of_band, of_heard], [references, bands, levels]) =
             (&mut self.detectors, &mut self.levels);
-        of_heard.measure(simd, focus.unwrap_or(band).first_channels(treated), levels);
-        if self.plan.detection == Detection::Relative {
-            of_whole.measure(simd, whole.first_channels(treated), references);
-            self.rumble.remove(simd, whole.first_channels(treated), references);
-            focus.inspect(|_| _ = of_band.measure(simd, band.first_channels(treated), bands));
+        of_heard.measure(simd, focus.unwrap_or(band).first_channels(processed), levels);
+        if self.config.detection == Detection::Relative {
+            of_whole.measure(simd, whole.first_channels(processed), references);
+            self.rumble.remove(simd, whole.first_channels(processed), references);
+            focus.inspect(|_| _ = of_band.measure(simd, band.first_channels(processed), bands));
             self.prominence.refer(if focus.is_some() { bands.view() } else { levels.view() }, references);
-            for channel in 0..treated {
-                lanewise!(simd, level in levels.plane_mut(channel), reference in references.plane(channel) => level / reference);
+            for channel in 0..processed {
+                lanewise!(simd, level in levels.channel_mut(channel), reference in references.channel(channel) => level / reference);
             }
         }
         self.link.link(simd, levels, Quantity::Power);
-        self.ballistics.follow(simd, levels.view(), None);
+        self.ballistics.process(simd, levels.view(), None);
         self.gains.resize(levels.channels(), levels.frames());
         for index in 0..levels.channels() {
-            lanewise!(simd, _ in self.gains.plane_mut(index), db in self.ballistics.gains_db().plane(index) => fast_gain(db));
+            lanewise!(simd, _ in self.gains.channel_mut(index), db in self.ballistics.gains_db().channel(index) => fast_db_to_gain(db));
         }
-        self.ramp.draw(simd, self.gains.view(), band.frames());
+        self.ramp.interpolate(simd, self.gains.view(), band.frames());
     }
 
     /// What the curve was read at, for each block of the last chunk.
-    pub fn levels_db(&self) -> View<'_> {
+    pub fn levels_db(&self) -> AudioView<'_> {
         self.levels[2].view()
     }
 
-    pub fn ramp(&self) -> &Ramp {
+    pub fn ramp(&self) -> &GainRamp {
         &self.ramp
     }
 
-    pub fn control(&self) -> ControllerReading {
+    pub fn reading(&self) -> ControllerReading {
         let (level_db, reduction_db) = self.ballistics.extremes_db(self.levels_db());
         ControllerReading { level_db, reduction_db, ..ControllerReading::default() }
     }

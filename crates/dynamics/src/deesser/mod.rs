@@ -8,20 +8,20 @@ mod response;
 mod rumble;
 mod tracker;
 
-use band::{BiquadBand, Edges, FirBand, reach_frames};
-use detection::{DetectionPlan, EssDetector};
+use band::{BiquadBand, Edges, FirBand, half_length_frames};
+use detection::{DetectionConfig, EssDetector};
 pub use response::DeesserResponse;
 use tracker::Tracker;
 
 use crate::DeesserSettings;
-use crate::control::{ControllerPlan, Ramp};
+use crate::control::{ControllerConfig, GainRamp};
 use crate::engine::{Context, Core, Latency, Report, Reports};
-use crate::filter::designs::{BandShelf, Bell};
-use crate::filter::fir::filter_line;
+use crate::filter::designs::{BandPass, BandShelf};
+use crate::filter::fir::filter_delay_line;
 use crate::filter::{Filter, Tuning};
 use crate::settings::{Common, DeesserMode, FilterKind, Listen, Sidechain, Slope, Taps};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Glide, Planes, View, steps_in};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, steps_in};
 
 /// The filters follow the tracker only once it has moved by this factor, so that they rest between esses.
 const RETUNE_FACTOR: f32 = 1.03;
@@ -90,8 +90,8 @@ impl Aim {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Plan {
-    detection: DetectionPlan,
+pub struct Config {
+    detection: DetectionConfig,
     filter: FilterKind,
     slope: Slope,
     taps: Taps,
@@ -113,7 +113,7 @@ fn centre_frames(taps: &[f32]) -> usize {
 }
 
 pub struct DeesserCore {
-    plan: Plan,
+    config: Config,
     aim: Aim,
     threshold_db: f32,
     audio: Delay,
@@ -124,29 +124,29 @@ pub struct DeesserCore {
     user_taps: Vec<f32>,
     user_delay_frames: usize,
     band: Delay,
-    focus: Filter<Bell>,
+    focus: Filter<BandPass>,
     detector: EssDetector,
     tracker: Tracker,
     frames_to_retune: usize,
     cut_fir: FirBand,
     cut_shelf: Filter<BandShelf>,
-    cut_bell: Filter<Bell>,
-    parts: [Planes; 2],
+    cut_bell: Filter<BandPass>,
+    parts: [AudioBuffer; 2],
 }
 
 impl Core for DeesserCore {
     type Settings = DeesserSettings;
-    type Plan = Plan;
+    type Config = Config;
 
     fn common(settings: &DeesserSettings) -> &Common {
         &settings.common
     }
 
-    fn plan(Context { rate_hz, routing, .. }: Context, settings: &DeesserSettings) -> Plan {
-        let (filter, reach) = (settings.filter_in_use(), reach_frames(rate_hz, settings.slope));
+    fn config(Context { rate_hz, routing, .. }: Context, settings: &DeesserSettings) -> Config {
+        let (filter, half_length) = (settings.filter_in_use(), half_length_frames(rate_hz, settings.slope));
         let taps = if filter == FilterKind::Custom { settings.taps } else { Taps::default() };
-        let detection = DetectionPlan { rate_hz, detection: settings.detection, routing };
-        Plan {
+        let detection = DetectionConfig { rate_hz, detection: settings.detection, routing };
+        Config {
             detection,
             filter,
             slope: settings.slope,
@@ -156,30 +156,30 @@ impl Core for DeesserCore {
             adaptive: settings.adaptive,
             listens: settings.common.listen == Listen::Sidechain,
             filter_frames: match filter {
-                FilterKind::Fir => reach,
+                FilterKind::Fir => half_length,
                 FilterKind::Biquad => 0,
-                FilterKind::Custom => reach.max(centre_frames(taps.as_slice())),
+                FilterKind::Custom => half_length.max(centre_frames(taps.as_slice())),
             },
-            lookahead_frames: Ramp::delay_frames(
+            lookahead_frames: GainRamp::delay_frames(
                 detection.block_frames(),
                 steps_in(settings.common.lookahead_ms, rate_hz),
             ),
         }
     }
 
-    fn latency(plan: &Plan) -> Latency {
-        Latency { treat_frames: plan.filter_frames + plan.lookahead_frames, finish_frames: 0 }
+    fn latency(config: &Config) -> Latency {
+        Latency { process_frames: config.filter_frames + config.lookahead_frames, post_process_frames: 0 }
     }
 
     fn longest_latency_frames(rate_hz: f64) -> usize {
-        reach_frames(rate_hz, Slope::Steep).max(DeesserSettings::MOST_TAPS)
-            + ControllerPlan::longest_delay_frames(rate_hz)
+        half_length_frames(rate_hz, Slope::Steep).max(DeesserSettings::MOST_TAPS)
+            + ControllerConfig::longest_delay_frames(rate_hz)
     }
 
-    fn new(format: Format, plan: &Plan) -> Option<Self> {
+    fn new(format: Format, config: &Config) -> Option<Self> {
         let longest = Self::longest_latency_frames(format.rate_hz);
         Some(Self {
-            plan: *plan,
+            config: *config,
             aim: Aim::new(format.rate_hz, &DeesserSettings::default(), None),
             threshold_db: 0.0,
             audio: Delay::new(format, 2 * longest),
@@ -190,84 +190,90 @@ impl Core for DeesserCore {
             user_delay_frames: 0,
             band: Delay::new(format, longest),
             focus: Filter::new(format),
-            detector: EssDetector::new(format, plan.detection),
+            detector: EssDetector::new(format, config.detection),
             tracker: Tracker::new(format),
             frames_to_retune: 0,
             cut_fir: FirBand::new(format)?,
             cut_shelf: Filter::new(format),
             cut_bell: Filter::new(format),
-            parts: [Planes::new(format), Planes::new(format)],
+            parts: [AudioBuffer::new(format), AudioBuffer::new(format)],
         })
     }
 
-    fn restart(&mut self, plan: &Plan, settings: &DeesserSettings) {
-        let (rate_hz, taps) = (plan.detection.rate_hz, plan.taps.as_slice());
+    fn reset(&mut self, config: &Config, settings: &DeesserSettings) {
+        let (rate_hz, taps) = (config.detection.rate_hz, config.taps.as_slice());
         let first_guess_hz = Edges::new(rate_hz, settings).inside(settings.notch_hz);
-        (self.plan, self.threshold_db) = (*plan, settings.curve_threshold_db());
-        self.aim = Aim::new(rate_hz, settings, plan.adaptive.then_some(first_guess_hz));
+        (self.config, self.threshold_db) = (*config, settings.curve_threshold_db());
+        self.aim = Aim::new(rate_hz, settings, config.adaptive.then_some(first_guess_hz));
         self.user_taps.clear();
         self.user_taps.extend(taps.iter().rev());
-        self.user_delay_frames = plan.filter_frames - centre_frames(taps);
+        self.user_delay_frames = config.filter_frames - centre_frames(taps);
         let history_frames =
-            Self::latency(plan).treat_frames + reach_frames(rate_hz, plan.slope).max(taps.len());
-        self.audio.restart(history_frames);
-        self.key.restart(history_frames);
-        self.band.restart(plan.lookahead_frames + 1);
-        self.key_fir.restart(plan.slope, self.aim.edges);
-        self.key_biquad.restart(self.aim.edges);
-        self.focus.restart(rate_hz, self.aim.focus());
-        self.detector.restart(plan.detection, settings);
-        self.tracker.restart(plan.detection.block_frames(), first_guess_hz);
-        self.frames_to_retune = Glide::length(rate_hz);
-        self.cut_fir.restart(plan.slope, self.aim.cut_edges());
-        self.cut_shelf.restart(rate_hz, self.aim.cut_edges().warped());
-        self.cut_bell.restart(rate_hz, self.aim.bell());
+            Self::latency(config).process_frames + half_length_frames(rate_hz, config.slope).max(taps.len());
+        self.audio.reset(history_frames);
+        self.key.reset(history_frames);
+        self.band.reset(config.lookahead_frames + 1);
+        self.key_fir.reset(config.slope, self.aim.edges);
+        self.key_biquad.reset(self.aim.edges);
+        self.focus.reset(rate_hz, self.aim.focus());
+        self.detector.reset(config.detection, settings);
+        self.tracker.reset(config.detection.block_frames(), first_guess_hz);
+        self.frames_to_retune = Smoother::length(rate_hz);
+        self.cut_fir.reset(config.slope, self.aim.cut_edges());
+        self.cut_shelf.reset(rate_hz, self.aim.cut_edges().warped());
+        self.cut_bell.reset(rate_hz, self.aim.bell());
     }
 
-    fn adjust(&mut self, settings: &DeesserSettings) {
-        self.aim = Aim::new(self.plan.detection.rate_hz, settings, self.aim.tracked_hz);
+    fn set_params(&mut self, settings: &DeesserSettings) {
+        self.aim = Aim::new(self.config.detection.rate_hz, settings, self.aim.tracked_hz);
         self.threshold_db = settings.curve_threshold_db();
-        self.detector.adjust(settings);
+        self.detector.set_params(settings);
         self.aim_filters();
     }
 
-    fn inherit(&mut self, old: &Self) {
-        self.detector.inherit(&old.detector);
+    fn copy_state_from(&mut self, old: &Self) {
+        self.detector.copy_state_from(&old.detector);
         // A tracker that ran only for a display must not shape the sound.
-        if old.plan.adaptive {
-            self.tracker.inherit(&old.tracker);
+        if old.config.adaptive {
+            self.tracker.copy_state_from(&old.tracker);
         }
     }
 
-    fn horizon_frames(&self) -> usize {
-        let retune = if self.plan.adaptive { self.frames_to_retune } else { usize::MAX };
-        retune.min(self.key_fir.horizon_frames()).min(self.cut_fir.horizon_frames())
+    fn max_chunk_frames(&self) -> usize {
+        let retune = if self.config.adaptive { self.frames_to_retune } else { usize::MAX };
+        retune.min(self.key_fir.max_chunk_frames()).min(self.cut_fir.max_chunk_frames())
     }
 
     #[simd]
-    fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>, is_metered: bool) {
+    fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+        is_metered: bool,
+    ) {
         self.audio.push(audio.view());
         key.inspect(|&key| self.key.push(key));
         self.detect(simd, key.is_some());
-        if self.plan.adaptive || is_metered {
-            let (treated, levels_db) = (self.plan.detection.routing.treated, self.detector.levels_db());
-            self.tracker.track(simd, &self.band, treated, levels_db, self.threshold_db);
+        if self.config.adaptive || is_metered {
+            let (processed, levels_db) = (self.config.detection.routing.processed, self.detector.levels_db());
+            self.tracker.track(simd, &self.band, processed, levels_db, self.threshold_db);
         } else {
             self.tracker.skip(audio.frames());
         }
-        if self.plan.listens {
+        if self.config.listens {
             self.listen(simd, audio);
         } else {
             self.cut(simd, audio);
         }
-        if self.plan.adaptive {
+        if self.config.adaptive {
             self.follow_tracker(audio.frames());
         }
     }
 
     fn report(&self, reports: &mut Reports) {
-        let lag_frames = Ramp::lag_frames(self.plan.detection.block_frames());
-        reports[0] = Some(Report { control: self.detector.control(), lag_frames, limiter_lag_frames: 0 });
+        let lag_frames = GainRamp::lag_frames(self.config.detection.block_frames());
+        reports[0] = Some(Report { control: self.detector.reading(), lag_frames, limiter_lag_frames: 0 });
     }
 
     fn sibilance_hz(&self) -> f32 {
@@ -278,22 +284,22 @@ impl Core for DeesserCore {
 impl DeesserCore {
     /// A FIR that is not running would never finish its crossfade, so it is left alone.
     fn aim_filters(&mut self) {
-        if self.plan.filter == FilterKind::Fir {
-            self.key_fir.aim(self.aim.edges);
+        if self.config.filter == FilterKind::Fir {
+            self.key_fir.set_target(self.aim.edges);
         }
-        if self.plan.cut == Cut::FirBand && !self.plan.listens {
-            self.cut_fir.aim(self.aim.cut_edges());
+        if self.config.cut == Cut::FirBand && !self.config.listens {
+            self.cut_fir.set_target(self.aim.cut_edges());
         }
-        self.key_biquad.aim(self.aim.edges);
-        self.focus.aim(self.aim.focus());
-        self.cut_shelf.aim(self.aim.cut_edges().warped());
-        self.cut_bell.aim(self.aim.bell());
+        self.key_biquad.set_target(self.aim.edges);
+        self.focus.set_target(self.aim.focus());
+        self.cut_shelf.set_target(self.aim.cut_edges().warped());
+        self.cut_bell.set_target(self.aim.bell());
     }
 
     fn follow_tracker(&mut self, frames: usize) {
         self.frames_to_retune -= frames;
         if self.frames_to_retune == 0 {
-            self.frames_to_retune = Glide::length(self.plan.detection.rate_hz);
+            self.frames_to_retune = Smoother::length(self.config.detection.rate_hz);
             let hz = self.tracker.hz();
             if self.aim.tracked_hz.is_some_and(|old_hz| hz.max(old_hz) > hz.min(old_hz) * RETUNE_FACTOR) {
                 self.aim.tracked_hz = Some(hz);
@@ -305,37 +311,37 @@ impl DeesserCore {
     #[simd]
     fn detect<S: Simd>(&mut self, simd: S, is_keyed: bool) {
         let key = if is_keyed { &self.key } else { &self.audio };
-        let whole = key.view(self.plan.filter_frames);
+        let whole = key.view(self.config.filter_frames);
         let band = self.band.advance(whole.channels(), whole.frames());
-        match self.plan.filter {
-            FilterKind::Fir => self.key_fir.process(simd, key, self.plan.filter_frames, band),
-            FilterKind::Custom => filter_line(simd, &self.user_taps, key, self.user_delay_frames, band),
+        match self.config.filter {
+            FilterKind::Fir => self.key_fir.process(simd, key, self.config.filter_frames, band),
+            FilterKind::Custom => filter_delay_line(simd, &self.user_taps, key, self.user_delay_frames, band),
             FilterKind::Biquad => {
                 band.copy_from(whole);
-                self.key_biquad.process(simd, band, self.plan.is_open);
+                self.key_biquad.process(simd, band, self.config.is_open);
             }
         }
-        let focus = (self.plan.adaptive && !self.plan.listens).then(|| {
+        let focus = (self.config.adaptive && !self.config.listens).then(|| {
             self.parts[0].copy_from(band.view());
             self.focus.process(simd, &mut self.parts[0]);
             self.parts[0].view()
         });
-        self.detector.follow(simd, whole, band.view(), focus);
+        self.detector.process(simd, whole, band.view(), focus);
     }
 
     #[simd]
-    fn listen<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
-        audio.copy_from(self.band.view(self.plan.lookahead_frames));
-        if self.plan.adaptive {
+    fn listen<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
+        audio.copy_from(self.band.view(self.config.lookahead_frames));
+        if self.config.adaptive {
             self.focus.process(simd, audio);
         }
     }
 
     #[simd]
-    fn cut<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
-        let (latency_frames, [part, second]) = (Self::latency(&self.plan).treat_frames, &mut self.parts);
+    fn cut<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
+        let (latency_frames, [part, second]) = (Self::latency(&self.config).process_frames, &mut self.parts);
         let dry = self.audio.view(latency_frames);
-        match self.plan.cut {
+        match self.config.cut {
             Cut::Everything | Cut::DetectedBand => {}
             Cut::FirBand => self.cut_fir.process(simd, &self.audio, latency_frames, part),
             Cut::BandShelf => {
@@ -347,20 +353,20 @@ impl DeesserCore {
                 self.cut_bell.process(simd, part);
             }
         }
-        let part = match self.plan.cut {
+        let part = match self.config.cut {
             Cut::Everything => dry,
-            Cut::DetectedBand => self.band.view(self.plan.lookahead_frames),
+            Cut::DetectedBand => self.band.view(self.config.lookahead_frames),
             Cut::FirBand | Cut::BandShelf | Cut::Bell => part.view(),
         };
         for channel in 0..audio.channels() {
-            let (out, dry, part) = (audio.plane_mut(channel), dry.plane(channel), part.plane(channel));
+            let (out, dry, part) = (audio.channel_mut(channel), dry.channel(channel), part.channel(channel));
             let Some(gains) = self.detector.ramp().gains(channel) else {
                 out.copy_from_slice(dry);
                 continue;
             };
             lanewise!(simd, _ in out, x in dry, y in part, gain in gains => y.mul_add(gain - 1.0, x));
-            if self.plan.cut == Cut::BandShelf {
-                lanewise!(simd, x in out, y in second.plane(channel), gain in gains => y.mul_add(gain.sqrt() - 1.0, x));
+            if self.config.cut == Cut::BandShelf {
+                lanewise!(simd, x in out, y in second.channel(channel), gain in gains => y.mul_add(gain.sqrt() - 1.0, x));
             }
         }
     }

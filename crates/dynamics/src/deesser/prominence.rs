@@ -6,8 +6,8 @@
 //! - a fraction of the voice's recent peak, which a breath does not reach;
 //! - a multiple of the band's quietest recent level, which steady hiss does not reach.
 
-use crate::signal::decibel::power_of;
-use crate::signal::{Format, Planes, View, steps_in};
+use crate::signal::decibel::db_to_power;
+use crate::signal::{AudioBuffer, AudioView, Format, steps_in};
 
 /// The rest is the whole less the band, which means little once the band is nearly all of it.
 const LEAST_REST_DB: f32 = -18.0;
@@ -53,35 +53,35 @@ impl Prominence {
         Self { factors: Factors::default(), channels: vec![Channel::default(); format.channels] }
     }
 
-    pub fn restart(&mut self, block_rate_hz: f64) {
+    pub fn reset(&mut self, block_rate_hz: f64) {
         self.factors = Factors {
-            least_rest: power_of(LEAST_REST_DB),
-            under_voice: power_of(UNDER_VOICE_DB),
-            voice_fall: power_of(-VOICE_FALL_DB_PER_S / block_rate_hz as f32),
-            over_hiss: power_of(OVER_HISS_DB),
-            hiss_rise: power_of(HISS_RISE_DB_PER_S / block_rate_hz as f32),
-            loudest_hiss: power_of(LOUDEST_HISS_DB),
-            silence: power_of(SILENCE_DB),
+            least_rest: db_to_power(LEAST_REST_DB),
+            under_voice: db_to_power(UNDER_VOICE_DB),
+            voice_fall: db_to_power(-VOICE_FALL_DB_PER_S / block_rate_hz as f32),
+            over_hiss: db_to_power(OVER_HISS_DB),
+            hiss_rise: db_to_power(HISS_RISE_DB_PER_S / block_rate_hz as f32),
+            loudest_hiss: db_to_power(LOUDEST_HISS_DB),
+            silence: db_to_power(SILENCE_DB),
             climb_blocks: steps_in(CLIMB_MS, block_rate_hz),
         };
         let Factors { loudest_hiss, climb_blocks, .. } = self.factors;
         self.channels.fill(Channel { voice: 0.0, hiss: loudest_hiss, climb_blocks_left: climb_blocks });
     }
 
-    pub fn inherit(&mut self, old: &Self) {
+    pub fn copy_state_from(&mut self, old: &Self) {
         for (channel, old) in self.channels.iter_mut().zip(&old.channels) {
             (channel.voice, channel.hiss) = (old.voice, old.hiss);
         }
     }
 
     /// Replaces the power of the whole key by the reference that the band is held against.
-    pub fn refer(&mut self, bands: View, wholes: &mut Planes) {
+    pub fn refer(&mut self, bands: AudioView, wholes: &mut AudioBuffer) {
         let most = |a: f32, b: f32| if a > b { a } else { b };
         let least = |a: f32, b: f32| if a < b { a } else { b };
         let factors = self.factors;
         for (index, channel) in self.channels[..bands.channels()].iter_mut().enumerate() {
             let Channel { mut voice, mut hiss, mut climb_blocks_left } = *channel;
-            for (whole, &band) in wholes.plane_mut(index).iter_mut().zip(bands.samples(index)) {
+            for (whole, &band) in wholes.channel_mut(index).iter_mut().zip(bands.samples(index)) {
                 // The voice counts for no more than full scale, so that it soon forgets a wild burst.
                 voice = most(voice * factors.voice_fall, least(*whole, 1.0));
                 if band < factors.silence {

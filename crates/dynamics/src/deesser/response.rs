@@ -2,15 +2,15 @@
 
 use num_complex::Complex64;
 
-use super::band::reach_frames;
+use super::band::half_length_frames;
 use super::{Aim, Cut};
 use crate::DeesserSettings;
 use crate::filter::Design;
-use crate::filter::designs::{BandShelf, Bell, Elliptic};
+use crate::filter::designs::{BandPass, BandShelf, Elliptic};
 use crate::filter::equiripple::Prototype;
 use crate::filter::fir::response;
 use crate::settings::FilterKind;
-use crate::signal::decibel::{db_of, gain_of};
+use crate::signal::decibel::{db_to_gain, gain_to_db};
 
 /// The true responses of a de-esser's filters. Making one allocates.
 pub struct DeesserResponse {
@@ -28,9 +28,9 @@ impl DeesserResponse {
     pub fn new(rate_hz: f64, settings: &DeesserSettings, sibilance_hz: f32) -> Self {
         let aim = Aim::new(rate_hz, settings, settings.adaptive.then_some(sibilance_hz));
         let (mut key_taps, mut cut_taps) = (vec![0.0], vec![0.0]);
-        if let Some(prototype) = Prototype::new(reach_frames(rate_hz, settings.slope)) {
-            prototype.band_pass(aim.edges.turns(), &mut key_taps);
-            prototype.band_pass(aim.cut_edges().turns(), &mut cut_taps);
+        if let Some(prototype) = Prototype::new(half_length_frames(rate_hz, settings.slope)) {
+            prototype.band_pass(aim.edges.normalized_frequency(), &mut key_taps);
+            prototype.band_pass(aim.cut_edges().normalized_frequency(), &mut cut_taps);
         }
         let filter = settings.filter_in_use();
         if filter == FilterKind::Custom {
@@ -55,9 +55,9 @@ impl DeesserResponse {
             gain *= Elliptic::<false>::tuned([high, 1.0]).response(hz, rate_hz)[0];
         }
         if self.aim.tracked_hz.is_some() {
-            gain *= Bell::tuned(self.aim.focus()).response(hz, rate_hz)[0];
+            gain *= BandPass::tuned(self.aim.focus()).response(hz, rate_hz)[0];
         }
-        db_of(gain.norm())
+        gain_to_db(gain.norm())
     }
 
     /// What a tone in the audio gets while the reduction is `reduction_db`.
@@ -68,9 +68,9 @@ impl DeesserResponse {
                 [response(&self.cut_taps, f64::from(hz) / self.rate_hz), Complex64::ZERO]
             }
             Cut::BandShelf => BandShelf::tuned(self.aim.cut_edges().warped()).response(hz, self.rate_hz),
-            Cut::Bell => [Bell::tuned(self.aim.bell()).response(hz, self.rate_hz)[0], Complex64::ZERO],
+            Cut::Bell => [BandPass::tuned(self.aim.bell()).response(hz, self.rate_hz)[0], Complex64::ZERO],
         };
-        let gain = f64::from(gain_of(-reduction_db));
-        db_of((part * (gain - 1.0) + second * (gain.sqrt() - 1.0) + 1.0).norm())
+        let gain = f64::from(db_to_gain(-reduction_db));
+        gain_to_db((part * (gain - 1.0) + second * (gain.sqrt() - 1.0) + 1.0).norm())
     }
 }

@@ -5,10 +5,10 @@
 
 use std::f64::consts::PI;
 
-use crate::control::{Blocks, Power};
-use crate::filter::fir::filter_line;
+use crate::control::{BlockFold, Power};
+use crate::filter::fir::filter_delay_line;
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Planes, View, pole};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, smoothing_coefficient};
 
 /// How much ess it takes to move over to a new voice.
 const MEMORY_MS: f32 = 150.0;
@@ -19,9 +19,9 @@ pub struct Tracker {
     rate_hz: f64,
     pole: f64,
     ratio: f64,
-    blocks: [Blocks<Power>; 2],
-    powers: [Planes; 2],
-    difference: Planes,
+    blocks: [BlockFold<Power>; 2],
+    powers: [AudioBuffer; 2],
+    difference: AudioBuffer,
 }
 
 impl Tracker {
@@ -30,19 +30,19 @@ impl Tracker {
             rate_hz: format.rate_hz,
             pole: 0.0,
             ratio: 0.0,
-            blocks: [Blocks::new(format), Blocks::new(format)],
-            powers: [Planes::new(format), Planes::new(format)],
-            difference: Planes::new(format),
+            blocks: [BlockFold::new(format), BlockFold::new(format)],
+            powers: [AudioBuffer::new(format), AudioBuffer::new(format)],
+            difference: AudioBuffer::new(format),
         }
     }
 
-    pub fn restart(&mut self, block_frames: usize, first_guess_hz: f32) {
-        self.pole = pole(MEMORY_MS, self.rate_hz / block_frames as f64);
+    pub fn reset(&mut self, block_frames: usize, first_guess_hz: f32) {
+        self.pole = smoothing_coefficient(MEMORY_MS, self.rate_hz / block_frames as f64);
         self.ratio = (2.0 * (PI * f64::from(first_guess_hz) / self.rate_hz).sin()).powi(2);
-        self.blocks.iter_mut().for_each(|blocks| blocks.restart(block_frames));
+        self.blocks.iter_mut().for_each(|blocks| blocks.reset(block_frames));
     }
 
-    pub fn inherit(&mut self, old: &Self) {
+    pub fn copy_state_from(&mut self, old: &Self) {
         self.ratio = old.ratio;
     }
 
@@ -62,19 +62,19 @@ impl Tracker {
         simd: S,
         band: &Delay,
         channels: usize,
-        levels_db: View,
+        levels_db: AudioView,
         threshold_db: f32,
     ) {
-        filter_line(simd, &[-1.0, 1.0], band, 0, &mut self.difference);
+        filter_delay_line(simd, &[-1.0, 1.0], band, 0, &mut self.difference);
         for (index, input) in [band.view(0), self.difference.view()].into_iter().enumerate() {
             self.blocks[index].fold(simd, input.first_channels(channels), &mut self.powers[index]);
         }
         for block in 0..levels_db.frames() {
             if (0..levels_db.channels())
-                .any(|index| levels_db.plane(index)[block] > threshold_db + CLEARLY_AN_ESS_DB)
+                .any(|index| levels_db.channel(index)[block] > threshold_db + CLEARLY_AN_ESS_DB)
             {
-                let total = |powers: &Planes| {
-                    (0..channels).map(|index| f64::from(powers.plane(index)[block])).sum::<f64>()
+                let total = |powers: &AudioBuffer| {
+                    (0..channels).map(|index| f64::from(powers.channel(index)[block])).sum::<f64>()
                 };
                 let [power, difference] = self.powers.each_ref().map(total);
                 if power > 0.0 {

@@ -1,11 +1,11 @@
 //! The high-pass and the low-pass on what the detector hears.
 
 use crate::filter::designs::Butterworth;
-use crate::filter::{Design, Filter, Tuning, warped};
+use crate::filter::{Design, Filter, Tuning, prewarp};
 use crate::settings::KeyFilter;
-use crate::signal::decibel::db_of;
+use crate::signal::decibel::gain_to_db;
 use crate::signal::vector::*;
-use crate::signal::{Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Format};
 
 impl KeyFilter {
     pub(super) fn are_on(&self) -> [bool; 2] {
@@ -13,7 +13,7 @@ impl KeyFilter {
     }
 
     fn tunings(&self, rate_hz: f64) -> [Tuning; 2] {
-        [self.high_pass_hz, self.low_pass_hz].map(|hz| [warped(hz, rate_hz), 1.0])
+        [self.high_pass_hz, self.low_pass_hz].map(|hz| [prewarp(hz, rate_hz), 1.0])
     }
 
     /// The gain of the two filters together at a frequency.
@@ -23,7 +23,7 @@ impl KeyFilter {
             Butterworth::<true>::tuned(high_pass).response(hz, rate_hz),
             Butterworth::<false>::tuned(low_pass).response(hz, rate_hz),
         ];
-        db_of(
+        gain_to_db(
             responses
                 .iter()
                 .zip(self.are_on())
@@ -38,7 +38,7 @@ pub struct KeyFilters {
     are_on: [bool; 2],
     high_pass: Filter<Butterworth<true>>,
     low_pass: Filter<Butterworth<false>>,
-    filtered: Planes,
+    filtered: AudioBuffer,
 }
 
 impl KeyFilters {
@@ -47,31 +47,31 @@ impl KeyFilters {
             are_on: [false; 2],
             high_pass: Filter::new(format),
             low_pass: Filter::new(format),
-            filtered: Planes::new(format),
+            filtered: AudioBuffer::new(format),
         }
     }
 
-    pub fn restart(&mut self, rate_hz: f64, settings: &KeyFilter) {
+    pub fn reset(&mut self, rate_hz: f64, settings: &KeyFilter) {
         let [high_pass, low_pass] = settings.tunings(rate_hz);
         self.are_on = settings.are_on();
-        self.high_pass.restart(rate_hz, high_pass);
-        self.low_pass.restart(rate_hz, low_pass);
+        self.high_pass.reset(rate_hz, high_pass);
+        self.low_pass.reset(rate_hz, low_pass);
     }
 
-    pub fn aim(&mut self, rate_hz: f64, settings: &KeyFilter) {
+    pub fn set_target(&mut self, rate_hz: f64, settings: &KeyFilter) {
         let [high_pass, low_pass] = settings.tunings(rate_hz);
-        self.high_pass.aim(high_pass);
-        self.low_pass.aim(low_pass);
+        self.high_pass.set_target(high_pass);
+        self.low_pass.set_target(low_pass);
     }
 
     /// The filtered key, if either filter is on.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, key: View) -> Option<View<'_>> {
+    pub fn process<S: Simd>(&mut self, simd: S, key: AudioView) -> Option<AudioView<'_>> {
         (self.are_on != [false; 2]).then(|| self.filter(simd, key))
     }
 
     #[inline(never)]
-    fn filter<S: Simd>(&mut self, simd: S, key: View) -> View<'_> {
+    fn filter<S: Simd>(&mut self, simd: S, key: AudioView) -> AudioView<'_> {
         self.filtered.copy_from(key);
         if self.are_on[0] {
             self.high_pass.process(simd, &mut self.filtered);

@@ -7,28 +7,28 @@ use key_filter::KeyFilters;
 use oversampler::Oversampler;
 
 use crate::DynamicsSettings;
-use crate::control::{Controller, ControllerPlan, ControllerTuning, Ramp, Routing};
+use crate::control::{Controller, ControllerConfig, ControllerParams, GainRamp, Routing};
 use crate::engine::{Context, ControllerReading, Core, Latency, Report, Reports};
-use crate::limiter::{Limiter, LimiterPlan, LimiterTuning};
+use crate::limiter::{Limiter, LimiterConfig, LimiterParams};
 use crate::settings::{Common, Listen};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Planes, View, steps_in};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, steps_in};
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Plan {
+pub struct Config {
     key_filters: [bool; 2],
     oversampling: usize,
-    controller: ControllerPlan,
+    controller: ControllerConfig,
     regions: Option<bool>,
     /// The delay for the lookahead, in frames at the host's rate.
     delay_frames: usize,
-    limiter: Option<LimiterPlan>,
+    limiter: Option<LimiterConfig>,
     listens: bool,
 }
 
 pub struct DynamicsCore {
     rate_hz: f64,
-    plan: Plan,
+    config: Config,
     key_filters: KeyFilters,
     controller: Controller,
     oversampler: Oversampler,
@@ -36,22 +36,22 @@ pub struct DynamicsCore {
     limiter: Limiter,
 }
 
-fn controller_tuning(settings: &DynamicsSettings) -> ControllerTuning {
+fn controller_params(settings: &DynamicsSettings) -> ControllerParams {
     let (rms_time_ms, link_percent) = (settings.sensing.rms_time_ms, settings.common.link_percent);
-    ControllerTuning { regions: settings.regions(), rms_time_ms, link_percent }
+    ControllerParams { regions: settings.regions(), rms_time_ms, link_percent }
 }
 
 impl Core for DynamicsCore {
     type Settings = DynamicsSettings;
-    type Plan = Plan;
+    type Config = Config;
 
     fn common(settings: &DynamicsSettings) -> &Common {
         &settings.common
     }
 
-    fn plan(Context { rate_hz, channels, routing }: Context, settings: &DynamicsSettings) -> Plan {
+    fn config(Context { rate_hz, channels, routing }: Context, settings: &DynamicsSettings) -> Config {
         let (common, oversampling) = (&settings.common, settings.oversampling.factor());
-        let controller = ControllerPlan {
+        let controller = ControllerConfig {
             rate_hz: rate_hz * oversampling as f64,
             block_frames: settings.sensing.block_size.frames(),
             detector: settings.sensing.detector,
@@ -59,12 +59,12 @@ impl Core for DynamicsCore {
             routing,
         };
         let lookahead_frames = steps_in(common.lookahead_ms, rate_hz) * oversampling;
-        let delay_frames = Ramp::delay_frames(controller.block_frames, lookahead_frames) / oversampling;
+        let delay_frames = GainRamp::delay_frames(controller.block_frames, lookahead_frames) / oversampling;
         // The ceiling is a promise about every channel of the output, whatever the channel mode.
         let everything = Routing::new(channels, common.link_percent);
         let limiter =
-            LimiterPlan::new(rate_hz, settings.limiter_lookahead_ms, settings.true_peak, everything);
-        Plan {
+            LimiterConfig::new(rate_hz, settings.limiter_lookahead_ms, settings.true_peak, everything);
+        Config {
             key_filters: settings.key_filter.are_on(),
             oversampling,
             controller,
@@ -75,69 +75,69 @@ impl Core for DynamicsCore {
         }
     }
 
-    fn latency(plan: &Plan) -> Latency {
+    fn latency(config: &Config) -> Latency {
         Latency {
-            treat_frames: plan.delay_frames
-                + if plan.oversampling > 1 { Oversampler::LATENCY_FRAMES } else { 0 },
-            finish_frames: plan.limiter.map_or(0, |limiter| limiter.latency_frames()),
+            process_frames: config.delay_frames
+                + if config.oversampling > 1 { Oversampler::LATENCY_FRAMES } else { 0 },
+            post_process_frames: config.limiter.map_or(0, |limiter| limiter.latency_frames()),
         }
     }
 
     fn longest_latency_frames(rate_hz: f64) -> usize {
-        ControllerPlan::longest_delay_frames(rate_hz)
+        ControllerConfig::longest_delay_frames(rate_hz)
             + Oversampler::LATENCY_FRAMES
-            + LimiterPlan::longest_frames(rate_hz)
+            + LimiterConfig::longest_frames(rate_hz)
     }
 
-    fn new(format: Format, plan: &Plan) -> Option<Self> {
+    fn new(format: Format, config: &Config) -> Option<Self> {
         Some(Self {
             rate_hz: format.rate_hz,
-            plan: *plan,
+            config: *config,
             key_filters: KeyFilters::new(format),
             controller: Controller::new(format.times(Oversampler::MOST_FACTOR)),
-            oversampler: Oversampler::new(format, ControllerPlan::longest_delay_frames(format.rate_hz)),
+            oversampler: Oversampler::new(format, ControllerConfig::longest_delay_frames(format.rate_hz)),
             delay: Delay::new(format, Self::longest_latency_frames(format.rate_hz)),
             limiter: Limiter::new(format),
         })
     }
 
-    fn restart(&mut self, plan: &Plan, settings: &DynamicsSettings) {
-        self.plan = *plan;
-        self.key_filters.restart(self.rate_hz, &settings.key_filter);
-        self.controller.restart(plan.controller, controller_tuning(settings));
-        self.delay.restart(Self::latency(plan).treat_frames);
-        if plan.oversampling > 1 {
-            self.oversampler.restart(plan.oversampling, plan.delay_frames);
+    fn reset(&mut self, config: &Config, settings: &DynamicsSettings) {
+        self.config = *config;
+        self.key_filters.reset(self.rate_hz, &settings.key_filter);
+        self.controller.reset(config.controller, controller_params(settings));
+        self.delay.reset(Self::latency(config).process_frames);
+        if config.oversampling > 1 {
+            self.oversampler.reset(config.oversampling, config.delay_frames);
         }
-        if let Some(limiter) = plan.limiter {
-            self.limiter.restart(limiter, LimiterTuning::new(&settings.limiter, &settings.common));
+        if let Some(limiter) = config.limiter {
+            self.limiter.reset(limiter, LimiterParams::new(&settings.limiter, &settings.common));
         }
     }
 
-    fn adjust(&mut self, settings: &DynamicsSettings) {
-        self.key_filters.aim(self.rate_hz, &settings.key_filter);
-        self.controller.adjust(controller_tuning(settings));
-        self.limiter.adjust(LimiterTuning::new(&settings.limiter, &settings.common));
+    fn set_params(&mut self, settings: &DynamicsSettings) {
+        self.key_filters.set_target(self.rate_hz, &settings.key_filter);
+        self.controller.set_params(controller_params(settings));
+        self.limiter.set_params(LimiterParams::new(&settings.limiter, &settings.common));
     }
 
-    fn inherit(&mut self, old: &Self) {
-        self.controller.inherit(&old.controller);
+    fn copy_state_from(&mut self, old: &Self) {
+        self.controller.copy_state_from(&old.controller);
     }
 
     #[simd]
-    fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>, _: bool) {
+    fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, key: Option<AudioView>, _: bool) {
         let key = self.key_filters.process(simd, key.unwrap_or(audio.view())).or(key);
-        if self.plan.oversampling > 1 {
-            self.oversampler.follow(simd, &mut self.controller, audio.view(), key);
+        if self.config.oversampling > 1 {
+            self.oversampler.detect(simd, &mut self.controller, audio.view(), key);
         } else {
-            self.controller.follow(simd, key.unwrap_or(audio.view()), audio.view());
+            self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
         }
-        if self.plan.listens {
+        if self.config.listens {
             key.inspect(|&key| audio.copy_from(key));
             return self.delay.shift(audio);
         }
         self.delay.shift(audio);
-        if self.plan.oversampling > 1 {
+        if self.config.oversampling > 1 {
             self.oversampler.apply(simd, self.controller.ramp(), audio);
         } else {
             self.controller.ramp().apply(simd, audio);
@@ -145,31 +145,37 @@ impl Core for DynamicsCore {
     }
 
     #[inline(always)]
-    fn treat_last<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: Option<View>) -> Option<&Ramp> {
-        if self.plan.oversampling > 1 || self.plan.limiter.is_some() {
-            self.treat(simd, audio, key, false);
-            self.finish(simd, audio);
+    fn process_deferring_gain<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+    ) -> Option<&GainRamp> {
+        if self.config.oversampling > 1 || self.config.limiter.is_some() {
+            self.process(simd, audio, key, false);
+            self.post_process(simd, audio);
             return None;
         }
         let key = self.key_filters.process(simd, key.unwrap_or(audio.view())).or(key);
-        self.controller.follow(simd, key.unwrap_or(audio.view()), audio.view());
+        self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
         self.delay.shift(audio);
         Some(self.controller.ramp())
     }
 
     #[simd]
-    fn finish<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
-        if self.plan.limiter.is_some() {
+    fn post_process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
+        if self.config.limiter.is_some() {
             self.limiter.process(simd, audio);
         }
     }
 
     fn report(&self, reports: &mut Reports) {
-        let (plan, latency) = (&self.plan, Self::latency(&self.plan));
-        let limiting_db = plan.limiter.map_or(0.0, |_| self.limiter.reduction_db());
-        let ramp_frames = Ramp::lag_frames(plan.controller.block_frames) / plan.oversampling;
-        let lag_frames = ramp_frames + (latency.treat_frames - plan.delay_frames) / 2 + latency.finish_frames;
-        let control = ControllerReading { limiting_db, ..self.controller.control() };
+        let (config, latency) = (&self.config, Self::latency(&self.config));
+        let limiting_db = config.limiter.map_or(0.0, |_| self.limiter.reduction_db());
+        let ramp_frames = GainRamp::lag_frames(config.controller.block_frames) / config.oversampling;
+        let lag_frames =
+            ramp_frames + (latency.process_frames - config.delay_frames) / 2 + latency.post_process_frames;
+        let control = ControllerReading { limiting_db, ..self.controller.reading() };
         reports[0] = Some(Report { control, lag_frames, limiter_lag_frames: 0 });
     }
 }

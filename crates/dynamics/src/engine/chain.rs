@@ -2,49 +2,49 @@
 
 use super::meter::Meter;
 use super::{Context, Core, Latency, Reading};
-use crate::control::{Ramp, Routing};
+use crate::control::{GainRamp, Routing};
 use crate::settings::{ChannelMode, Common, Listen, Sidechain};
-use crate::signal::decibel::gain_of;
+use crate::signal::decibel::db_to_gain;
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Glide, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother};
 
-/// What a chain keeps until it is restarted.
-pub struct Plan<C: Core> {
-    core: C::Plan,
+/// What a chain keeps until it is reset.
+pub struct Config<C: Core> {
+    core: C::Config,
     latency: Latency,
     channel_mode: ChannelMode,
     listen: Listen,
     pub is_keyed: bool,
 }
 
-impl<C: Core> Clone for Plan<C> {
+impl<C: Core> Clone for Config<C> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<C: Core> Copy for Plan<C> {}
+impl<C: Core> Copy for Config<C> {}
 
-impl<C: Core> PartialEq for Plan<C> {
+impl<C: Core> PartialEq for Config<C> {
     fn eq(&self, other: &Self) -> bool {
-        let parts = |plan: &Self| (plan.channel_mode, plan.listen, plan.is_keyed);
+        let parts = |config: &Self| (config.channel_mode, config.listen, config.is_keyed);
         parts(self) == parts(other) && self.core == other.core
     }
 }
 
-impl<C: Core> Plan<C> {
+impl<C: Core> Config<C> {
     pub fn new(Format { rate_hz, channels, .. }: Format, settings: &C::Settings) -> Self {
         let common = C::common(settings);
         let channel_mode = if channels == 1 { ChannelMode::LeftRight } else { common.channel_mode };
-        let treated = if is_one_sided(channel_mode) { 1 } else { channels };
-        let routing = Routing::new(treated, common.link_percent);
-        let core = C::plan(Context { rate_hz, channels, routing }, settings);
+        let processed = if is_one_sided(channel_mode) { 1 } else { channels };
+        let routing = Routing::new(processed, common.link_percent);
+        let core = C::config(Context { rate_hz, channels, routing }, settings);
         let is_keyed = common.sidechain == Sidechain::External;
         Self { core, latency: C::latency(&core), channel_mode, listen: common.listen, is_keyed }
     }
 
     pub fn latency_frames(&self) -> usize {
-        self.latency.treat_frames + self.latency.finish_frames
+        self.latency.process_frames + self.latency.post_process_frames
     }
 }
 
@@ -54,102 +54,118 @@ fn is_one_sided(mode: ChannelMode) -> bool {
 
 pub struct Chain<C: Core> {
     rate_hz: f64,
-    plan: Plan<C>,
+    config: Config<C>,
     core: C,
     /// The input gain, the wet share, the output gain, and the share that is not bypassed.
-    glides: [Glide; 4],
+    glides: [Smoother; 4],
     input: Delay,
-    key: Planes,
-    dry: Planes,
+    key: AudioBuffer,
+    dry: AudioBuffer,
     dry_is_cold: bool,
 }
 
 fn glide_targets(common: &Common, listen: Listen) -> [f32; 4] {
-    let wet_share = if listen == Listen::Sidechain { 1.0 } else { common.mix_percent / 100.0 };
-    [gain_of(common.input_gain_db), wet_share, gain_of(common.output_gain_db), f32::from(!common.bypass)]
+    let wet_weight = if listen == Listen::Sidechain { 1.0 } else { common.mix_percent / 100.0 };
+    [
+        db_to_gain(common.input_gain_db),
+        wet_weight,
+        db_to_gain(common.output_gain_db),
+        f32::from(!common.bypass),
+    ]
 }
 
 impl<C: Core> Chain<C> {
-    pub fn new(format: Format, plan: Plan<C>) -> Option<Self> {
+    pub fn new(format: Format, config: Config<C>) -> Option<Self> {
         Some(Self {
             rate_hz: format.rate_hz,
-            plan,
-            core: C::new(format, &plan.core)?,
-            glides: std::array::from_fn(|_| Glide::new(format)),
+            config,
+            core: C::new(format, &config.core)?,
+            glides: std::array::from_fn(|_| Smoother::new(format)),
             input: Delay::new(format, C::longest_latency_frames(format.rate_hz)),
-            key: Planes::new(format),
-            dry: Planes::new(format),
+            key: AudioBuffer::new(format),
+            dry: AudioBuffer::new(format),
             dry_is_cold: true,
         })
     }
 
-    pub fn plan(&self) -> &Plan<C> {
-        &self.plan
+    pub fn config(&self) -> &Config<C> {
+        &self.config
     }
 
-    pub fn restart(&mut self, plan: Plan<C>, settings: &C::Settings) {
-        (self.plan, self.dry_is_cold) = (plan, true);
-        self.core.restart(&plan.core, settings);
-        self.input.restart(plan.latency_frames());
-        for (glide, target) in self.glides.iter_mut().zip(glide_targets(C::common(settings), plan.listen)) {
-            glide.restart(self.rate_hz, target);
+    pub fn reset(&mut self, config: Config<C>, settings: &C::Settings) {
+        (self.config, self.dry_is_cold) = (config, true);
+        self.core.reset(&config.core, settings);
+        self.input.reset(config.latency_frames());
+        for (glide, target) in self.glides.iter_mut().zip(glide_targets(C::common(settings), config.listen)) {
+            glide.reset(self.rate_hz, target);
         }
     }
 
-    pub fn adjust(&mut self, settings: &C::Settings) {
+    pub fn set_params(&mut self, settings: &C::Settings) {
         self.dry_is_cold |= !self.needs_dry();
-        self.core.adjust(settings);
+        self.core.set_params(settings);
         for (glide, target) in
-            self.glides.iter_mut().zip(glide_targets(C::common(settings), self.plan.listen))
+            self.glides.iter_mut().zip(glide_targets(C::common(settings), self.config.listen))
         {
-            glide.aim(target);
+            glide.set_target(target);
         }
     }
 
-    pub fn inherit(&mut self, old: &Self) {
-        self.core.inherit(&old.core);
+    pub fn copy_state_from(&mut self, old: &Self) {
+        self.core.copy_state_from(&old.core);
     }
 
-    pub fn horizon_frames(&self) -> usize {
-        self.core.horizon_frames()
+    pub fn max_chunk_frames(&self) -> usize {
+        self.core.max_chunk_frames()
     }
 
     fn needs_dry(&self) -> bool {
-        self.plan.listen == Listen::Delta || !self.glides[1].rests_at(1.0)
+        self.config.listen == Listen::Delta || !self.glides[1].is_settled_at(1.0)
     }
 
     /// Whether the shell has nothing to do, as is usual.
     #[inline]
-    pub fn is_bare(&self) -> bool {
-        self.glides.iter().all(|glide| glide.rests_at(1.0))
-            && self.plan.channel_mode == ChannelMode::LeftRight
-            && self.plan.listen == Listen::Off
+    pub fn is_neutral(&self) -> bool {
+        self.glides.iter().all(|glide| glide.is_settled_at(1.0))
+            && self.config.channel_mode == ChannelMode::LeftRight
+            && self.config.listen == Listen::Off
     }
 
     /// [`process`](Self::process) for a bare shell. The caller must apply the gain that this gives, if any.
     #[inline(always)]
-    pub fn process_bare<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: &Planes) -> Option<&Ramp> {
+    pub fn process_neutral<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: &AudioBuffer,
+    ) -> Option<&GainRamp> {
         if self.input.history_frames() > 0 {
             self.input.push(audio.view());
         }
-        self.core.treat_last(simd, audio, self.plan.is_keyed.then(|| key.view()))
+        self.core.process_deferring_gain(simd, audio, self.config.is_keyed.then(|| key.view()))
     }
 
     #[simd]
     #[inline(never)]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes, key: &Planes, is_metered: bool) {
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: &AudioBuffer,
+        is_metered: bool,
+    ) {
         let (frames, needs_dry) = (audio.frames(), self.needs_dry());
-        let [input_gains, wet_shares, output_gains, live_shares] =
-            self.glides.each_mut().map(|glide| (!glide.rests_at(1.0)).then(|| glide.next(frames)));
-        if self.input.history_frames() > 0 || needs_dry || live_shares.is_some() || is_metered {
+        let [input_gains, wet_weights, output_gains, live_weights] =
+            self.glides.each_mut().map(|glide| (!glide.is_settled_at(1.0)).then(|| glide.next(frames)));
+        if self.input.history_frames() > 0 || needs_dry || live_weights.is_some() || is_metered {
             self.input.push(audio.view());
         }
         if let Some(gains) = input_gains {
             audio.scale(simd, gains);
         }
 
-        let mode = self.plan.channel_mode;
-        let mut key = self.plan.is_keyed.then(|| key.view());
+        let mode = self.config.channel_mode;
+        let mut key = self.config.is_keyed.then(|| key.view());
         if mode != ChannelMode::LeftRight {
             encode(simd, audio, mode);
             if let Some(key) = &mut key {
@@ -159,45 +175,48 @@ impl<C: Core> Chain<C> {
                 *key = self.key.view();
             }
         }
-        self.core.treat(simd, audio, key, is_metered);
-        if self.plan.listen == Listen::Sidechain && is_one_sided(mode) {
-            (1..audio.channels()).for_each(|channel| audio.plane_mut(channel).fill(0.0));
+        self.core.process(simd, audio, key, is_metered);
+        if self.config.listen == Listen::Sidechain && is_one_sided(mode) {
+            (1..audio.channels()).for_each(|channel| audio.channel_mut(channel).fill(0.0));
         }
         if mode != ChannelMode::LeftRight {
             decode(simd, audio, mode);
         }
 
         if needs_dry {
-            self.dry.copy_from(self.input.view(self.plan.latency.treat_frames));
+            self.dry.copy_from(self.input.view(self.config.latency.process_frames));
             self.core.match_phase(simd, &mut self.dry, std::mem::take(&mut self.dry_is_cold));
         }
-        if let Some(shares) = wet_shares {
-            mix(simd, audio, shares, self.dry.view(), input_gains);
+        if let Some(weights) = wet_weights {
+            mix(simd, audio, weights, self.dry.view(), input_gains);
         }
         if let Some(gains) = output_gains {
             audio.scale(simd, gains);
         }
-        self.core.finish(simd, audio);
-        if self.plan.listen == Listen::Delta {
+        self.core.post_process(simd, audio);
+        if self.config.listen == Listen::Delta {
             // No core both shifts the phase and has a finish that delays.
-            let input =
-                if self.plan.latency.finish_frames > 0 { self.input.oldest() } else { self.dry.view() };
+            let input = if self.config.latency.post_process_frames > 0 {
+                self.input.oldest()
+            } else {
+                self.dry.view()
+            };
             for channel in 0..audio.channels() {
-                lanewise!(simd, out in audio.plane_mut(channel), x in input.plane(channel) => x - out);
+                lanewise!(simd, out in audio.channel_mut(channel), x in input.channel(channel) => x - out);
             }
         }
-        if let Some(shares) = live_shares {
-            audio.blend(simd, shares, self.input.oldest());
+        if let Some(weights) = live_weights {
+            audio.blend(simd, weights, self.input.oldest());
         }
     }
 
     /// Meters the chunk that was just processed.
     #[simd]
     #[inline(never)]
-    pub fn read<S: Simd>(&self, simd: S, output: View, meter: &mut Meter) -> Option<Reading> {
+    pub fn read<S: Simd>(&self, simd: S, output: AudioView, meter: &mut Meter) -> Option<Reading> {
         let mut reports = Default::default();
         self.core.report(&mut reports);
-        if self.glides[3].rests_at(0.0) {
+        if self.glides[3].is_settled_at(0.0) {
             for report in reports.iter_mut().flatten() {
                 (report.control.reduction_db, report.control.limiting_db) = (0.0, 0.0);
             }
@@ -208,29 +227,35 @@ impl<C: Core> Chain<C> {
 }
 
 #[simd]
-fn mix<S: Simd>(simd: S, wet: &mut Planes, wet_shares: &[f32], dry: View, dry_gains: Option<&[f32]>) {
-    let Some(gains) = dry_gains else { return wet.blend(simd, wet_shares, dry) };
+fn mix<S: Simd>(
+    simd: S,
+    wet: &mut AudioBuffer,
+    wet_weights: &[f32],
+    dry: AudioView,
+    dry_gains: Option<&[f32]>,
+) {
+    let Some(gains) = dry_gains else { return wet.blend(simd, wet_weights, dry) };
     for channel in 0..wet.channels() {
-        lanewise!(simd, x in wet.plane_mut(channel), y in dry.plane(channel), share in wet_shares, gain in gains
-            => x.mul_add(share, y * gain * (-share + 1.0)));
+        lanewise!(simd, x in wet.channel_mut(channel), y in dry.channel(channel), weight in wet_weights, gain in gains
+            => x.mul_add(weight, y * gain * (-weight + 1.0)));
     }
 }
 
-/// Turns the first two channels into mid and side. The one that is treated alone comes first.
+/// Turns the first two channels into mid and side. The one that is processed alone comes first.
 #[simd]
-fn encode<S: Simd>(simd: S, audio: &mut Planes, mode: ChannelMode) {
+fn encode<S: Simd>(simd: S, audio: &mut AudioBuffer, mode: ChannelMode) {
     let side = if mode == ChannelMode::Side { -0.5 } else { 0.5 };
     rotate(simd, audio, [[0.5, side], [0.5, -side]]);
 }
 
 #[simd]
-fn decode<S: Simd>(simd: S, audio: &mut Planes, mode: ChannelMode) {
+fn decode<S: Simd>(simd: S, audio: &mut AudioBuffer, mode: ChannelMode) {
     let side = if mode == ChannelMode::Side { -1.0 } else { 1.0 };
     rotate(simd, audio, [[1.0, 1.0], [side, -side]]);
 }
 
 #[simd]
-fn rotate<S: Simd>(simd: S, audio: &mut Planes, [top, bottom]: [[f32; 2]; 2]) {
+fn rotate<S: Simd>(simd: S, audio: &mut AudioBuffer, [top, bottom]: [[f32; 2]; 2]) {
     let (first, second) = audio.pair_mut(0, 1);
     for (first, second) in first.chunks_exact_mut(LANES).zip(second.chunks_exact_mut(LANES)) {
         let (a, b) = (load(simd, first), load(simd, second));

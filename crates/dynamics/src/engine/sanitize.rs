@@ -2,7 +2,7 @@
 
 use fearless_simd::{i32x16, mask32x16};
 
-use crate::signal::Planes;
+use crate::signal::AudioBuffer;
 use crate::signal::vector::*;
 
 /// +100 dBFS: above any real signal, even floats scaled as 16-bit integers.
@@ -10,45 +10,45 @@ const LARGEST: f32 = 1e5;
 /// -360 dBFS: the square of anything smaller is denormal.
 const SMALLEST: f32 = 1e-18;
 
-/// Fills each plane from its source. Where that is short or missing, the rest is silence.
+/// Fills each channel from its source. Where that is short or missing, the rest is silence.
 #[inline(always)]
-pub fn fill<'a, S: Simd>(simd: S, planes: &mut Planes, source: impl Fn(usize) -> Option<&'a [f32]>) {
-    let frames = planes.frames();
-    for channel in 0..planes.channels() {
+pub fn copy_in<'a, S: Simd>(simd: S, buffer: &mut AudioBuffer, source: impl Fn(usize) -> Option<&'a [f32]>) {
+    let frames = buffer.frames();
+    for channel in 0..buffer.channels() {
         let samples = source(channel).unwrap_or_default();
         let samples = &samples[..frames.min(samples.len())];
-        let (body, tail) = planes.plane_mut(channel).split_at_mut(samples.len() / LANES * LANES);
-        lanewise!(simd, _ in body, x in samples => cleaned(x));
+        let (body, tail) = buffer.channel_mut(channel).split_at_mut(samples.len() / LANES * LANES);
+        lanewise!(simd, _ in body, x in samples => sanitized(x));
         if !tail.is_empty() {
-            fill_tail(simd, tail, &samples[body.len()..]);
+            copy_in_tail(simd, tail, &samples[body.len()..]);
         }
     }
 }
 
 #[simd]
 #[inline(never)]
-fn fill_tail<S: Simd>(simd: S, tail: &mut [f32], samples: &[f32]) {
+fn copy_in_tail<S: Simd>(simd: S, tail: &mut [f32], samples: &[f32]) {
     let (real, rest) = tail.split_at_mut(samples.len());
     real.copy_from_slice(samples);
     rest.fill(0.0);
-    lanewise!(simd, x in tail => cleaned(x));
+    lanewise!(simd, x in tail => sanitized(x));
 }
 
-/// Copies one plane out, times any gains. The far tail of a cascade of filters can be denormal, and that stays behind.
+/// Copies one channel out, times any gains. The far tail of a cascade of filters can be denormal, and that stays behind.
 #[inline(always)]
-pub fn drain<S: Simd>(simd: S, samples: &[f32], gains: Option<&[f32]>, out: &mut [f32]) {
+pub fn copy_out<S: Simd>(simd: S, samples: &[f32], gains: Option<&[f32]>, out: &mut [f32]) {
     let (body, tail) = out[..samples.len()].split_at_mut(samples.len() / LANES * LANES);
     match gains {
         Some(gains) => lanewise!(simd, _ in body, x in samples, gain in gains => normal(x * gain)),
         None => lanewise!(simd, _ in body, x in samples => normal(x)),
     }
     if !tail.is_empty() {
-        drain_tail(samples, gains, body.len(), tail);
+        copy_out_tail(samples, gains, body.len(), tail);
     }
 }
 
 #[inline(never)]
-fn drain_tail(samples: &[f32], gains: Option<&[f32]>, start: usize, out: &mut [f32]) {
+fn copy_out_tail(samples: &[f32], gains: Option<&[f32]>, start: usize, out: &mut [f32]) {
     for (out, frame) in out.iter_mut().zip(start..) {
         let x = samples[frame] * gains.map_or(1.0, |gains| gains[frame]);
         *out = if x.abs() >= f32::MIN_POSITIVE { x } else { 0.0 };
@@ -63,7 +63,7 @@ fn normal<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
 /// The bits of a magnitude sort as it does, with NaN at the top. Shifted so that the largest lies at the top of
 /// the signed integers, anything larger wraps round, and one comparison tests both ends.
 #[inline(always)]
-fn cleaned<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
+fn sanitized<S: Simd>(samples: f32x16<S>) -> f32x16<S> {
     const SHIFT: i32 = i32::MAX - LARGEST.to_bits() as i32;
     let shifted = samples.abs().bitcast::<i32x16<S>>() + SHIFT;
     kept(samples, shifted.simd_gt(SMALLEST.to_bits() as i32 + SHIFT))

@@ -4,20 +4,20 @@ use std::f64::consts::{PI, SQRT_2};
 
 use num_complex::Complex64;
 
-use super::svf::{Design, Outputs, Section, Signal, Tuning};
+use super::svf::{Design, Outputs, Signal, Svf, Tuning};
 
 /// A second-order Butterworth high-pass or low-pass. Tuning: the corner.
 #[derive(Clone, Copy)]
-pub struct Butterworth<const HIGH: bool>(Section);
+pub struct Butterworth<const HIGH: bool>(Svf);
 
 impl<const HIGH: bool> Design for Butterworth<HIGH> {
     const SECTIONS: usize = 1;
 
     fn tuned([corner, _]: Tuning) -> Self {
-        Self(Section::new(corner, SQRT_2))
+        Self(Svf::new(corner, SQRT_2))
     }
 
-    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
         let out = through(&self.0, x);
         [if HIGH { out.high } else { out.low }; 2]
     }
@@ -25,49 +25,49 @@ impl<const HIGH: bool> Design for Butterworth<HIGH> {
 
 /// A band-pass with unity gain and no phase shift at its centre. Tuning: the centre, and one over Q.
 #[derive(Clone, Copy)]
-pub struct Bell(Section);
+pub struct BandPass(Svf);
 
-impl Design for Bell {
+impl Design for BandPass {
     const SECTIONS: usize = 1;
 
     fn tuned([centre, damping]: Tuning) -> Self {
-        Self(Section::new(centre, damping))
+        Self(Svf::new(centre, damping))
     }
 
-    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
         [through(&self.0, x).band * self.0.damping; 2]
     }
 }
 
 /// The sum of the two sides of a [`LinkwitzRiley`]. Tuning: the crossover.
 #[derive(Clone, Copy)]
-pub struct Allpass(Section);
+pub struct Allpass(Svf);
 
 impl Design for Allpass {
     const SECTIONS: usize = 1;
 
     fn tuned([corner, _]: Tuning) -> Self {
-        Self(Section::new(corner, SQRT_2))
+        Self(Svf::new(corner, SQRT_2))
     }
 
-    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
         [x - through(&self.0, x).band * (2.0 * SQRT_2); 2]
     }
 }
 
 /// The low and the high side of a fourth-order crossover. Tuning: the crossover.
 #[derive(Clone, Copy)]
-pub struct LinkwitzRiley(Section);
+pub struct LinkwitzRiley(Svf);
 
 impl Design for LinkwitzRiley {
     const SECTIONS: usize = 2;
     const OUTPUTS: usize = 2;
 
     fn tuned([corner, _]: Tuning) -> Self {
-        Self(Section::new(corner, SQRT_2))
+        Self(Svf::new(corner, SQRT_2))
     }
 
-    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
         let first = through(&self.0, x);
         let low = through(&self.0, first.low).low;
         [low, x - first.band * (2.0 * SQRT_2) - low]
@@ -76,7 +76,7 @@ impl Design for LinkwitzRiley {
 
 /// The K-weighting of ITU-R BS.1770, less its constant. Tuning: the shelf's corner, and the high-pass's.
 #[derive(Clone, Copy)]
-pub struct KWeighting([Section; 2]);
+pub struct KWeighting([Svf; 2]);
 
 impl KWeighting {
     pub const CORNERS_HZ: [f32; 2] = [1682.0, 38.1];
@@ -87,10 +87,10 @@ impl Design for KWeighting {
     const SECTIONS: usize = 2;
 
     fn tuned([shelf, high_pass]: Tuning) -> Self {
-        Self([Section::new(shelf, SQRT_2), Section::new(high_pass, 2.0)])
+        Self([Svf::new(shelf, SQRT_2), Svf::new(high_pass, 2.0)])
     }
 
-    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
         let Outputs { high, band, low } = through(&self.0[0], x);
         let shelved = high * Self::SHELF_GAIN + band * (SQRT_2 * Self::SHELF_GAIN.sqrt()) + low;
         [through(&self.0[1], shelved).high; 2]
@@ -100,7 +100,7 @@ impl Design for KWeighting {
 /// A sixth-order elliptic high-pass or low-pass, with 0.1 dB of ripple and 60 dB of rejection.
 /// Tuning: the point at which it is 6 dB down, as a FIR's edge is.
 #[derive(Clone, Copy)]
-pub struct Elliptic<const HIGH: bool>([Section; 3]);
+pub struct Elliptic<const HIGH: bool>([Svf; 3]);
 
 /// The low-pass prototype, as SciPy's `ellipap(6, 0.1, 60)` gives it: pole, damping and zero of each section.
 const PROTOTYPE: [(f64, f64, f64); 3] = [
@@ -118,11 +118,11 @@ impl<const HIGH: bool> Design for Elliptic<HIGH> {
     fn tuned([edge, _]: Tuning) -> Self {
         Self(PROTOTYPE.map(|(pole, damping, _)| {
             let pole = pole / PROTOTYPE_HALF_GAIN_AT;
-            Section::new(if HIGH { edge / pole } else { edge * pole }, damping)
+            Svf::new(if HIGH { edge / pole } else { edge * pole }, damping)
         }))
     }
 
-    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
         let mut x = x * PROTOTYPE_GAIN;
         for (section, (pole, _, zero)) in self.0.iter().zip(PROTOTYPE) {
             let out = through(section, x);
@@ -138,7 +138,7 @@ impl<const HIGH: bool> Design for Elliptic<HIGH> {
 /// Tuning: the low edge and the high edge.
 #[derive(Clone, Copy)]
 pub struct BandShelf {
-    sections: [Section; 2],
+    sections: [Svf; 2],
     /// The bandwidth, and the first section's corner, over the centre frequency.
     width: f64,
     stagger: f64,
@@ -155,11 +155,11 @@ impl Design for BandShelf {
         let half = Complex64::cis(0.75 * PI) * width / 2.0;
         let pole = half + (half * half - 1.0).sqrt();
         let (stagger, damping) = (pole.norm(), -2.0 * pole.re / pole.norm());
-        let sections = [Section::new(centre * stagger, damping), Section::new(centre / stagger, damping)];
+        let sections = [Svf::new(centre * stagger, damping), Svf::new(centre / stagger, damping)];
         Self { sections, width, stagger }
     }
 
-    fn flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2] {
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
         let first = through(&self.sections[0], x).band;
         let Outputs { high, band, low } = through(&self.sections[1], first);
         [

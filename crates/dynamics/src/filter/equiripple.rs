@@ -33,17 +33,19 @@ pub fn reach_for(transition_turns: f64) -> usize {
 }
 
 /// The designed taps over the ideal ones, from the centre outwards. Each reach is designed once in a process.
-fn taper(reach: usize) -> Option<Vec<f64>> {
+fn taper(half_length: usize) -> Option<Vec<f64>> {
     static DESIGNED: Mutex<Vec<Vec<f64>>> = Mutex::new(Vec::new());
     let mut designed = DESIGNED.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some(known) = designed.iter().find(|taper| taper.len() == reach + 1) {
+    if let Some(known) = designed.iter().find(|taper| taper.len() == half_length + 1) {
         return Some(known.clone());
     }
-    let from = REACH_TIMES_TRANSITION / reach as f64 / 2.0;
-    let taps = parks_mcclellan(2 * reach + 1, Symmetry::Odd, &[([from, 0.5], [1.0 - 2.0 * from, 0.0])])?;
-    let sign = taps[reach + 1].signum();
-    let taper: Vec<f64> =
-        (0..=reach).map(|n| if n == 0 { 1.0 } else { sign * taps[reach + n] * PI * n as f64 }).collect();
+    let from = REACH_TIMES_TRANSITION / half_length as f64 / 2.0;
+    let taps =
+        parks_mcclellan(2 * half_length + 1, Symmetry::Odd, &[([from, 0.5], [1.0 - 2.0 * from, 0.0])])?;
+    let sign = taps[half_length + 1].signum();
+    let taper: Vec<f64> = (0..=half_length)
+        .map(|n| if n == 0 { 1.0 } else { sign * taps[half_length + n] * PI * n as f64 })
+        .collect();
     designed.push(taper.clone());
     Some(taper)
 }
@@ -53,29 +55,29 @@ pub struct Prototype(Vec<f64>);
 
 impl Prototype {
     /// `None` if the design does not converge, which no supported rate leads to.
-    pub fn new(reach: usize) -> Option<Self> {
-        let designed = reach.min(LONGEST_DESIGNED_REACH);
+    pub fn new(half_length: usize) -> Option<Self> {
+        let designed = half_length.min(LONGEST_DESIGNED_REACH);
         let taper = taper(designed)?;
         let tap = |n: usize| {
-            let at = (n * designed) as f64 / reach as f64;
+            let at = (n * designed) as f64 / half_length as f64;
             let (below, above) = (taper[at.floor() as usize], taper[at.ceil() as usize]);
             (below + (above - below) * at.fract()) / (PI * n.max(1) as f64)
         };
-        Some(Self((0..=reach).map(tap).collect()))
+        Some(Self((0..=half_length).map(tap).collect()))
     }
 
     /// Writes the taps of the band between two edges in turns, at which it is 6 dB down. With a high edge
     /// of one half it is a high-pass.
     pub fn band_pass(&self, [low, high]: [f64; 2], taps: &mut Vec<f32>) {
-        let reach = self.0.len() - 1;
-        taps.resize(2 * reach + 1, 0.0);
-        taps[reach] = (2.0 * (high - low)) as f32;
-        let turns = [Complex64::cis(TAU * low), Complex64::cis(TAU * high)];
-        let mut phasors = turns;
+        let half_length = self.0.len() - 1;
+        taps.resize(2 * half_length + 1, 0.0);
+        taps[half_length] = (2.0 * (high - low)) as f32;
+        let normalized_frequency = [Complex64::cis(TAU * low), Complex64::cis(TAU * high)];
+        let mut phasors = normalized_frequency;
         for (n, weight) in self.0.iter().enumerate().skip(1) {
             let tap = (weight * (phasors[1].im - phasors[0].im)) as f32;
-            (taps[reach - n], taps[reach + n]) = (tap, tap);
-            phasors = [phasors[0] * turns[0], phasors[1] * turns[1]];
+            (taps[half_length - n], taps[half_length + n]) = (tap, tap);
+            phasors = [phasors[0] * normalized_frequency[0], phasors[1] * normalized_frequency[1]];
         }
     }
 }
@@ -84,12 +86,12 @@ impl Prototype {
 mod tests {
     use super::*;
     use crate::filter::fir::response;
-    use crate::signal::decibel::db_of;
+    use crate::signal::decibel::gain_to_db;
 
     fn worst_db(taps: &[f32], [from, to]: [f64; 2], wanted: f64) -> f32 {
         let errors =
             (0..=400).map(|step| response(taps, from + (to - from) * f64::from(step) / 400.0).re - wanted);
-        db_of(errors.fold(0.0, |worst, error| error.abs().max(worst)))
+        gain_to_db(errors.fold(0.0, |worst, error| error.abs().max(worst)))
     }
 
     #[test]
@@ -140,6 +142,9 @@ mod tests {
 
     #[test]
     fn every_reach_can_be_designed() {
-        assert!((reach_for(0.125)..=LONGEST_DESIGNED_REACH).all(|reach| Prototype::new(reach).is_some()));
+        assert!(
+            (reach_for(0.125)..=LONGEST_DESIGNED_REACH)
+                .all(|half_length| Prototype::new(half_length).is_some())
+        );
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use num_complex::Complex64;
 
 use crate::signal::vector::*;
-use crate::signal::{Delay, Planes};
+use crate::signal::{AudioBuffer, Delay};
 
 /// `out[i] = Σ taps[k] · past[i + k · spacing]`, so the taps are in order of the samples, oldest first.
 #[inline(always)]
@@ -22,11 +22,17 @@ pub fn convolve_onto<S: Simd>(simd: S, taps: &[f32], spacing: usize, past: &[f32
 
 /// Filters the newest chunk of a line on every channel, as it was `delay_frames` ago.
 #[simd]
-pub fn filter_line<S: Simd>(simd: S, taps: &[f32], line: &Delay, delay_frames: usize, out: &mut Planes) {
+pub fn filter_delay_line<S: Simd>(
+    simd: S,
+    taps: &[f32],
+    line: &Delay,
+    delay_frames: usize,
+    out: &mut AudioBuffer,
+) {
     let past = line.view(delay_frames + taps.len() - 1);
     out.resize(past.channels(), past.frames());
     for channel in 0..past.channels() {
-        convolve(simd, taps, 1, past.onward(channel), out.plane_mut(channel));
+        convolve(simd, taps, 1, past.onward(channel), out.channel_mut(channel));
     }
 }
 
@@ -131,11 +137,11 @@ fn add_columns<S: Simd, const VECTORS: usize, const ROWS: usize>(
     }
 }
 
-/// The response at `turns` of the sample rate, taken about the middle tap. It is real for symmetric taps.
-pub fn response(taps: &[f32], turns: f64) -> Complex64 {
-    let step = Complex64::cis(TAU * turns);
+/// The response at `normalized_frequency`, a fraction of the sample rate, taken about the middle tap. It is real for symmetric taps.
+pub fn response(taps: &[f32], normalized_frequency: f64) -> Complex64 {
+    let step = Complex64::cis(TAU * normalized_frequency);
     let sum = taps.iter().fold(Complex64::ZERO, |sum, &tap| sum * step + f64::from(tap));
-    sum * Complex64::cis(-PI * turns * (taps.len() - 1) as f64)
+    sum * Complex64::cis(-PI * normalized_frequency * (taps.len() - 1) as f64)
 }
 
 fn bessel_i0(x: f64) -> f64 {
@@ -146,10 +152,10 @@ fn bessel_i0(x: f64) -> f64 {
     1.0 + terms.sum::<f64>()
 }
 
-/// The interpolation kernel at `offset` samples from its centre, under a Kaiser window of `reach` a side.
-pub fn windowed_sinc(offset: f64, reach: f64, beta: f64) -> f32 {
+/// The interpolation kernel at `offset` samples from its centre, under a Kaiser window of `half_length`.
+pub fn windowed_sinc(offset: f64, half_length: f64, beta: f64) -> f32 {
     let sinc = if offset == 0.0 { 1.0 } else { (PI * offset).sin() / (PI * offset) };
-    let window = bessel_i0(beta * (1.0 - (offset / reach).powi(2)).max(0.0).sqrt()) / bessel_i0(beta);
+    let window = bessel_i0(beta * (1.0 - (offset / half_length).powi(2)).max(0.0).sqrt()) / bessel_i0(beta);
     // The zeros of the sinc are exact, and so cannot turn a quiet sample into a denormal.
     if offset != 0.0 && offset.fract() == 0.0 { 0.0 } else { (sinc * window) as f32 }
 }

@@ -9,4 +9,4 @@ mod svf;
 
 pub use recursive::Filter;
 pub use resample::{Downsampler, Upsampler};
-pub use svf::{Design, Tuning, warped};
+pub use svf::{Design, Tuning, prewarp};

@@ -8,7 +8,7 @@ use fearless_simd::f32x8;
 
 use super::svf::{Design, MOST_SECTIONS, State, Tuning};
 use crate::signal::vector::*;
-use crate::signal::{Format, Glide, Planes};
+use crate::signal::{AudioBuffer, Format, Smoother};
 
 const STATES: usize = 2 * MOST_SECTIONS;
 /// A state below this is zero, so that a dying tail never turns denormal.
@@ -34,10 +34,10 @@ pub struct Filter<D> {
     design: D,
     tuning: Tuning,
     target: Tuning,
-    glide_steps: usize,
+    smoothing_steps: usize,
     steps_left: usize,
-    /// While it glides, it runs one sample at a time and the matrix is stale.
-    is_gliding: bool,
+    /// While its corner moves, it runs one sample at a time and the matrix is stale.
+    is_moving: bool,
     matrix: Box<[Column; LANES + STATES]>,
     channels: Vec<Channel>,
     /// How far into a step the stream is.
@@ -53,60 +53,60 @@ impl<D: Design> Filter<D> {
             design,
             tuning,
             target: tuning,
-            glide_steps: 1,
+            smoothing_steps: 1,
             steps_left: 0,
-            is_gliding: true,
+            is_moving: true,
             matrix,
             channels,
             phase: 0,
         }
     }
 
-    pub fn restart(&mut self, rate_hz: f64, tuning: Tuning) {
+    pub fn reset(&mut self, rate_hz: f64, tuning: Tuning) {
         (self.design, self.tuning, self.target) = (D::tuned(tuning), tuning, tuning);
         // Twice the usual time, because the corner moves in steps.
-        self.glide_steps = (2 * Glide::length(rate_hz)).div_ceil(LANES);
-        (self.steps_left, self.is_gliding, self.phase) = (0, true, 0);
+        self.smoothing_steps = (2 * Smoother::length(rate_hz)).div_ceil(LANES);
+        (self.steps_left, self.is_moving, self.phase) = (0, true, 0);
         self.channels.fill(Channel::default());
     }
 
-    pub fn aim(&mut self, target: Tuning) {
+    pub fn set_target(&mut self, target: Tuning) {
         if target != self.target {
-            (self.target, self.steps_left) = (target, self.glide_steps);
+            (self.target, self.steps_left) = (target, self.smoothing_steps);
         }
     }
 
     /// Filters in place.
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
         self.run(simd, audio, None);
     }
 
     /// Leaves the design's first output in `audio`, and its second in `second`.
     #[simd]
-    pub fn split<S: Simd>(&mut self, simd: S, audio: &mut Planes, second: &mut Planes) {
+    pub fn split<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, second: &mut AudioBuffer) {
         second.resize(audio.channels(), audio.frames());
         self.run(simd, audio, Some(second));
     }
 
     #[simd]
-    fn run<S: Simd>(&mut self, simd: S, audio: &mut Planes, mut second: Option<&mut Planes>) {
+    fn run<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, mut second: Option<&mut AudioBuffer>) {
         let mut at = 0;
         while at < audio.frames() {
             if self.phase == 0 {
                 self.retune();
             }
             let left = audio.frames() - at;
-            let is_whole = self.phase == 0 && !self.is_gliding && left >= LANES;
+            let is_whole = self.phase == 0 && !self.is_moving && left >= LANES;
             let frames = if is_whole { left / LANES * LANES } else { left.min(LANES - self.phase) };
             for (index, channel) in self.channels[..audio.channels()].iter_mut().enumerate() {
-                let first = &mut audio.plane_mut(index)[at..at + frames];
+                let first = &mut audio.channel_mut(index)[at..at + frames];
                 let second = second
                     .as_mut()
-                    .map_or(&mut [][..], |planes| &mut planes.plane_mut(index)[at..at + frames]);
+                    .map_or(&mut [][..], |buffer| &mut buffer.channel_mut(index)[at..at + frames]);
                 if is_whole {
                     whole_steps::<S, D>(simd, &self.matrix, &mut channel.state, first, second);
-                } else if self.is_gliding {
+                } else if self.is_moving {
                     channel.plain_steps(&self.design, first, second);
                 } else {
                     channel.part_of_a_step::<S, D>(simd, &self.matrix, self.phase, first, second);
@@ -123,12 +123,12 @@ impl<D: Design> Filter<D> {
                 *now *= (target / *now).powf((self.steps_left as f64).recip());
             }
             self.steps_left -= 1;
-            (self.design, self.is_gliding) = (D::tuned(self.tuning), true);
-        } else if self.is_gliding {
+            (self.design, self.is_moving) = (D::tuned(self.tuning), true);
+        } else if self.is_moving {
             for (index, column) in self.matrix[..LANES + 2 * D::SECTIONS].iter_mut().enumerate() {
                 *column = Column::measured(&self.design, index);
             }
-            self.is_gliding = false;
+            self.is_moving = false;
         }
     }
 }
@@ -220,7 +220,7 @@ fn whole_steps<S: Simd, D: Design>(
 mod tests {
     use super::*;
     use crate::filter::designs::*;
-    use crate::filter::warped;
+    use crate::filter::prewarp;
     use crate::testing::{in_chunks, noise, residue_db};
 
     fn agrees_with_its_plain_step<D: Design>(rate_hz: f64, tuning: Tuning) {
@@ -230,7 +230,7 @@ mod tests {
         for cpu in every_cpu() {
             let run = |chunks: &[usize]| {
                 let mut filter = Filter::<D>::new(Format::new(rate_hz, 1));
-                filter.restart(rate_hz, tuning);
+                filter.reset(rate_hz, tuning);
                 in_chunks(&input, chunks, |audio| dispatch!(cpu, simd => filter.process(simd, audio)))
             };
             let got = run(&[512]);
@@ -241,9 +241,9 @@ mod tests {
 
     #[test]
     fn the_vector_form_agrees_with_the_plain_step_in_any_chunks() {
-        agrees_with_its_plain_step::<Butterworth<true>>(384e3, [warped(10.0, 384e3), 1.0]);
-        agrees_with_its_plain_step::<LinkwitzRiley>(192e3, [warped(20.0, 192e3), 1.0]);
-        agrees_with_its_plain_step::<Elliptic<true>>(48e3, [warped(4e3, 48e3), 1.0]);
-        agrees_with_its_plain_step::<BandShelf>(48e3, [warped(4e3, 48e3), warped(14e3, 48e3)]);
+        agrees_with_its_plain_step::<Butterworth<true>>(384e3, [prewarp(10.0, 384e3), 1.0]);
+        agrees_with_its_plain_step::<LinkwitzRiley>(192e3, [prewarp(20.0, 192e3), 1.0]);
+        agrees_with_its_plain_step::<Elliptic<true>>(48e3, [prewarp(4e3, 48e3), 1.0]);
+        agrees_with_its_plain_step::<BandShelf>(48e3, [prewarp(4e3, 48e3), prewarp(14e3, 48e3)]);
     }
 }

@@ -4,9 +4,9 @@
 
 use super::fir::{convolve, convolve_onto};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
-/// An impulse response dealt out into `factor` phases, each with its oldest tap first.
+/// An impulse response split into `factor` phases, each with its oldest tap first.
 struct Phases {
     taps: Vec<f32>,
     factor: usize,
@@ -18,7 +18,7 @@ impl Phases {
         Self { taps: vec![0.0; longest + most_factor], factor: 1, length: 1 }
     }
 
-    fn deal(&mut self, factor: usize, response: &[f32], gain: f32) {
+    fn split(&mut self, factor: usize, response: &[f32], gain: f32) {
         (self.factor, self.length) = (factor, response.len().div_ceil(factor));
         for (index, tap) in self.taps[..factor * self.length].iter_mut().enumerate() {
             let (phase, age) = (index / self.length, self.length - 1 - index % self.length);
@@ -34,7 +34,7 @@ impl Phases {
 pub struct Upsampler {
     phases: Phases,
     slow: Delay,
-    one_phase: Planes,
+    one_phase: AudioBuffer,
     fast: Delay,
     /// Fast samples that are made and not yet asked for.
     surplus: usize,
@@ -47,23 +47,23 @@ impl Upsampler {
         Self {
             phases: Phases::new(most_factor, longest),
             slow: Delay::new(slow, longest.div_ceil(most_factor)),
-            one_phase: Planes::new(slow.with_channels(1)),
+            one_phase: AudioBuffer::new(slow.with_channels(1)),
             fast: Delay::new(Format { chunk_frames: fast.chunk_frames + most_factor, ..fast }, most_factor),
             surplus: 0,
         }
     }
 
     /// The gain of `response` is kept: it is raised to make up for the zeros between the samples.
-    pub fn restart(&mut self, factor: usize, response: &[f32]) {
-        self.phases.deal(factor, response, factor as f32);
-        self.slow.restart(self.phases.length - 1);
-        self.fast.restart(factor);
+    pub fn reset(&mut self, factor: usize, response: &[f32]) {
+        self.phases.split(factor, response, factor as f32);
+        self.slow.reset(self.phases.length - 1);
+        self.fast.reset(factor);
         self.surplus = 0;
     }
 
     /// Gives the next `frames` fast samples. `input` must hold the slow samples that stand among them.
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, input: View, frames: usize) -> View<'_> {
+    pub fn process<S: Simd>(&mut self, simd: S, input: AudioView, frames: usize) -> AudioView<'_> {
         let factor = self.phases.factor;
         self.slow.push(input);
         self.one_phase.resize(1, input.frames());
@@ -71,8 +71,8 @@ impl Upsampler {
         for channel in 0..input.channels() {
             for phase in 0..factor {
                 let past = self.slow.oldest().onward(channel);
-                convolve(simd, self.phases.phase(phase), 1, past, self.one_phase.plane_mut(0));
-                let groups = fast.plane_mut(channel).chunks_exact_mut(factor);
+                convolve(simd, self.phases.phase(phase), 1, past, self.one_phase.channel_mut(0));
+                let groups = fast.channel_mut(channel).chunks_exact_mut(factor);
                 groups
                     .zip(self.one_phase.view().samples(0))
                     .for_each(|(group, &sample)| group[phase] = sample);
@@ -87,8 +87,8 @@ impl Upsampler {
 pub struct Downsampler {
     phases: Phases,
     fast: Delay,
-    /// One plane for each phase of each channel.
-    dealt: Delay,
+    /// One channel for each phase of each channel.
+    polyphase: Delay,
     /// Fast samples that wait for the next slow one.
     waiting: usize,
 }
@@ -100,38 +100,41 @@ impl Downsampler {
         Self {
             phases: Phases::new(most_factor, longest),
             fast: Delay::new(fast, most_factor),
-            dealt: Delay::new(slow.with_channels(fast.channels * most_factor), longest.div_ceil(most_factor)),
+            polyphase: Delay::new(
+                slow.with_channels(fast.channels * most_factor),
+                longest.div_ceil(most_factor),
+            ),
             waiting: 0,
         }
     }
 
-    pub fn restart(&mut self, factor: usize, response: &[f32]) {
-        self.phases.deal(factor, response, 1.0);
-        self.fast.restart(factor);
-        self.dealt.restart(self.phases.length - 1);
+    pub fn reset(&mut self, factor: usize, response: &[f32]) {
+        self.phases.split(factor, response, 1.0);
+        self.fast.reset(factor);
+        self.polyphase.reset(self.phases.length - 1);
         self.waiting = factor - 1;
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, input: View, out: &mut Planes) {
+    pub fn process<S: Simd>(&mut self, simd: S, input: AudioView, out: &mut AudioBuffer) {
         let (factor, channels) = (self.phases.factor, input.channels());
         self.fast.push(input);
         let (fast, frames) = (self.fast.view(self.waiting), (self.waiting + input.frames()) / factor);
         self.waiting = (self.waiting + input.frames()) % factor;
-        let dealt = self.dealt.advance(channels * factor, frames);
-        for plane in 0..channels * factor {
+        let polyphase = self.polyphase.advance(channels * factor, frames);
+        for channel in 0..channels * factor {
             let (groups, place) =
-                (fast.onward(plane / factor).chunks_exact(factor), factor - 1 - plane % factor);
-            dealt.plane_mut(plane)[..frames]
+                (fast.onward(channel / factor).chunks_exact(factor), factor - 1 - channel % factor);
+            polyphase.channel_mut(channel)[..frames]
                 .iter_mut()
                 .zip(groups)
                 .for_each(|(sample, group)| *sample = group[place]);
         }
         out.resize(channels, frames);
-        for plane in 0..channels * factor {
-            let (phase, past) = (plane % factor, self.dealt.oldest().onward(plane));
+        for channel in 0..channels * factor {
+            let (phase, past) = (channel % factor, self.polyphase.oldest().onward(channel));
             let kernel = if phase == 0 { convolve } else { convolve_onto };
-            kernel(simd, self.phases.phase(phase), 1, past, out.plane_mut(plane / factor));
+            kernel(simd, self.phases.phase(phase), 1, past, out.channel_mut(channel / factor));
         }
     }
 }

@@ -11,11 +11,11 @@ use num_complex::Complex64;
 pub const MOST_SECTIONS: usize = 4;
 pub type State = [f64; 2 * MOST_SECTIONS];
 
-/// Two positive numbers that pick one filter of a design. The first is a [`warped`] frequency.
+/// Two positive numbers that pick one filter of a design. The first is a [`prewarp`] frequency.
 pub type Tuning = [f64; 2];
 
 /// A frequency as the bilinear transform sees it, held under Nyquist.
-pub fn warped(hz: f32, rate_hz: f64) -> f64 {
+pub fn prewarp(hz: f32, rate_hz: f64) -> f64 {
     (PI * (f64::from(hz) / rate_hz).clamp(1e-7, 0.49)).tan()
 }
 
@@ -25,7 +25,7 @@ impl Signal for f64 {}
 impl Signal for Complex64 {}
 
 #[derive(Clone, Copy)]
-pub struct Section {
+pub struct Svf {
     corner: f64,
     /// One over Q.
     pub damping: f64,
@@ -39,7 +39,7 @@ pub struct Outputs<T> {
     pub low: T,
 }
 
-impl Section {
+impl Svf {
     pub fn new(warped_corner: f64, damping: f64) -> Self {
         Self {
             corner: warped_corner,
@@ -49,7 +49,7 @@ impl Section {
     }
 }
 
-/// A recursive filter. Its one [`flow`](Self::flow) gives its plain step, its vector form and its response.
+/// A recursive filter. Its one [`signal_flow`](Self::signal_flow) gives its plain step, its vector form and its response.
 pub trait Design: Copy {
     const SECTIONS: usize;
     const OUTPUTS: usize = 1;
@@ -57,12 +57,12 @@ pub trait Design: Copy {
     fn tuned(tuning: Tuning) -> Self;
 
     /// Sends `x` through the sections, calling `through` once for each, always in the same order.
-    fn flow<T: Signal>(&self, x: T, through: impl FnMut(&Section, T) -> Outputs<T>) -> [T; 2];
+    fn signal_flow<T: Signal>(&self, x: T, through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2];
 
     fn step(&self, state: &mut State, x: f64) -> [f64; 2] {
         let mut at = 0;
-        self.flow(x, |section, x| {
-            let Section { corner, damping, feedback } = *section;
+        self.signal_flow(x, |section, x| {
+            let Svf { corner, damping, feedback } = *section;
             let high = (x - (damping + corner) * state[at] - state[at + 1]) * feedback;
             let band = corner * high + state[at];
             let low = corner * band + state[at + 1];
@@ -74,7 +74,7 @@ pub trait Design: Copy {
 
     fn response(&self, hz: f32, rate_hz: f64) -> [Complex64; 2] {
         let frequency = (PI * (f64::from(hz) / rate_hz).min(0.499_999)).tan();
-        self.flow(Complex64::ONE, |section, x| {
+        self.signal_flow(Complex64::ONE, |section, x| {
             let s = Complex64::I * frequency / section.corner;
             let low = x / (s * s + s * section.damping + 1.0);
             Outputs { high: low * s * s, band: low * s, low }

@@ -10,11 +10,11 @@ mod true_peak;
 
 use true_peak::TruePeak;
 
-use crate::control::{Blocks, Link, OnePoles, Peak, Ramp, Routing, Sliding, Sum};
+use crate::control::{BlockFold, GainRamp, MovingMax, MovingSum, OnePoles, Peak, Routing, StereoLink, Sum};
 use crate::settings::{self, Common, LONGEST_LIMITER_LOOKAHEAD_MS};
-use crate::signal::decibel::{ERROR_DB, Quantity, fast_gain, gain_of};
+use crate::signal::decibel::{ERROR_DB, Quantity, db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Glide, NEVER_DENORMAL, Planes, pole, steps_in};
+use crate::signal::{AudioBuffer, Delay, Format, NEVER_DENORMAL, Smoother, smoothing_coefficient, steps_in};
 
 /// Covers the fast logarithm, the fast exponential and rounding, so that no clipper is needed.
 const MARGIN_DB: f32 = 5.0 * ERROR_DB;
@@ -32,22 +32,22 @@ const SHORTEST_HOLD_MS: f32 = 4.0;
 /// The gain must move slowly for the peaks between samples to be where they were measured.
 const SHORTEST_TRUE_PEAK_LOOKAHEAD_FRAMES: usize = 64;
 
-/// What a limiter keeps until it is restarted.
+/// What a limiter keeps until it is reset.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LimiterPlan {
+pub struct LimiterConfig {
     rate_hz: f64,
     lookahead_frames: usize,
     true_peak: bool,
     routing: Routing,
 }
 
-impl LimiterPlan {
+impl LimiterConfig {
     pub fn new(rate_hz: f64, lookahead_ms: f32, true_peak: bool, routing: Routing) -> Self {
         let shortest = if true_peak { SHORTEST_TRUE_PEAK_LOOKAHEAD_FRAMES } else { 0 };
         Self { rate_hz, lookahead_frames: steps_in(lookahead_ms, rate_hz).max(shortest), true_peak, routing }
     }
 
-    /// The most latency that any plan has at this rate.
+    /// The most latency that any config has at this rate.
     pub fn longest_frames(rate_hz: f64) -> usize {
         Self::new(rate_hz, LONGEST_LIMITER_LOOKAHEAD_MS, true, Routing::NONE).latency_frames()
     }
@@ -80,14 +80,14 @@ impl LimiterPlan {
 
 /// What may change while it runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct LimiterTuning {
+pub struct LimiterParams {
     /// Infinite for a limiter that only delays.
     pub ceiling_db: f32,
     pub release_ms: f32,
     pub link_percent: f32,
 }
 
-impl LimiterTuning {
+impl LimiterParams {
     pub fn new(limiter: &settings::Limiter, common: &Common) -> Self {
         Self {
             ceiling_db: limiter.ceiling_db,
@@ -98,110 +98,111 @@ impl LimiterTuning {
 }
 
 struct Channel {
-    hold: Sliding<Peak>,
-    bass_hold: Sliding<Peak>,
+    hold: MovingMax,
+    bass_hold: MovingMax,
     released_db: f64,
-    mean: Sliding<Sum>,
+    mean: MovingSum,
 }
 
 pub struct Limiter {
-    plan: LimiterPlan,
+    config: LimiterConfig,
     release: f64,
     bass: OnePoles,
-    inverse_ceiling: Glide,
+    inverse_ceiling: Smoother,
     line: Delay,
     true_peak: TruePeak,
-    peaks: Blocks<Peak>,
-    sums: Blocks<Sum>,
-    links: [Link; 2],
+    peaks: BlockFold<Peak>,
+    sums: BlockFold<Sum>,
+    links: [StereoLink; 2],
     channels: Vec<Channel>,
     /// For each block: what it needs, which ends up as the reduction in dB, and what its bass needs.
-    needs: Planes,
-    bass_needs: Planes,
-    ramp: Ramp,
+    needs: AudioBuffer,
+    bass_needs: AudioBuffer,
+    ramp: GainRamp,
     reduction_db: f32,
 }
 
 impl Limiter {
     pub fn new(format: Format) -> Self {
-        let longest = LimiterPlan::longest_frames(format.rate_hz);
+        let longest = LimiterConfig::longest_frames(format.rate_hz);
         let channel = |_| Channel {
-            hold: Sliding::new(longest),
-            bass_hold: Sliding::new(longest + steps_in(BASS_HOLD_MS, format.rate_hz)),
+            hold: MovingMax::new(longest),
+            bass_hold: MovingMax::new(longest + steps_in(BASS_HOLD_MS, format.rate_hz)),
             released_db: 0.0,
-            mean: Sliding::new(longest),
+            mean: MovingSum::new(longest),
         };
         Self {
-            plan: LimiterPlan::new(format.rate_hz, 0.0, false, Routing::NONE),
+            config: LimiterConfig::new(format.rate_hz, 0.0, false, Routing::NONE),
             release: 1.0,
             bass: OnePoles::new(format),
-            inverse_ceiling: Glide::new(format),
+            inverse_ceiling: Smoother::new(format),
             line: Delay::new(format, longest),
             true_peak: TruePeak::new(format),
-            peaks: Blocks::new(format),
-            sums: Blocks::new(format),
-            links: [Link::new(format), Link::new(format)],
+            peaks: BlockFold::new(format),
+            sums: BlockFold::new(format),
+            links: [StereoLink::new(format), StereoLink::new(format)],
             channels: (0..format.channels).map(channel).collect(),
-            needs: Planes::new(format),
-            bass_needs: Planes::new(format),
-            ramp: Ramp::new(format),
+            needs: AudioBuffer::new(format),
+            bass_needs: AudioBuffer::new(format),
+            ramp: GainRamp::new(format),
             reduction_db: 0.0,
         }
     }
 
     fn block_rate_hz(&self) -> f64 {
-        self.plan.rate_hz / self.plan.block_frames() as f64
+        self.config.rate_hz / self.config.block_frames() as f64
     }
 
-    pub fn restart(&mut self, plan: LimiterPlan, tuning: LimiterTuning) {
-        (self.plan, self.reduction_db) = (plan, 0.0);
-        let (size, (hold, mean), block_rate_hz) = (plan.block_frames(), plan.widths(), self.block_rate_hz());
-        self.bass.restart();
-        self.bass.tune(pole(BASS_POLE_MS, block_rate_hz), BASS_ALLOWANCE / size as f64);
-        self.inverse_ceiling.restart(block_rate_hz, gain_of(MARGIN_DB - tuning.ceiling_db));
-        self.line.restart(plan.latency_frames());
-        self.true_peak.restart();
-        self.peaks.restart(size);
-        self.sums.restart(size);
-        self.links.iter_mut().for_each(|link| link.restart(plan.routing, block_rate_hz, tuning.link_percent));
+    pub fn reset(&mut self, config: LimiterConfig, params: LimiterParams) {
+        (self.config, self.reduction_db) = (config, 0.0);
+        let (size, (hold, mean), block_rate_hz) =
+            (config.block_frames(), config.widths(), self.block_rate_hz());
+        self.bass.reset();
+        self.bass.tune(smoothing_coefficient(BASS_POLE_MS, block_rate_hz), BASS_ALLOWANCE / size as f64);
+        self.inverse_ceiling.reset(block_rate_hz, db_to_gain(MARGIN_DB - params.ceiling_db));
+        self.line.reset(config.latency_frames());
+        self.true_peak.reset();
+        self.peaks.reset(size);
+        self.sums.reset(size);
+        self.links.iter_mut().for_each(|link| link.reset(config.routing, block_rate_hz, params.link_percent));
         for channel in &mut self.channels {
             channel.released_db = 0.0;
-            channel.hold.restart(hold.max(steps_in(SHORTEST_HOLD_MS, block_rate_hz) + 1), 0.0);
-            channel.bass_hold.restart(steps_in(BASS_HOLD_MS, block_rate_hz), 0.0);
-            channel.mean.restart(mean, 0.0);
+            channel.hold.reset(hold.max(steps_in(SHORTEST_HOLD_MS, block_rate_hz) + 1), 0.0);
+            channel.bass_hold.reset(steps_in(BASS_HOLD_MS, block_rate_hz), 0.0);
+            channel.mean.reset(mean, 0.0);
         }
         self.needs.resize(1, 0);
-        self.ramp.restart(size, plan.routing, 1.0);
-        self.adjust(tuning);
+        self.ramp.reset(size, config.routing, 1.0);
+        self.set_params(params);
     }
 
-    pub fn adjust(&mut self, tuning: LimiterTuning) {
-        self.release = pole(tuning.release_ms, self.block_rate_hz());
-        self.inverse_ceiling.aim(gain_of(MARGIN_DB - tuning.ceiling_db));
-        self.links.iter_mut().for_each(|link| link.aim(tuning.link_percent));
+    pub fn set_params(&mut self, params: LimiterParams) {
+        self.release = smoothing_coefficient(params.release_ms, self.block_rate_hz());
+        self.inverse_ceiling.set_target(db_to_gain(MARGIN_DB - params.ceiling_db));
+        self.links.iter_mut().for_each(|link| link.set_target(params.link_percent));
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
         self.line.push(audio.view());
         self.measure_needs(simd);
         let count = self.needs.frames();
         for (index, channel) in self.channels[..self.needs.channels()].iter_mut().enumerate() {
-            let (needs_db, bass_db) = (self.needs.plane_mut(index), self.bass_needs.plane_mut(index));
-            channel.hold.slide(&mut needs_db[..count]);
-            channel.bass_hold.slide(&mut bass_db[..count]);
+            let (needs_db, bass_db) = (self.needs.channel_mut(index), self.bass_needs.channel_mut(index));
+            channel.hold.process(&mut needs_db[..count]);
+            channel.bass_hold.process(&mut bass_db[..count]);
             lanewise!(simd, need in needs_db, bass in bass_db => need.max(bass));
             channel.release(self.release, &mut needs_db[..count]);
-            channel.mean.slide(&mut needs_db[..count]);
-            let share = -(channel.mean.width() as f32).recip();
-            // The bass's plane is done with, and takes the gains.
-            lanewise!(simd, _ in bass_db, sum in needs_db => fast_gain(sum * share));
+            channel.mean.process(&mut needs_db[..count]);
+            let weight = -(channel.mean.width() as f32).recip();
+            // The bass's channel is done with, and takes the gains.
+            lanewise!(simd, _ in bass_db, sum in needs_db => fast_db_to_gain(sum * weight));
         }
         if let Some(last) = count.checked_sub(1) {
             self.reduction_db =
-                (0..self.needs.channels()).map(|index| self.needs.plane(index)[last]).fold(0.0, f32::max);
+                (0..self.needs.channels()).map(|index| self.needs.channel(index)[last]).fold(0.0, f32::max);
         }
-        self.ramp.draw(simd, self.bass_needs.view(), audio.frames());
+        self.ramp.interpolate(simd, self.bass_needs.view(), audio.frames());
         audio.copy_from(self.line.oldest());
         self.ramp.apply(simd, audio);
     }
@@ -209,12 +210,14 @@ impl Limiter {
     /// How far over the ceiling each block and its bass are, in dB, for each gain.
     #[simd]
     fn measure_needs<S: Simd>(&mut self, simd: S) {
-        let treated = self.plan.routing.treated;
-        let samples =
-            self.line.view(self.plan.latency_frames() - self.plan.lookahead_frames).first_channels(treated);
-        let peaks = if self.plan.true_peak {
+        let processed = self.config.routing.processed;
+        let samples = self
+            .line
+            .view(self.config.latency_frames() - self.config.lookahead_frames)
+            .first_channels(processed);
+        let peaks = if self.config.true_peak {
             let lowest_ceiling = self.inverse_ceiling.value().max(self.inverse_ceiling.target()).recip();
-            self.true_peak.measure(simd, &self.line, lowest_ceiling).first_channels(treated)
+            self.true_peak.measure(simd, &self.line, lowest_ceiling).first_channels(processed)
         } else {
             samples
         };
@@ -222,8 +225,8 @@ impl Limiter {
         self.sums.fold(simd, samples, &mut self.bass_needs);
         self.bass.process(&mut self.bass_needs);
         let inverses = self.inverse_ceiling.next(self.needs.frames());
-        for index in 0..treated {
-            let (needs, bass_needs) = (self.needs.plane_mut(index), self.bass_needs.plane_mut(index));
+        for index in 0..processed {
+            let (needs, bass_needs) = (self.needs.channel_mut(index), self.bass_needs.channel_mut(index));
             lanewise!(simd, peak in needs, inverse in inverses => (peak * inverse).max(1.0));
             lanewise!(simd, bass in bass_needs, need in needs, inverse in inverses => (bass.abs() * inverse).max(1.0).min(need));
         }

@@ -3,9 +3,9 @@
 //! A long sinc gives the points halfway between the samples. The wave is then oversampled, so a short one
 //! gives the quarter points. A parabola through the highest of the four and its neighbours gives the rest.
 
-use crate::filter::fir::{convolve, convolve_onto, filter_line, windowed_sinc};
+use crate::filter::fir::{convolve, convolve_onto, filter_delay_line, windowed_sinc};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
 const HALF_TAPS: usize = 48;
 const HALF_BETA: f64 = 5.5;
@@ -23,21 +23,24 @@ pub struct TruePeak {
     /// No estimate exceeds the largest nearby sample by more than this factor.
     overshoot: f32,
     halves: Delay,
-    first_quarters: Planes,
+    first_quarters: AudioBuffer,
     last_quarters: Delay,
-    peaks: Planes,
+    peaks: AudioBuffer,
 }
 
 impl TruePeak {
     pub const LATENCY_FRAMES: usize = HALF_LAG + QUARTER_TAPS / 2;
 
     pub fn new(format: Format) -> Self {
-        let reach = HALF_LAG as f64;
-        let half_taps = std::array::from_fn(|k| windowed_sinc(k as f64 + 0.5 - reach, reach, HALF_BETA));
-        let reach = QUARTER_TAPS as f64;
-        let quarter =
-            |first: f64| std::array::from_fn(|k| windowed_sinc(first + 2.0 * k as f64, reach, QUARTER_BETA));
-        let mut quarter_taps: [[f32; QUARTER_TAPS]; 2] = [quarter(1.5 - reach), quarter(0.5 - reach)];
+        let half_length = HALF_LAG as f64;
+        let half_taps =
+            std::array::from_fn(|k| windowed_sinc(k as f64 + 0.5 - half_length, half_length, HALF_BETA));
+        let half_length = QUARTER_TAPS as f64;
+        let quarter = |first: f64| {
+            std::array::from_fn(|k| windowed_sinc(first + 2.0 * k as f64, half_length, QUARTER_BETA))
+        };
+        let mut quarter_taps: [[f32; QUARTER_TAPS]; 2] =
+            [quarter(1.5 - half_length), quarter(0.5 - half_length)];
         let sum: f32 = quarter_taps.as_flattened().iter().sum();
         quarter_taps.as_flattened_mut().iter_mut().for_each(|tap| *tap /= sum);
         let gain = |taps: &[f32]| taps.iter().map(|tap| tap.abs()).sum::<f32>();
@@ -46,39 +49,40 @@ impl TruePeak {
             quarter_taps,
             overshoot: (gain(&half_taps) + 1.0) * gain(&quarter_taps[0]) * 1.125,
             halves: Delay::new(format, QUARTER_TAPS),
-            first_quarters: Planes::new(format),
+            first_quarters: AudioBuffer::new(format),
             last_quarters: Delay::new(format, 1),
-            peaks: Planes::new(format),
+            peaks: AudioBuffer::new(format),
         }
     }
 
-    pub fn restart(&mut self) {
-        self.halves.restart(QUARTER_TAPS);
-        self.last_quarters.restart(1);
+    pub fn reset(&mut self) {
+        self.halves.reset(QUARTER_TAPS);
+        self.last_quarters.reset(1);
     }
 
     /// The peaks of the line's newest chunk, [`Self::LATENCY_FRAMES`] late. Where none can reach `ceiling`,
     /// it gives the samples and skips the work.
     #[simd]
-    pub fn measure<'a, S: Simd>(&'a mut self, simd: S, line: &'a Delay, ceiling: f32) -> View<'a> {
+    pub fn measure<'a, S: Simd>(&'a mut self, simd: S, line: &'a Delay, ceiling: f32) -> AudioView<'a> {
         let samples = line.view(Self::LATENCY_FRAMES);
         let (channels, frames) = (samples.channels(), samples.frames());
         let (halves, last_quarters) =
             (self.halves.advance(channels, frames), self.last_quarters.advance(channels, frames));
-        let reach = HALF_TAPS + QUARTER_TAPS;
-        if line.view(reach).with_frames(reach + frames).peak(simd) * self.overshoot < ceiling {
+        let half_length = HALF_TAPS + QUARTER_TAPS;
+        if line.view(half_length).with_frames(half_length + frames).peak(simd) * self.overshoot < ceiling {
             halves.copy_from(samples);
             last_quarters.copy_from(samples);
             return samples;
         }
-        filter_line(simd, &self.half_taps, line, 0, halves);
+        filter_delay_line(simd, &self.half_taps, line, 0, halves);
         self.first_quarters.resize(channels, frames);
         self.peaks.resize(channels, frames);
         let ([before, after], back) = (&self.quarter_taps, QUARTER_TAPS / 2);
         for channel in 0..channels {
             let whole = line.view(Self::LATENCY_FRAMES + back - 1).onward(channel);
             let half = self.halves.view(2 * back).onward(channel);
-            let (first, last) = (self.first_quarters.plane_mut(channel), last_quarters.plane_mut(channel));
+            let (first, last) =
+                (self.first_quarters.channel_mut(channel), last_quarters.channel_mut(channel));
             convolve(simd, before, 1, whole, first);
             convolve_onto(simd, after, 1, half, first);
             convolve(simd, after, 1, whole, last);
@@ -86,8 +90,9 @@ impl TruePeak {
         }
         for channel in 0..channels {
             let (whole, last) = (samples.onward(channel), self.last_quarters.view(1).onward(channel));
-            let (first, half) = (self.first_quarters.plane(channel), self.halves.view(back).plane(channel));
-            lanewise!(simd, _ in self.peaks.plane_mut(channel),
+            let (first, half) =
+                (self.first_quarters.channel(channel), self.halves.view(back).channel(channel));
+            lanewise!(simd, _ in self.peaks.channel_mut(channel),
                 a in last, b in whole, c in first, d in half, e in last[1..], f in whole[1..]
                 => crest([a.abs(), b.abs(), c.abs(), d.abs(), e.abs(), f.abs()]));
         }

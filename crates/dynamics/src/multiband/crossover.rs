@@ -4,7 +4,7 @@ use super::layout::{BANDS, EDGES, crossover_tuning};
 use crate::filter::Filter;
 use crate::filter::designs::{Allpass, LinkwitzRiley};
 use crate::signal::vector::*;
-use crate::signal::{Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Format};
 
 /// The phase shift of a run of crossovers.
 pub struct PhaseMatch {
@@ -20,22 +20,22 @@ impl PhaseMatch {
         Self { rate_hz: format.rate_hz, first_edge, in_use: 0, allpasses }
     }
 
-    pub fn restart(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
+    pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
         self.in_use = (bands - 1).saturating_sub(self.first_edge);
         for (allpass, &hz) in self.allpasses.iter_mut().zip(&crossovers_hz[self.first_edge..]) {
-            allpass.restart(self.rate_hz, crossover_tuning(hz, self.rate_hz));
+            allpass.reset(self.rate_hz, crossover_tuning(hz, self.rate_hz));
         }
     }
 
-    pub fn aim(&mut self, crossovers_hz: [f32; EDGES]) {
+    pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
         for (allpass, &hz) in self.allpasses[..self.in_use].iter_mut().zip(&crossovers_hz[self.first_edge..])
         {
-            allpass.aim(crossover_tuning(hz, self.rate_hz));
+            allpass.set_target(crossover_tuning(hz, self.rate_hz));
         }
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut Planes) {
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
         self.allpasses[..self.in_use].iter_mut().for_each(|allpass| allpass.process(simd, audio));
     }
 }
@@ -53,23 +53,23 @@ impl Crossover {
         Self { rate_hz: format.rate_hz, edges: 0, stages }
     }
 
-    pub fn restart(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
+    pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
         self.edges = bands - 1;
         for ((filter, phase), hz) in self.stages.iter_mut().zip(crossovers_hz) {
-            filter.restart(self.rate_hz, crossover_tuning(hz, self.rate_hz));
-            phase.restart(bands, crossovers_hz);
+            filter.reset(self.rate_hz, crossover_tuning(hz, self.rate_hz));
+            phase.reset(bands, crossovers_hz);
         }
     }
 
-    pub fn aim(&mut self, crossovers_hz: [f32; EDGES]) {
+    pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
         for ((filter, phase), hz) in self.stages[..self.edges].iter_mut().zip(crossovers_hz) {
-            filter.aim(crossover_tuning(hz, self.rate_hz));
-            phase.aim(crossovers_hz);
+            filter.set_target(crossover_tuning(hz, self.rate_hz));
+            phase.set_target(crossovers_hz);
         }
     }
 
     #[simd]
-    pub fn split<S: Simd>(&mut self, simd: S, input: View, bands: &mut [Planes; BANDS]) {
+    pub fn split<S: Simd>(&mut self, simd: S, input: AudioView, bands: &mut [AudioBuffer; BANDS]) {
         bands[0].copy_from(input);
         for (edge, (filter, phase)) in self.stages[..self.edges].iter_mut().enumerate() {
             let (below, above) = bands.split_at_mut(edge + 1);

@@ -7,7 +7,7 @@ use super::layout::{BANDS, Layout, deepest};
 use super::wavelets::MOST_TAPS;
 use crate::filter::{Downsampler, Upsampler};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
 /// The format below the first level. No chunk is longer at any deeper one.
 fn halved(format: Format) -> Format {
@@ -30,7 +30,7 @@ struct AnalysisLevel {
 
 pub struct Analysis {
     levels: Vec<AnalysisLevel>,
-    halved: Planes,
+    halved: AudioBuffer,
 }
 
 impl Analysis {
@@ -41,19 +41,19 @@ impl Analysis {
             high: down(),
             back: Upsampler::new(halved(format), 2, MOST_TAPS),
         };
-        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), halved: Planes::new(format) }
+        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), halved: AudioBuffer::new(format) }
     }
 
-    pub fn restart(&mut self, layout: Layout, lows: &mut [Delay]) {
+    pub fn reset(&mut self, layout: Layout, lows: &mut [Delay]) {
         let filters = layout.filters();
         for level in &mut self.levels[..layout.levels()] {
-            level.low.restart(2, &filters.analysis[0]);
-            level.high.restart(2, &filters.analysis[1]);
-            level.back.restart(2, &filters.synthesis[0]);
+            level.low.reset(2, &filters.analysis[0]);
+            level.high.reset(2, &filters.analysis[1]);
+            level.back.reset(2, &filters.synthesis[0]);
         }
-        lows.iter_mut().for_each(|line| line.restart(0));
+        lows.iter_mut().for_each(|line| line.reset(0));
         for band in (1..layout.bands).filter(|&band| !layout.is_empty(band)) {
-            lows[layout.span(band).0].restart(own_delay_frames(&layout, band));
+            lows[layout.span(band).0].reset(own_delay_frames(&layout, band));
         }
     }
 
@@ -62,9 +62,9 @@ impl Analysis {
         &mut self,
         simd: S,
         layout: &Layout,
-        input: View,
+        input: AudioView,
         lows: &mut [Delay],
-        bands: &mut [Planes; BANDS],
+        bands: &mut [AudioBuffer; BANDS],
     ) {
         lows[0].push(input);
         for (depth, level) in self.levels[..layout.levels()].iter_mut().enumerate() {
@@ -93,18 +93,18 @@ impl Analysis {
 pub struct Synthesis {
     /// For each level, the low-pass and the high-pass.
     levels: Vec<[Upsampler; 2]>,
-    sum: Planes,
+    sum: AudioBuffer,
 }
 
 impl Synthesis {
     pub fn new(format: Format) -> Self {
         let level = |_| [(); 2].map(|()| Upsampler::new(halved(format), 2, MOST_TAPS));
-        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), sum: Planes::new(format) }
+        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), sum: AudioBuffer::new(format) }
     }
 
-    pub fn restart(&mut self, layout: Layout) {
+    pub fn reset(&mut self, layout: Layout) {
         for level in &mut self.levels[..layout.levels()] {
-            level.iter_mut().zip(&layout.filters().synthesis).for_each(|(up, taps)| up.restart(2, taps));
+            level.iter_mut().zip(&layout.filters().synthesis).for_each(|(up, taps)| up.reset(2, taps));
         }
     }
 
@@ -114,9 +114,9 @@ impl Synthesis {
         &mut self,
         simd: S,
         layout: &Layout,
-        changes: &[Planes; BANDS],
+        changes: &[AudioBuffer; BANDS],
         frames_at: impl Fn(usize) -> usize,
-    ) -> View<'_> {
+    ) -> AudioView<'_> {
         self.sum.copy_from(changes[0].view());
         for (depth, [low, high]) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
             let raised = low.process(simd, self.sum.view(), frames_at(depth));

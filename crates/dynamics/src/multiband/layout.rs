@@ -4,7 +4,7 @@ use super::wavelets::Filters;
 use crate::MultibandSettings;
 use crate::filter::designs::LinkwitzRiley;
 use crate::filter::fir::response;
-use crate::filter::{Design, Tuning, warped};
+use crate::filter::{Design, Tuning, prewarp};
 use crate::settings::{Split, Wavelet};
 
 pub const BANDS: usize = MultibandSettings::MOST_BANDS;
@@ -31,7 +31,7 @@ pub fn sorted_hz(settings: &MultibandSettings, bands: usize) -> [f32; EDGES] {
 }
 
 pub fn crossover_tuning(hz: f32, rate_hz: f64) -> Tuning {
-    [warped(hz, rate_hz), 1.0]
+    [prewarp(hz, rate_hz), 1.0]
 }
 
 /// The structure of a split.
@@ -130,9 +130,12 @@ impl BandResponse {
             let passed: f64 = self.edges_hz[..band].iter().map(|edge_hz| sides(edge_hz)[1].norm()).product();
             passed * self.edges_hz.get(band).map_or(1.0, |edge_hz| sides(edge_hz)[0].norm())
         } else {
-            let (taps, turns) = (&self.layout.filters().half_band, f64::from(hz) / self.rate_hz);
+            let (taps, normalized_frequency) =
+                (&self.layout.filters().half_band, f64::from(hz) / self.rate_hz);
             let low = |depth| {
-                (0..depth).map(|level| 0.5 + response(taps, turns * (2 << level) as f64).re).product::<f64>()
+                (0..depth)
+                    .map(|level| 0.5 + response(taps, normalized_frequency * (2 << level) as f64).re)
+                    .product::<f64>()
             };
             let (top, bottom) = self.layout.span(band);
             low(top) - bottom.map_or(0.0, low)

@@ -12,24 +12,24 @@ use decimated::Synthesis;
 pub use layout::BandResponse;
 use layout::{BANDS, EDGES, Layout, deepest, sorted_hz};
 use splitter::Splitter;
-use strip::{Strip, StripPlan};
+use strip::{Strip, StripConfig};
 
 use crate::MultibandSettings;
 use crate::engine::{Context, Core, Latency, Report, Reports};
 use crate::settings::{Common, Listen, Split};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Plan {
+pub struct Config {
     layout: Layout,
     /// None for a band that is empty or not in use.
-    strips: [Option<StripPlan>; BANDS],
+    strips: [Option<StripConfig>; BANDS],
     listens: bool,
 }
 
-impl Plan {
-    fn strips(&self) -> impl Iterator<Item = (usize, &StripPlan)> {
+impl Config {
+    fn strips(&self) -> impl Iterator<Item = (usize, &StripConfig)> {
         self.strips.iter().enumerate().filter_map(|(band, strip)| Some((band, strip.as_ref()?)))
     }
 
@@ -41,7 +41,7 @@ impl Plan {
     }
 
     /// How long a band waits after its strip for the others, in its own frames.
-    fn wait_frames(&self, band: usize, strip: &StripPlan) -> usize {
+    fn wait_frames(&self, band: usize, strip: &StripConfig) -> usize {
         let (layout, halvings) = (&self.layout, self.layout.halvings(band));
         let for_strips = (self.strip_frames() >> halvings) - strip.latency_frames();
         if layout.split != Split::WaveletDecimated {
@@ -60,7 +60,7 @@ struct Lane {
 }
 
 pub struct MultibandCore {
-    plan: Plan,
+    config: Config,
     crossovers_hz: [f32; EDGES],
     audio: Splitter,
     key: Splitter,
@@ -72,46 +72,49 @@ pub struct MultibandCore {
 
 impl Core for MultibandCore {
     type Settings = MultibandSettings;
-    type Plan = Plan;
+    type Config = Config;
 
     fn common(settings: &MultibandSettings) -> &Common {
         &settings.common
     }
 
-    fn plan(context: Context, settings: &MultibandSettings) -> Plan {
+    fn config(context: Context, settings: &MultibandSettings) -> Config {
         let layout = Layout::new(context.rate_hz, settings);
         let strip = |band| {
-            (!layout.is_empty(band)).then(|| StripPlan::new(context, settings, band, layout.halvings(band)))
+            (!layout.is_empty(band)).then(|| StripConfig::new(context, settings, band, layout.halvings(band)))
         };
-        Plan {
+        Config {
             layout,
             strips: std::array::from_fn(strip),
             listens: settings.common.listen == Listen::Sidechain,
         }
     }
 
-    fn latency(plan: &Plan) -> Latency {
-        let treat_frames = plan.layout.filters().delay_frames(plan.layout.levels()) + plan.strip_frames();
-        Latency { treat_frames, finish_frames: 0 }
+    fn latency(config: &Config) -> Latency {
+        let process_frames =
+            config.layout.filters().delay_frames(config.layout.levels()) + config.strip_frames();
+        Latency { process_frames, post_process_frames: 0 }
     }
 
     fn longest_latency_frames(rate_hz: f64) -> usize {
         // The lookahead, the limiter's, and their sum may each be rounded up to a frame of the slowest band.
-        splitter::longest_delay_frames(rate_hz) + StripPlan::longest_frames(rate_hz) + (3 << deepest(rate_hz))
+        splitter::longest_delay_frames(rate_hz)
+            + StripConfig::longest_frames(rate_hz)
+            + (3 << deepest(rate_hz))
     }
 
-    fn new(format: Format, plan: &Plan) -> Option<Self> {
+    fn new(format: Format, config: &Config) -> Option<Self> {
         let longest = Self::longest_latency_frames(format.rate_hz);
         let lane = |_| Lane {
             strip: Strip::new(format),
-            dry: Delay::new(format, StripPlan::longest_frames(format.rate_hz)),
+            dry: Delay::new(format, StripConfig::longest_frames(format.rate_hz)),
             wait: Delay::new(format, longest),
         };
         Some(Self {
-            plan: *plan,
+            config: *config,
             crossovers_hz: [0.0; EDGES],
-            audio: Splitter::new(format, plan.layout),
-            key: Splitter::new(format, plan.layout),
+            audio: Splitter::new(format, config.layout),
+            key: Splitter::new(format, config.layout),
             lanes: (0..BANDS).map(lane).collect(),
             synthesis: Synthesis::new(format),
             input: Delay::new(format, longest),
@@ -119,48 +122,49 @@ impl Core for MultibandCore {
         })
     }
 
-    fn restart(&mut self, plan: &Plan, settings: &MultibandSettings) {
-        (self.plan, self.crossovers_hz) = (*plan, sorted_hz(settings, plan.layout.bands));
-        self.audio.restart(plan.layout, self.crossovers_hz);
-        self.key.restart(plan.layout, self.crossovers_hz);
-        for (band, strip) in plan.strips() {
+    fn reset(&mut self, config: &Config, settings: &MultibandSettings) {
+        (self.config, self.crossovers_hz) = (*config, sorted_hz(settings, config.layout.bands));
+        self.audio.reset(config.layout, self.crossovers_hz);
+        self.key.reset(config.layout, self.crossovers_hz);
+        for (band, strip) in config.strips() {
             let lane = &mut self.lanes[band];
-            lane.strip.restart(strip, settings, plan.layout.bands, band);
-            lane.dry.restart(strip.latency_frames());
-            lane.wait.restart(plan.wait_frames(band, strip));
+            lane.strip.reset(strip, settings, config.layout.bands, band);
+            lane.dry.reset(strip.latency_frames());
+            lane.wait.reset(config.wait_frames(band, strip));
         }
-        if plan.layout.split == Split::WaveletDecimated {
-            self.synthesis.restart(plan.layout);
-            self.input.restart(Self::latency(plan).treat_frames);
+        if config.layout.split == Split::WaveletDecimated {
+            self.synthesis.reset(config.layout);
+            self.input.reset(Self::latency(config).process_frames);
         }
     }
 
-    fn adjust(&mut self, settings: &MultibandSettings) {
-        let bands = self.plan.layout.bands;
-        if self.plan.layout.split == Split::Crossover {
+    fn set_params(&mut self, settings: &MultibandSettings) {
+        let bands = self.config.layout.bands;
+        if self.config.layout.split == Split::Crossover {
             self.crossovers_hz = sorted_hz(settings, bands);
-            self.audio.aim(self.crossovers_hz);
-            self.key.aim(self.crossovers_hz);
-            self.dry_phase.aim(self.crossovers_hz);
+            self.audio.set_target(self.crossovers_hz);
+            self.key.set_target(self.crossovers_hz);
+            self.dry_phase.set_target(self.crossovers_hz);
         }
-        self.plan
+        self.config
             .strips()
-            .for_each(|(band, strip)| self.lanes[band].strip.adjust(strip, settings, bands, band));
+            .for_each(|(band, strip)| self.lanes[band].strip.set_params(strip, settings, bands, band));
     }
 
-    fn inherit(&mut self, old: &Self) {
-        for (band, _) in self.plan.strips().filter(|(band, _)| old.plan.strips[*band].is_some()) {
-            self.lanes[band].strip.inherit(&old.lanes[band].strip);
+    fn copy_state_from(&mut self, old: &Self) {
+        for (band, _) in self.config.strips().filter(|(band, _)| old.config.strips[*band].is_some()) {
+            self.lanes[band].strip.copy_state_from(&old.lanes[band].strip);
         }
     }
 
     #[simd]
-    fn treat<S: Simd>(&mut self, simd: S, audio: &mut Planes, mut key: Option<View>, _: bool) {
-        let (layout, is_decimated) = (&self.plan.layout, self.plan.layout.split == Split::WaveletDecimated);
-        key.take_if(|_| self.plan.listens).inspect(|&key| audio.copy_from(key));
+    fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, mut key: Option<AudioView>, _: bool) {
+        let (layout, is_decimated) =
+            (&self.config.layout, self.config.layout.split == Split::WaveletDecimated);
+        key.take_if(|_| self.config.listens).inspect(|&key| audio.copy_from(key));
         self.audio.split(simd, audio.view());
         key.inspect(|&key| self.key.split(simd, key));
-        for (index, strip) in self.plan.strips() {
+        for (index, strip) in self.config.strips() {
             let (lane, band) = (&mut self.lanes[index], &mut self.audio.bands[index]);
             if is_decimated {
                 lane.dry.push(band.view());
@@ -179,26 +183,26 @@ impl Core for MultibandCore {
             );
         } else {
             audio.copy_from(self.audio.bands[0].view());
-            self.plan.strips().skip(1).for_each(|(band, _)| audio.add(simd, self.audio.bands[band].view()));
+            self.config.strips().skip(1).for_each(|(band, _)| audio.add(simd, self.audio.bands[band].view()));
         }
     }
 
     #[simd]
-    fn match_phase<S: Simd>(&mut self, simd: S, dry: &mut Planes, is_cold: bool) {
-        if self.plan.layout.split == Split::Crossover {
-            // The dry share glides up from zero, which hides the filters' start.
+    fn match_phase<S: Simd>(&mut self, simd: S, dry: &mut AudioBuffer, is_cold: bool) {
+        if self.config.layout.split == Split::Crossover {
+            // The dry weight rises up from zero, which hides the filters' start.
             if is_cold {
-                self.dry_phase.restart(self.plan.layout.bands, self.crossovers_hz);
+                self.dry_phase.reset(self.config.layout.bands, self.crossovers_hz);
             }
             self.dry_phase.process(simd, dry);
         }
     }
 
     fn report(&self, reports: &mut Reports) {
-        for (band, strip) in self.plan.strips() {
-            let (lane, halvings) = (&self.lanes[band], self.plan.layout.halvings(band));
+        for (band, strip) in self.config.strips() {
+            let (lane, halvings) = (&self.lanes[band], self.config.layout.halvings(band));
             let after_frames = (lane.wait.history_frames() << halvings)
-                + self.plan.layout.filters().delay_frames(halvings) / 2;
+                + self.config.layout.filters().delay_frames(halvings) / 2;
             let report = lane.strip.report(strip);
             let lag_frames = (report.lag_frames << halvings) + after_frames;
             reports[band] = Some(Report { lag_frames, limiter_lag_frames: after_frames, ..report });

@@ -7,7 +7,7 @@ use super::wavelets::Filters;
 use crate::filter::fir::convolve_onto;
 use crate::settings::{Split, Wavelet};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Planes, View};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
 pub struct Splitter {
     layout: Layout,
@@ -15,7 +15,7 @@ pub struct Splitter {
     lows: Vec<Delay>,
     analysis: Analysis,
     crossover: Crossover,
-    pub bands: [Planes; BANDS],
+    pub bands: [AudioBuffer; BANDS],
 }
 
 /// The longest delay of any split at this rate.
@@ -32,15 +32,15 @@ impl Splitter {
             lows: (0..=deepest(format.rate_hz)).map(|_| Delay::new(format, longest)).collect(),
             analysis: Analysis::new(format),
             crossover: Crossover::new(format),
-            bands: std::array::from_fn(|_| Planes::new(format)),
+            bands: std::array::from_fn(|_| AudioBuffer::new(format)),
         }
     }
 
-    pub fn restart(&mut self, layout: Layout, crossovers_hz: [f32; EDGES]) {
+    pub fn reset(&mut self, layout: Layout, crossovers_hz: [f32; EDGES]) {
         self.layout = layout;
         match layout.split {
-            Split::Crossover => self.crossover.restart(layout.bands, crossovers_hz),
-            Split::WaveletDecimated => self.analysis.restart(layout, &mut self.lows),
+            Split::Crossover => self.crossover.reset(layout.bands, crossovers_hz),
+            Split::WaveletDecimated => self.analysis.reset(layout, &mut self.lows),
             Split::Wavelet => {
                 for depth in 0..=layout.levels() {
                     let taps_span = if depth < layout.levels() {
@@ -49,7 +49,7 @@ impl Splitter {
                         0
                     };
                     let is_edge = (0..layout.bands).any(|band| layout.span(band).0 == depth);
-                    self.lows[depth].restart(taps_span.max(if is_edge {
+                    self.lows[depth].reset(taps_span.max(if is_edge {
                         still_to_wait(&layout, depth)
                     } else {
                         0
@@ -59,12 +59,12 @@ impl Splitter {
         }
     }
 
-    pub fn aim(&mut self, crossovers_hz: [f32; EDGES]) {
-        self.crossover.aim(crossovers_hz);
+    pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
+        self.crossover.set_target(crossovers_hz);
     }
 
     #[simd]
-    pub fn split<S: Simd>(&mut self, simd: S, input: View) {
+    pub fn split<S: Simd>(&mut self, simd: S, input: AudioView) {
         match self.layout.split {
             Split::Crossover => self.crossover.split(simd, input, &mut self.bands),
             Split::WaveletDecimated => {
@@ -82,7 +82,7 @@ impl Splitter {
     /// The à trous transform: each level is the same half-band filter, with its taps twice as far apart.
     /// A band is the difference of two low bands, so the bands sum to the input whatever the filter.
     #[simd]
-    fn split_undecimated<S: Simd>(&mut self, simd: S, input: View) {
+    fn split_undecimated<S: Simd>(&mut self, simd: S, input: AudioView) {
         let (layout, filters) = (&self.layout, self.layout.filters());
         self.lows[0].push(input);
         for depth in 0..layout.levels() {
@@ -90,8 +90,8 @@ impl Splitter {
             let (line, low) = (&above[depth], below[0].advance(input.channels(), input.frames()));
             let centre = filters.delay_frames(1) << depth;
             for channel in 0..input.channels() {
-                let out = low.plane_mut(channel);
-                lanewise!(simd, _ in out, x in line.view(centre).plane(channel) => x * 0.5);
+                let out = low.channel_mut(channel);
+                lanewise!(simd, _ in out, x in line.view(centre).channel(channel) => x * 0.5);
                 convolve_onto(
                     simd,
                     &filters.half_band,

@@ -1,27 +1,27 @@
 //! What one band goes through: the block controller, its limiter, and solo or mute.
 
 use crate::MultibandSettings;
-use crate::control::{Controller, ControllerPlan, ControllerTuning, Ramp, Regions};
+use crate::control::{Controller, ControllerConfig, ControllerParams, GainRamp, Regions};
 use crate::engine::{Context, ControllerReading, Report};
-use crate::limiter::{Limiter, LimiterPlan, LimiterTuning};
+use crate::limiter::{Limiter, LimiterConfig, LimiterParams};
 use crate::settings::{Compressor, Listen};
 use crate::signal::vector::*;
-use crate::signal::{Delay, Format, Glide, Planes, View, steps_in};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, steps_in};
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct StripPlan {
-    controller: ControllerPlan,
+pub struct StripConfig {
+    controller: ControllerConfig,
     delay_frames: usize,
-    limiter: Option<LimiterPlan>,
+    limiter: Option<LimiterConfig>,
     /// While the sidechain is listened to, only solo and mute have an effect.
     listens: bool,
 }
 
-impl StripPlan {
+impl StripConfig {
     /// Times and blocks are counted at the band's own rate, so that they last as long as at the host's.
     pub fn new(context: Context, settings: &MultibandSettings, band: usize, halvings: usize) -> Self {
         let (band, rate_hz) = (&settings.bands[band], context.rate_hz / f64::from(1 << halvings));
-        let controller = ControllerPlan {
+        let controller = ControllerConfig {
             rate_hz,
             block_frames: Some(settings.sensing.block_size.frames() >> halvings)
                 .filter(|&size| size >= 8)
@@ -32,42 +32,45 @@ impl StripPlan {
         };
         Self {
             controller,
-            delay_frames: Ramp::delay_frames(
+            delay_frames: GainRamp::delay_frames(
                 controller.block_frames,
                 steps_in(settings.common.lookahead_ms, rate_hz),
             ),
             limiter: band
                 .limiter
                 .on
-                .then(|| LimiterPlan::new(rate_hz, settings.limiter_lookahead_ms, false, context.routing)),
+                .then(|| LimiterConfig::new(rate_hz, settings.limiter_lookahead_ms, false, context.routing)),
             listens: settings.common.listen == Listen::Sidechain,
         }
     }
 
     pub fn longest_frames(rate_hz: f64) -> usize {
-        ControllerPlan::longest_delay_frames(rate_hz) + LimiterPlan::longest_frames(rate_hz)
+        ControllerConfig::longest_delay_frames(rate_hz) + LimiterConfig::longest_frames(rate_hz)
     }
 
     pub fn latency_frames(&self) -> usize {
         self.delay_frames + self.limiter.map_or(0, |limiter| limiter.latency_frames())
     }
 
-    /// The controller's tuning, the limiter's, and whether the band is heard.
-    fn tunings(
+    /// The controller's params, the limiter's, and whether the band is heard.
+    fn params(
         &self,
         settings: &MultibandSettings,
         bands: usize,
         band: usize,
-    ) -> (ControllerTuning, LimiterTuning, f32) {
+    ) -> (ControllerParams, LimiterParams, f32) {
         let (common, any_solo) = (&settings.common, settings.bands[..bands].iter().any(|band| band.solo));
         let band = &settings.bands[band];
-        let (mut regions, mut limiter) = (band.regions(), LimiterTuning::new(&band.limiter, common));
+        let (mut regions, mut limiter) = (band.regions(), LimiterParams::new(&band.limiter, common));
         if band.bypass || self.listens {
-            regions =
-                Regions::only(Compressor { on: false, release_ms: Glide::TIME_MS, ..Compressor::default() });
+            regions = Regions::only(Compressor {
+                on: false,
+                release_ms: Smoother::TIME_MS,
+                ..Compressor::default()
+            });
             limiter.ceiling_db = f32::INFINITY;
         }
-        let controller = ControllerTuning {
+        let controller = ControllerParams {
             regions,
             rms_time_ms: settings.sensing.rms_time_ms,
             link_percent: common.link_percent,
@@ -80,58 +83,70 @@ pub struct Strip {
     controller: Controller,
     delay: Delay,
     limiter: Limiter,
-    heard: Glide,
+    heard: Smoother,
 }
 
 impl Strip {
     pub fn new(format: Format) -> Self {
         Self {
             controller: Controller::new(format),
-            delay: Delay::new(format, ControllerPlan::longest_delay_frames(format.rate_hz)),
+            delay: Delay::new(format, ControllerConfig::longest_delay_frames(format.rate_hz)),
             limiter: Limiter::new(format),
-            heard: Glide::new(format),
+            heard: Smoother::new(format),
         }
     }
 
-    pub fn restart(&mut self, plan: &StripPlan, settings: &MultibandSettings, bands: usize, band: usize) {
-        let (controller, limiter, heard) = plan.tunings(settings, bands, band);
-        self.controller.restart(plan.controller, controller);
-        self.delay.restart(plan.delay_frames);
-        plan.limiter.inspect(|&plan| self.limiter.restart(plan, limiter));
-        self.heard.restart(plan.controller.rate_hz, heard);
+    pub fn reset(&mut self, config: &StripConfig, settings: &MultibandSettings, bands: usize, band: usize) {
+        let (controller, limiter, heard) = config.params(settings, bands, band);
+        self.controller.reset(config.controller, controller);
+        self.delay.reset(config.delay_frames);
+        config.limiter.inspect(|&config| self.limiter.reset(config, limiter));
+        self.heard.reset(config.controller.rate_hz, heard);
     }
 
-    pub fn adjust(&mut self, plan: &StripPlan, settings: &MultibandSettings, bands: usize, band: usize) {
-        let (controller, limiter, heard) = plan.tunings(settings, bands, band);
-        self.controller.adjust(controller);
-        plan.limiter.inspect(|_| self.limiter.adjust(limiter));
-        self.heard.aim(heard);
+    pub fn set_params(
+        &mut self,
+        config: &StripConfig,
+        settings: &MultibandSettings,
+        bands: usize,
+        band: usize,
+    ) {
+        let (controller, limiter, heard) = config.params(settings, bands, band);
+        self.controller.set_params(controller);
+        config.limiter.inspect(|_| self.limiter.set_params(limiter));
+        self.heard.set_target(heard);
     }
 
-    pub fn inherit(&mut self, old: &Self) {
-        self.controller.inherit(&old.controller);
+    pub fn copy_state_from(&mut self, old: &Self) {
+        self.controller.copy_state_from(&old.controller);
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, plan: &StripPlan, audio: &mut Planes, key: Option<View>) {
-        self.controller.follow(simd, key.unwrap_or(audio.view()), audio.view());
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        config: &StripConfig,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+    ) {
+        self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
         self.delay.shift(audio);
         self.controller.ramp().apply(simd, audio);
-        if plan.limiter.is_some() {
+        if config.limiter.is_some() {
             self.limiter.process(simd, audio);
         }
-        if !self.heard.rests_at(1.0) {
+        if !self.heard.is_settled_at(1.0) {
             audio.scale(simd, self.heard.next(audio.frames()));
         }
     }
 
     /// The lags are in the band's own frames, and end at the strip's output.
-    pub fn report(&self, plan: &StripPlan) -> Report {
-        let limiting_db = plan.limiter.map_or(0.0, |_| self.limiter.reduction_db());
-        let lag_frames =
-            Ramp::lag_frames(plan.controller.block_frames) + plan.latency_frames() - plan.delay_frames;
+    pub fn report(&self, config: &StripConfig) -> Report {
+        let limiting_db = config.limiter.map_or(0.0, |_| self.limiter.reduction_db());
+        let lag_frames = GainRamp::lag_frames(config.controller.block_frames) + config.latency_frames()
+            - config.delay_frames;
         Report {
-            control: ControllerReading { limiting_db, ..self.controller.control() },
+            control: ControllerReading { limiting_db, ..self.controller.reading() },
             lag_frames,
             limiter_lag_frames: 0,
         }

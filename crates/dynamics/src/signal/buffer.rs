@@ -1,6 +1,6 @@
 //! Planar audio, padded so that no vector loop needs a scalar tail.
 //!
-//! A plane is always a whole number of vectors. What lies past `frames` is junk: a stage may read and
+//! A channel is always a whole number of vectors. What lies past `frames` is junk: a stage may read and
 //! write it, and must never let it reach a real sample or its own state.
 
 use super::Format;
@@ -10,25 +10,25 @@ use super::vector::*;
 const SLACK_FRAMES: usize = 144;
 const CACHE_LINE_BYTES: usize = 64;
 
-pub struct Planes {
+pub struct AudioBuffer {
     data: Vec<f32>,
-    /// Where the first plane starts. A delay line slides it along.
+    /// Where the first channel starts. A delay line slides it along.
     pub(super) start: usize,
     stride: usize,
     channels: usize,
     frames: usize,
 }
 
-/// Planes that are only read.
+/// Channels that are only read.
 #[derive(Clone, Copy)]
-pub struct View<'a> {
+pub struct AudioView<'a> {
     data: &'a [f32],
     stride: usize,
     channels: usize,
     frames: usize,
 }
 
-impl Planes {
+impl AudioBuffer {
     pub fn new(format: Format) -> Self {
         let stride = padded(format.chunk_frames) + SLACK_FRAMES;
         let data = vec![0.0; stride * format.channels + LANES];
@@ -58,16 +58,16 @@ impl Planes {
     }
 
     #[inline]
-    pub fn plane(&self, channel: usize) -> &[f32] {
+    pub fn channel(&self, channel: usize) -> &[f32] {
         &self.data[self.start + channel * self.stride..][..padded(self.frames)]
     }
 
     #[inline]
-    pub fn plane_mut(&mut self, channel: usize) -> &mut [f32] {
+    pub fn channel_mut(&mut self, channel: usize) -> &mut [f32] {
         &mut self.data[self.start + channel * self.stride..][..padded(self.frames)]
     }
 
-    /// One plane, and a later one.
+    /// One channel, and a later one.
     #[inline]
     pub fn pair_mut(&mut self, first: usize, second: usize) -> (&mut [f32], &mut [f32]) {
         let (before, after) = self.data[self.start..].split_at_mut(second * self.stride);
@@ -75,13 +75,18 @@ impl Planes {
     }
 
     #[inline]
-    pub fn view(&self) -> View<'_> {
+    pub fn view(&self) -> AudioView<'_> {
         self.view_from(self.start)
     }
 
     #[inline]
-    pub(super) fn view_from(&self, start: usize) -> View<'_> {
-        View { data: &self.data[start..], stride: self.stride, channels: self.channels, frames: self.frames }
+    pub(super) fn view_from(&self, start: usize) -> AudioView<'_> {
+        AudioView {
+            data: &self.data[start..],
+            stride: self.stride,
+            channels: self.channels,
+            frames: self.frames,
+        }
     }
 
     /// All that is allocated to a channel, from `start` on.
@@ -90,10 +95,10 @@ impl Planes {
     }
 
     /// Takes the shape and the samples of `source`.
-    pub fn copy_from(&mut self, source: View) {
+    pub fn copy_from(&mut self, source: AudioView) {
         self.resize(source.channels, source.frames);
         for channel in 0..source.channels {
-            self.plane_mut(channel).copy_from_slice(source.plane(channel));
+            self.channel_mut(channel).copy_from_slice(source.channel(channel));
         }
     }
 
@@ -102,36 +107,36 @@ impl Planes {
     #[inline(never)]
     pub fn scale<S: Simd>(&mut self, simd: S, gains: &[f32]) {
         for channel in 0..self.channels {
-            lanewise!(simd, x in self.plane_mut(channel), gain in gains => x * gain);
+            lanewise!(simd, x in self.channel_mut(channel), gain in gains => x * gain);
         }
     }
 
     #[simd]
-    pub fn add<S: Simd>(&mut self, simd: S, other: View) {
+    pub fn add<S: Simd>(&mut self, simd: S, other: AudioView) {
         for channel in 0..self.channels {
-            lanewise!(simd, x in self.plane_mut(channel), y in other.plane(channel) => x + y);
+            lanewise!(simd, x in self.channel_mut(channel), y in other.channel(channel) => x + y);
         }
     }
 
     #[simd]
-    pub fn subtract<S: Simd>(&mut self, simd: S, other: View) {
+    pub fn subtract<S: Simd>(&mut self, simd: S, other: AudioView) {
         for channel in 0..self.channels {
-            lanewise!(simd, x in self.plane_mut(channel), y in other.plane(channel) => x - y);
+            lanewise!(simd, x in self.channel_mut(channel), y in other.channel(channel) => x - y);
         }
     }
 
-    /// Keeps `shares` of each frame and takes the rest from `other`. Shares of 0 and 1 are exact.
+    /// Keeps `weights` of each frame and takes the rest from `other`. Weights of 0 and 1 are exact.
     #[simd]
     #[inline(never)]
-    pub fn blend<S: Simd>(&mut self, simd: S, shares: &[f32], other: View) {
+    pub fn blend<S: Simd>(&mut self, simd: S, weights: &[f32], other: AudioView) {
         for channel in 0..self.channels {
-            lanewise!(simd, x in self.plane_mut(channel), y in other.plane(channel), share in shares
-                => x.mul_add(share, y * (-share + 1.0)));
+            lanewise!(simd, x in self.channel_mut(channel), y in other.channel(channel), weight in weights
+                => x.mul_add(weight, y * (-weight + 1.0)));
         }
     }
 }
 
-impl<'a> View<'a> {
+impl<'a> AudioView<'a> {
     #[inline]
     pub fn channels(self) -> usize {
         self.channels
@@ -143,7 +148,7 @@ impl<'a> View<'a> {
     }
 
     #[inline]
-    pub fn plane(self, channel: usize) -> &'a [f32] {
+    pub fn channel(self, channel: usize) -> &'a [f32] {
         &self.onward(channel)[..padded(self.frames)]
     }
 

@@ -22,20 +22,20 @@ pub enum Quantity {
     Power,
 }
 
-pub fn gain_of(db: f32) -> f32 {
+pub fn db_to_gain(db: f32) -> f32 {
     10f32.powf(db / 20.0)
 }
 
-pub fn power_of(db: f32) -> f32 {
-    gain_of(2.0 * db)
+pub fn db_to_power(db: f32) -> f32 {
+    db_to_gain(2.0 * db)
 }
 
-pub fn db_of(gain: f64) -> f32 {
+pub fn gain_to_db(gain: f64) -> f32 {
     (20.0 * gain.abs().log10()).max(FLOOR_DB.into()) as f32
 }
 
 #[inline(always)]
-pub fn fast_db<S: Simd>(level: f32x16<S>, quantity: Quantity) -> f32x16<S> {
+pub fn fast_level_to_db<S: Simd>(level: f32x16<S>, quantity: Quantity) -> f32x16<S> {
     let (floor, db_per_doubling) = match quantity {
         Quantity::Amplitude => (1e-10, DB_PER_DOUBLING),
         Quantity::Power => (1e-20, DB_PER_DOUBLING / 2.0),
@@ -52,7 +52,7 @@ pub fn fast_db<S: Simd>(level: f32x16<S>, quantity: Quantity) -> f32x16<S> {
 }
 
 #[inline(always)]
-pub fn fast_gain<S: Simd>(db: f32x16<S>) -> f32x16<S> {
+pub fn fast_db_to_gain<S: Simd>(db: f32x16<S>) -> f32x16<S> {
     let doublings = (db * DB_PER_DOUBLING.recip()).max(-60.0).min(60.0);
     let whole = doublings.round_ties_even();
     // The Taylor series of e^x, for |x| < 0.35.
@@ -73,8 +73,8 @@ mod tests {
         let exact: Vec<f32> = levels_db.iter().map(|&db| 10f64.powf(f64::from(db) / 20.0) as f32).collect();
         for cpu in every_cpu() {
             let (mut gains, mut dbs) = (levels_db.clone(), exact.clone());
-            dispatch!(cpu, simd => lanewise!(simd, db in gains => fast_gain(db)));
-            dispatch!(cpu, simd => lanewise!(simd, level in dbs => fast_db(level, Quantity::Amplitude)));
+            dispatch!(cpu, simd => lanewise!(simd, db in gains => fast_db_to_gain(db)));
+            dispatch!(cpu, simd => lanewise!(simd, level in dbs => fast_level_to_db(level, Quantity::Amplitude)));
             for ((&wanted_db, gain), db) in levels_db.iter().zip(gains).zip(dbs) {
                 assert!((20.0 * f64::from(gain).log10() - f64::from(wanted_db)).abs() < ERROR_DB.into());
                 assert!((db - wanted_db).abs() < ERROR_DB, "{db} for {wanted_db}");

@@ -1,11 +1,11 @@
 //! The one delay line. Its past is contiguous, so a FIR reads it with no wrap-around.
 
 use super::vector::padded;
-use super::{Format, Planes, View};
+use super::{AudioBuffer, AudioView, Format};
 
 /// The newest chunk slides along a buffer. At the end, the history is moved back to the front.
 pub struct Delay {
-    newest: Planes,
+    newest: AudioBuffer,
     origin: usize,
     chunk_frames: usize,
     history_frames: usize,
@@ -19,12 +19,12 @@ fn span(history_frames: usize, chunk_frames: usize) -> usize {
 impl Delay {
     pub fn new(format: Format, longest_frames: usize) -> Self {
         let newest =
-            Planes::new(Format { chunk_frames: span(longest_frames, format.chunk_frames), ..format });
+            AudioBuffer::new(Format { chunk_frames: span(longest_frames, format.chunk_frames), ..format });
         Self { origin: newest.start, newest, chunk_frames: format.chunk_frames, history_frames: 0 }
     }
 
     /// Starts again from silence, keeping this much past. Only that much memory is touched from now on.
-    pub fn restart(&mut self, history_frames: usize) {
+    pub fn reset(&mut self, history_frames: usize) {
         self.history_frames = history_frames;
         self.newest.start = self.origin + padded(history_frames);
         self.newest.resize(self.newest.channels(), 0);
@@ -38,7 +38,7 @@ impl Delay {
     }
 
     /// Moves on to a new chunk, for the caller to fill.
-    pub fn advance(&mut self, channels: usize, frames: usize) -> &mut Planes {
+    pub fn advance(&mut self, channels: usize, frames: usize) -> &mut AudioBuffer {
         let kept = padded(self.history_frames);
         let mut at = self.newest.start - self.origin + self.newest.frames();
         if at + frames > span(self.history_frames, self.chunk_frames) {
@@ -52,26 +52,26 @@ impl Delay {
         &mut self.newest
     }
 
-    pub fn push(&mut self, chunk: View) {
+    pub fn push(&mut self, chunk: AudioView) {
         self.advance(chunk.channels(), chunk.frames()).copy_from(chunk);
     }
 
     /// The newest chunk, as it was this long ago.
     #[inline]
-    pub fn view(&self, delay_frames: usize) -> View<'_> {
+    pub fn view(&self, delay_frames: usize) -> AudioView<'_> {
         debug_assert!(delay_frames <= self.history_frames);
         self.newest.view_from(self.newest.start - delay_frames)
     }
 
     /// The newest chunk, delayed by the whole history.
     #[inline]
-    pub fn oldest(&self) -> View<'_> {
+    pub fn oldest(&self) -> AudioView<'_> {
         self.view(self.history_frames)
     }
 
     /// Delays `chunk` in place by the whole history.
     #[inline]
-    pub fn shift(&mut self, chunk: &mut Planes) {
+    pub fn shift(&mut self, chunk: &mut AudioBuffer) {
         if self.history_frames > 0 {
             self.push(chunk.view());
             chunk.copy_from(self.oldest());

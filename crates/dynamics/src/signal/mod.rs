@@ -1,4 +1,4 @@
-//! What every stage is made of: buffers, the delay line, vector arithmetic and glides.
+//! What every stage is made of: buffers, the delay line, vector arithmetic and parameter smoothing.
 
 mod buffer;
 pub mod decibel;
@@ -6,9 +6,9 @@ mod delay;
 mod smoother;
 pub mod vector;
 
-pub use buffer::{Planes, View};
+pub use buffer::{AudioBuffer, AudioView};
 pub use delay::Delay;
-pub use smoother::Glide;
+pub use smoother::Smoother;
 
 /// The most frames that a stage sees at once. It keeps the working set in the first-level cache.
 pub const CHUNK_FRAMES: usize = 512;
@@ -41,7 +41,7 @@ pub fn steps_in(time_ms: f32, rate_hz: f64) -> usize {
 }
 
 /// The coefficient of a one-pole filter that goes from 10 % to 90 % of a step in this time.
-pub fn pole(time_ms: f32, rate_hz: f64) -> f64 {
+pub fn smoothing_coefficient(time_ms: f32, rate_hz: f64) -> f64 {
     -(-(9f64.ln()) * 1e3 / (f64::from(time_ms) * rate_hz)).exp_m1()
 }
 

@@ -1,37 +1,37 @@
 //! A value that moves to its target in a straight line, so that a control can jump without a click.
 
-use super::{Format, Planes, steps_in};
+use super::{AudioBuffer, Format, steps_in};
 
-pub struct Glide {
+pub struct Smoother {
     target: f32,
     step: f32,
     steps_left: usize,
     length: usize,
-    values: Planes,
+    values: AudioBuffer,
     /// How many of `values` already hold the target.
     settled_values: usize,
 }
 
-impl Glide {
+impl Smoother {
     pub const TIME_MS: f32 = 25.0;
 
     pub fn new(format: Format) -> Self {
-        let values = Planes::new(format.with_channels(1));
+        let values = AudioBuffer::new(format.with_channels(1));
         Self { target: 0.0, step: 0.0, steps_left: 0, length: 1, values, settled_values: 0 }
     }
 
-    /// How many steps a glide takes at this rate.
+    /// How many steps a change takes at this rate.
     pub fn length(rate_hz: f64) -> usize {
         steps_in(Self::TIME_MS, rate_hz).max(1)
     }
 
     /// Rests at `value`, and from now on is stepped at this rate.
-    pub fn restart(&mut self, rate_hz: f64, value: f32) {
+    pub fn reset(&mut self, rate_hz: f64, value: f32) {
         (self.target, self.steps_left, self.settled_values) = (value, 0, 0);
         self.length = Self::length(rate_hz);
     }
 
-    pub fn aim(&mut self, target: f32) {
+    pub fn set_target(&mut self, target: f32) {
         if target != self.target {
             self.step = (target - self.value()) / self.length as f32;
             (self.target, self.steps_left, self.settled_values) = (target, self.length, 0);
@@ -52,23 +52,23 @@ impl Glide {
     }
 
     #[inline]
-    pub fn rests_at(&self, value: f32) -> bool {
+    pub fn is_settled_at(&self, value: f32) -> bool {
         self.steps_left == 0 && self.target == value
     }
 
-    /// The next `count` values, as a plane. Each depends only on how far along the glide it is.
+    /// The next `count` values, as a channel. Each depends only on how far along the line it is.
     #[inline]
     pub fn next(&mut self, count: usize) -> &[f32] {
         self.values.resize(1, count);
         if self.settled_values < count {
             self.fill(count);
         }
-        self.values.plane(0)
+        self.values.channel(0)
     }
 
     #[inline(never)]
     fn fill(&mut self, count: usize) {
-        let values = self.values.plane_mut(0);
+        let values = self.values.channel_mut(0);
         if self.steps_left > 0 {
             let left = self.steps_left as i32;
             for (value, taken) in values.iter_mut().zip(1..) {
