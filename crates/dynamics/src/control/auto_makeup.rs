@@ -4,8 +4,8 @@
 //! and the expander are left out, or it would fight them.
 
 use super::{BlockFold, Power, Routing};
+use crate::filter::Filter;
 use crate::filter::designs::KWeighting;
-use crate::filter::{Filter, prewarp};
 use crate::signal::decibel::fast_db_to_gain;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format, smoothing_coefficient};
@@ -53,8 +53,7 @@ impl AutoMakeup {
     }
 
     pub fn reset(&mut self, rate_hz: f64, block_frames: usize) {
-        self.weighting
-            .reset(rate_hz, KWeighting::CORNERS_HZ.map(|hz| prewarp(hz.min(0.25 * rate_hz as f32), rate_hz)));
+        self.weighting.reset(rate_hz, KWeighting::corners(rate_hz));
         self.blocks.reset(block_frames);
         self.silent_sum = SILENT_POWER * block_frames as f32;
         self.poles =

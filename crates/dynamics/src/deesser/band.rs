@@ -4,7 +4,7 @@ use crate::DeesserSettings;
 use crate::filter::designs::Elliptic;
 use crate::filter::equiripple::{Prototype, reach_for};
 use crate::filter::fir::filter_delay_line;
-use crate::filter::{Filter, Tuning, prewarp};
+use crate::filter::{BandEdges, Cutoff, Filter, Resonance, prewarp};
 use crate::settings::Slope;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, Delay, Format, Smoother};
@@ -59,20 +59,20 @@ impl Edges {
         [self.low_hz, self.high_hz].map(|hz| f64::from(hz) / self.rate_hz)
     }
 
-    pub fn warped(&self) -> Tuning {
-        [self.low_hz, self.high_hz].map(|hz| prewarp(hz, self.rate_hz))
+    pub fn prewarped(&self) -> BandEdges {
+        BandEdges { low: prewarp(self.low_hz, self.rate_hz), high: prewarp(self.high_hz, self.rate_hz) }
     }
 
     /// The bell through which an adaptive detector listens.
-    pub fn focus(&self, hz: f32) -> Tuning {
-        [prewarp(self.inside(hz), self.rate_hz), FOCUS_DAMPING]
+    pub fn focus(&self, hz: f32) -> Resonance {
+        Resonance { centre: prewarp(self.inside(hz), self.rate_hz), damping: FOCUS_DAMPING }
     }
 
     /// The notch's bell, whose width stays true near Nyquist.
-    pub fn notch(&self, hz: f32, octaves: f32) -> Tuning {
+    pub fn notch(&self, hz: f32, octaves: f32) -> Resonance {
         let hz = hz.min((HIGHEST_HIGH_EDGE * self.rate_hz) as f32);
         let [centre, below] = [hz, hz / (octaves / 2.0).exp2()].map(|hz| prewarp(hz, self.rate_hz));
-        [centre, centre / below - below / centre]
+        Resonance { centre, damping: centre / below - below / centre }
     }
 }
 
@@ -163,15 +163,15 @@ impl BiquadBand {
     }
 
     pub fn reset(&mut self, edges: Edges) {
-        let [low, high] = edges.warped();
-        self.high_pass.reset(edges.rate_hz, [low, 1.0]);
-        self.low_pass.reset(edges.rate_hz, [high, 1.0]);
+        let BandEdges { low, high } = edges.prewarped();
+        self.high_pass.reset(edges.rate_hz, Cutoff { frequency: low });
+        self.low_pass.reset(edges.rate_hz, Cutoff { frequency: high });
     }
 
     pub fn set_target(&mut self, edges: Edges) {
-        let [low, high] = edges.warped();
-        self.high_pass.set_target([low, 1.0]);
-        self.low_pass.set_target([high, 1.0]);
+        let BandEdges { low, high } = edges.prewarped();
+        self.high_pass.set_target(Cutoff { frequency: low });
+        self.low_pass.set_target(Cutoff { frequency: high });
     }
 
     #[simd]

@@ -18,7 +18,7 @@ use crate::control::{ControllerConfig, GainRamp};
 use crate::engine::{Context, Core, Latency, Report, Reports};
 use crate::filter::designs::{BandPass, BandShelf};
 use crate::filter::fir::filter_delay_line;
-use crate::filter::{Filter, Tuning};
+use crate::filter::{Filter, Resonance};
 use crate::settings::{Common, DeesserMode, FilterKind, Listen, Sidechain, Slope, Taps};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, steps_in};
@@ -79,11 +79,11 @@ impl Aim {
         self.tracked_hz.map_or(self.edges, |hz| self.edges.around(hz))
     }
 
-    fn focus(&self) -> Tuning {
+    fn focus(&self) -> Resonance {
         self.edges.focus(self.tracked_hz.unwrap_or(self.notch_hz))
     }
 
-    fn bell(&self) -> Tuning {
+    fn bell(&self) -> Resonance {
         self.edges
             .notch(self.tracked_hz.map_or(self.notch_hz, |hz| self.edges.inside(hz)), self.notch_octaves)
     }
@@ -220,7 +220,7 @@ impl Core for DeesserCore {
         self.tracker.reset(config.detection.block_frames(), first_guess_hz);
         self.frames_to_retune = Smoother::length(rate_hz);
         self.cut_fir.reset(config.slope, self.aim.cut_edges());
-        self.cut_shelf.reset(rate_hz, self.aim.cut_edges().warped());
+        self.cut_shelf.reset(rate_hz, self.aim.cut_edges().prewarped());
         self.cut_bell.reset(rate_hz, self.aim.bell());
     }
 
@@ -292,7 +292,7 @@ impl DeesserCore {
         }
         self.key_biquad.set_target(self.aim.edges);
         self.focus.set_target(self.aim.focus());
-        self.cut_shelf.set_target(self.aim.cut_edges().warped());
+        self.cut_shelf.set_target(self.aim.cut_edges().prewarped());
         self.cut_bell.set_target(self.aim.bell());
     }
 

@@ -5,10 +5,10 @@ use num_complex::Complex64;
 use super::band::half_length_frames;
 use super::{Aim, Cut};
 use crate::DeesserSettings;
-use crate::filter::Design;
 use crate::filter::designs::{BandPass, BandShelf, Elliptic};
 use crate::filter::equiripple::Prototype;
 use crate::filter::fir::response;
+use crate::filter::{BandEdges, Cutoff, Design};
 use crate::settings::FilterKind;
 use crate::signal::decibel::{db_to_gain, gain_to_db};
 
@@ -46,16 +46,16 @@ impl DeesserResponse {
 
     /// What the detector hears of a tone.
     pub fn detector_db(&self, hz: f32) -> f32 {
-        let (rate_hz, [low, high]) = (self.rate_hz, self.aim.edges.warped());
+        let (rate_hz, BandEdges { low, high }) = (self.rate_hz, self.aim.edges.prewarped());
         let mut gain = match self.filter {
             FilterKind::Fir | FilterKind::Custom => response(&self.key_taps, f64::from(hz) / rate_hz),
-            FilterKind::Biquad => Elliptic::<true>::tuned([low, 1.0]).response(hz, rate_hz)[0],
+            FilterKind::Biquad => Elliptic::<true>::new(Cutoff { frequency: low }).response(hz, rate_hz)[0],
         };
         if self.filter == FilterKind::Biquad && !self.aim.edges.is_open() {
-            gain *= Elliptic::<false>::tuned([high, 1.0]).response(hz, rate_hz)[0];
+            gain *= Elliptic::<false>::new(Cutoff { frequency: high }).response(hz, rate_hz)[0];
         }
         if self.aim.tracked_hz.is_some() {
-            gain *= BandPass::tuned(self.aim.focus()).response(hz, rate_hz)[0];
+            gain *= BandPass::new(self.aim.focus()).response(hz, rate_hz)[0];
         }
         gain_to_db(gain.norm())
     }
@@ -67,8 +67,8 @@ impl DeesserResponse {
             Cut::DetectedBand | Cut::FirBand => {
                 [response(&self.cut_taps, f64::from(hz) / self.rate_hz), Complex64::ZERO]
             }
-            Cut::BandShelf => BandShelf::tuned(self.aim.cut_edges().warped()).response(hz, self.rate_hz),
-            Cut::Bell => [BandPass::tuned(self.aim.bell()).response(hz, self.rate_hz)[0], Complex64::ZERO],
+            Cut::BandShelf => BandShelf::new(self.aim.cut_edges().prewarped()).response(hz, self.rate_hz),
+            Cut::Bell => [BandPass::new(self.aim.bell()).response(hz, self.rate_hz)[0], Complex64::ZERO],
         };
         let gain = f64::from(db_to_gain(-reduction_db));
         gain_to_db((part * (gain - 1.0) + second * (gain.sqrt() - 1.0) + 1.0).norm())

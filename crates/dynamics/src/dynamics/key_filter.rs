@@ -1,7 +1,7 @@
 //! The high-pass and the low-pass on what the detector hears.
 
 use crate::filter::designs::Butterworth;
-use crate::filter::{Design, Filter, Tuning, prewarp};
+use crate::filter::{Cutoff, Design, Filter};
 use crate::settings::KeyFilter;
 use crate::signal::decibel::gain_to_db;
 use crate::signal::vector::*;
@@ -12,16 +12,16 @@ impl KeyFilter {
         [self.high_pass_hz > Self::LOWEST_HZ, self.low_pass_hz < Self::HIGHEST_HZ]
     }
 
-    fn tunings(&self, rate_hz: f64) -> [Tuning; 2] {
-        [self.high_pass_hz, self.low_pass_hz].map(|hz| [prewarp(hz, rate_hz), 1.0])
+    fn cutoffs(&self, rate_hz: f64) -> [Cutoff; 2] {
+        [self.high_pass_hz, self.low_pass_hz].map(|hz| Cutoff::at(hz, rate_hz))
     }
 
     /// The gain of the two filters together at a frequency.
     pub fn response_db(&self, rate_hz: f64, hz: f32) -> f32 {
-        let [high_pass, low_pass] = self.tunings(rate_hz);
+        let [high_pass, low_pass] = self.cutoffs(rate_hz);
         let responses = [
-            Butterworth::<true>::tuned(high_pass).response(hz, rate_hz),
-            Butterworth::<false>::tuned(low_pass).response(hz, rate_hz),
+            Butterworth::<true>::new(high_pass).response(hz, rate_hz),
+            Butterworth::<false>::new(low_pass).response(hz, rate_hz),
         ];
         gain_to_db(
             responses
@@ -52,14 +52,14 @@ impl KeyFilters {
     }
 
     pub fn reset(&mut self, rate_hz: f64, settings: &KeyFilter) {
-        let [high_pass, low_pass] = settings.tunings(rate_hz);
+        let [high_pass, low_pass] = settings.cutoffs(rate_hz);
         self.are_on = settings.are_on();
         self.high_pass.reset(rate_hz, high_pass);
         self.low_pass.reset(rate_hz, low_pass);
     }
 
     pub fn set_target(&mut self, rate_hz: f64, settings: &KeyFilter) {
-        let [high_pass, low_pass] = settings.tunings(rate_hz);
+        let [high_pass, low_pass] = settings.cutoffs(rate_hz);
         self.high_pass.set_target(high_pass);
         self.low_pass.set_target(low_pass);
     }

@@ -1,12 +1,12 @@
 //! The one shell around a core: input gain, mid/side, mix, output gain, delta and bypass.
 
+use super::levels::Levels;
 use super::meter::Meter;
 use super::{Context, Core, Latency, Reading};
 use crate::control::{GainRamp, Routing};
-use crate::settings::{ChannelMode, Common, Listen, Sidechain};
-use crate::signal::decibel::db_to_gain;
+use crate::settings::{ChannelMode, Listen, Sidechain};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
 /// What a chain keeps until it is reset.
 pub struct Config<C: Core> {
@@ -56,22 +56,11 @@ pub struct Chain<C: Core> {
     rate_hz: f64,
     config: Config<C>,
     core: C,
-    /// The input gain, the wet share, the output gain, and the share that is not bypassed.
-    glides: [Smoother; 4],
+    levels: Levels,
     input: Delay,
     key: AudioBuffer,
     dry: AudioBuffer,
     dry_is_cold: bool,
-}
-
-fn glide_targets(common: &Common, listen: Listen) -> [f32; 4] {
-    let wet_weight = if listen == Listen::Sidechain { 1.0 } else { common.mix_percent / 100.0 };
-    [
-        db_to_gain(common.input_gain_db),
-        wet_weight,
-        db_to_gain(common.output_gain_db),
-        f32::from(!common.bypass),
-    ]
 }
 
 impl<C: Core> Chain<C> {
@@ -80,7 +69,7 @@ impl<C: Core> Chain<C> {
             rate_hz: format.rate_hz,
             config,
             core: C::new(format, &config.core)?,
-            glides: std::array::from_fn(|_| Smoother::new(format)),
+            levels: Levels::new(format),
             input: Delay::new(format, C::longest_latency_frames(format.rate_hz)),
             key: AudioBuffer::new(format),
             dry: AudioBuffer::new(format),
@@ -96,19 +85,13 @@ impl<C: Core> Chain<C> {
         (self.config, self.dry_is_cold) = (config, true);
         self.core.reset(&config.core, settings);
         self.input.reset(config.latency_frames());
-        for (glide, target) in self.glides.iter_mut().zip(glide_targets(C::common(settings), config.listen)) {
-            glide.reset(self.rate_hz, target);
-        }
+        self.levels.reset(self.rate_hz, C::common(settings), config.listen);
     }
 
     pub fn set_params(&mut self, settings: &C::Settings) {
         self.dry_is_cold |= !self.needs_dry();
         self.core.set_params(settings);
-        for (glide, target) in
-            self.glides.iter_mut().zip(glide_targets(C::common(settings), self.config.listen))
-        {
-            glide.set_target(target);
-        }
+        self.levels.set_targets(C::common(settings), self.config.listen);
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
@@ -120,13 +103,13 @@ impl<C: Core> Chain<C> {
     }
 
     fn needs_dry(&self) -> bool {
-        self.config.listen == Listen::Delta || !self.glides[1].is_settled_at(1.0)
+        self.config.listen == Listen::Delta || !self.levels.wet.is_settled_at(1.0)
     }
 
     /// Whether the shell has nothing to do, as is usual.
     #[inline]
     pub fn is_neutral(&self) -> bool {
-        self.glides.iter().all(|glide| glide.is_settled_at(1.0))
+        self.levels.are_neutral()
             && self.config.channel_mode == ChannelMode::LeftRight
             && self.config.listen == Listen::Off
     }
@@ -155,9 +138,11 @@ impl<C: Core> Chain<C> {
         is_metered: bool,
     ) {
         let (frames, needs_dry) = (audio.frames(), self.needs_dry());
-        let [input_gains, wet_weights, output_gains, live_weights] =
-            self.glides.each_mut().map(|glide| (!glide.is_settled_at(1.0)).then(|| glide.next(frames)));
-        if self.input.history_frames() > 0 || needs_dry || live_weights.is_some() || is_metered {
+        let input_gains = self.levels.input_gain.next_unless_at(1.0, frames);
+        let wet_weights = self.levels.wet.next_unless_at(1.0, frames);
+        let output_gains = self.levels.output_gain.next_unless_at(1.0, frames);
+        let enabled_weights = self.levels.enabled.next_unless_at(1.0, frames);
+        if self.input.history_frames() > 0 || needs_dry || enabled_weights.is_some() || is_metered {
             self.input.push(audio.view());
         }
         if let Some(gains) = input_gains {
@@ -205,7 +190,7 @@ impl<C: Core> Chain<C> {
                 lanewise!(simd, out in audio.channel_mut(channel), x in input.channel(channel) => x - out);
             }
         }
-        if let Some(weights) = live_weights {
+        if let Some(weights) = enabled_weights {
             audio.blend(simd, weights, self.input.oldest());
         }
     }
@@ -216,7 +201,7 @@ impl<C: Core> Chain<C> {
     pub fn read<S: Simd>(&self, simd: S, output: AudioView, meter: &mut Meter) -> Option<Reading> {
         let mut reports = Default::default();
         self.core.report(&mut reports);
-        if self.glides[3].is_settled_at(0.0) {
+        if self.levels.enabled.is_settled_at(0.0) {
             for report in reports.iter_mut().flatten() {
                 (report.control.reduction_db, report.control.limiting_db) = (0.0, 0.0);
             }

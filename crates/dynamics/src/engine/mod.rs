@@ -4,6 +4,7 @@
 //! For a new config the standby one is reset, runs unheard until its delay lines are full, and fades in.
 
 mod chain;
+mod levels;
 mod meter;
 mod sanitize;
 

@@ -4,16 +4,19 @@ use std::f64::consts::{PI, SQRT_2};
 
 use num_complex::Complex64;
 
-use super::svf::{Design, Outputs, Signal, Svf, Tuning};
+use super::params::{BandEdges, Cutoff, Resonance, filter_params};
+use super::svf::{Design, Outputs, Signal, Svf};
 
-/// A second-order Butterworth high-pass or low-pass. Tuning: the corner.
+/// A second-order Butterworth high-pass or low-pass.
 #[derive(Clone, Copy)]
 pub struct Butterworth<const HIGH: bool>(Svf);
 
 impl<const HIGH: bool> Design for Butterworth<HIGH> {
+    type Params = Cutoff;
+
     const SECTIONS: usize = 1;
 
-    fn tuned([corner, _]: Tuning) -> Self {
+    fn new(Cutoff { frequency: corner }: Cutoff) -> Self {
         Self(Svf::new(corner, SQRT_2))
     }
 
@@ -23,14 +26,16 @@ impl<const HIGH: bool> Design for Butterworth<HIGH> {
     }
 }
 
-/// A band-pass with unity gain and no phase shift at its centre. Tuning: the centre, and one over Q.
+/// A band-pass with unity gain and no phase shift at its centre.
 #[derive(Clone, Copy)]
 pub struct BandPass(Svf);
 
 impl Design for BandPass {
+    type Params = Resonance;
+
     const SECTIONS: usize = 1;
 
-    fn tuned([centre, damping]: Tuning) -> Self {
+    fn new(Resonance { centre, damping }: Resonance) -> Self {
         Self(Svf::new(centre, damping))
     }
 
@@ -39,14 +44,16 @@ impl Design for BandPass {
     }
 }
 
-/// The sum of the two sides of a [`LinkwitzRiley`]. Tuning: the crossover.
+/// The sum of the two sides of a [`LinkwitzRiley`].
 #[derive(Clone, Copy)]
 pub struct Allpass(Svf);
 
 impl Design for Allpass {
+    type Params = Cutoff;
+
     const SECTIONS: usize = 1;
 
-    fn tuned([corner, _]: Tuning) -> Self {
+    fn new(Cutoff { frequency: corner }: Cutoff) -> Self {
         Self(Svf::new(corner, SQRT_2))
     }
 
@@ -55,15 +62,17 @@ impl Design for Allpass {
     }
 }
 
-/// The low and the high side of a fourth-order crossover. Tuning: the crossover.
+/// The low and the high side of a fourth-order crossover.
 #[derive(Clone, Copy)]
 pub struct LinkwitzRiley(Svf);
 
 impl Design for LinkwitzRiley {
+    type Params = Cutoff;
+
     const SECTIONS: usize = 2;
     const OUTPUTS: usize = 2;
 
-    fn tuned([corner, _]: Tuning) -> Self {
+    fn new(Cutoff { frequency: corner }: Cutoff) -> Self {
         Self(Svf::new(corner, SQRT_2))
     }
 
@@ -74,19 +83,30 @@ impl Design for LinkwitzRiley {
     }
 }
 
-/// The K-weighting of ITU-R BS.1770, less its constant. Tuning: the shelf's corner, and the high-pass's.
+filter_params! {
+    /// The two corners of the K-weighting.
+    KWeightingCorners { shelf, high_pass }
+}
+
+/// The K-weighting of ITU-R BS.1770, less its constant.
 #[derive(Clone, Copy)]
 pub struct KWeighting([Svf; 2]);
 
 impl KWeighting {
-    pub const CORNERS_HZ: [f32; 2] = [1682.0, 38.1];
     const SHELF_GAIN: f64 = 1.585;
+
+    pub fn corners(rate_hz: f64) -> KWeightingCorners {
+        let corner = |hz: f32| super::prewarp(hz.min(0.25 * rate_hz as f32), rate_hz);
+        KWeightingCorners { shelf: corner(1682.0), high_pass: corner(38.1) }
+    }
 }
 
 impl Design for KWeighting {
+    type Params = KWeightingCorners;
+
     const SECTIONS: usize = 2;
 
-    fn tuned([shelf, high_pass]: Tuning) -> Self {
+    fn new(KWeightingCorners { shelf, high_pass }: KWeightingCorners) -> Self {
         Self([Svf::new(shelf, SQRT_2), Svf::new(high_pass, 2.0)])
     }
 
@@ -98,7 +118,7 @@ impl Design for KWeighting {
 }
 
 /// A sixth-order elliptic high-pass or low-pass, with 0.1 dB of ripple and 60 dB of rejection.
-/// Tuning: the point at which it is 6 dB down, as a FIR's edge is.
+/// Its cutoff is the point at which it is 6 dB down, as a FIR's edge is.
 #[derive(Clone, Copy)]
 pub struct Elliptic<const HIGH: bool>([Svf; 3]);
 
@@ -113,9 +133,11 @@ const PROTOTYPE_HALF_GAIN_AT: f64 = 1.1;
 const PROTOTYPE_GAIN: f64 = 0.994_26;
 
 impl<const HIGH: bool> Design for Elliptic<HIGH> {
+    type Params = Cutoff;
+
     const SECTIONS: usize = 3;
 
-    fn tuned([edge, _]: Tuning) -> Self {
+    fn new(Cutoff { frequency: edge }: Cutoff) -> Self {
         Self(PROTOTYPE.map(|(pole, damping, _)| {
             let pole = pole / PROTOTYPE_HALF_GAIN_AT;
             Svf::new(if HIGH { edge / pole } else { edge * pole }, damping)
@@ -135,7 +157,6 @@ impl<const HIGH: bool> Design for Elliptic<HIGH> {
 
 /// The two branches of a fourth-order band shelf: `x + (g − 1) · first + (√g − 1) · second` has the gain
 /// `g` between the edges, minimum phase and no overshoot, for any `g` and with fixed coefficients.
-/// Tuning: the low edge and the high edge.
 #[derive(Clone, Copy)]
 pub struct BandShelf {
     sections: [Svf; 2],
@@ -145,10 +166,12 @@ pub struct BandShelf {
 }
 
 impl Design for BandShelf {
+    type Params = BandEdges;
+
     const SECTIONS: usize = 2;
     const OUTPUTS: usize = 2;
 
-    fn tuned([low, high]: Tuning) -> Self {
+    fn new(BandEdges { low, high }: BandEdges) -> Self {
         // The shelf (s² + √(2g)·s + g) / (s² + √2·s + 1), moved to the band by s → (p + 1/p) / width.
         let centre = (low * high).sqrt();
         let width = ((high - low) / centre).max(0.01);

@@ -3,10 +3,12 @@
 pub mod designs;
 pub mod equiripple;
 pub mod fir;
+pub mod params;
 mod recursive;
 mod resample;
 mod svf;
 
+pub use params::{BandEdges, Cutoff, FilterParams, Resonance};
 pub use recursive::Filter;
 pub use resample::{Downsampler, Upsampler};
-pub use svf::{Design, Tuning, prewarp};
+pub use svf::{Design, prewarp};

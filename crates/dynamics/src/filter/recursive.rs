@@ -6,7 +6,8 @@
 
 use fearless_simd::f32x8;
 
-use super::svf::{Design, MOST_SECTIONS, State, Tuning};
+use super::FilterParams;
+use super::svf::{Design, MOST_SECTIONS, State};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, Format, Smoother};
 
@@ -30,10 +31,10 @@ struct Channel {
     pending: [f32; LANES],
 }
 
-pub struct Filter<D> {
+pub struct Filter<D: Design> {
     design: D,
-    tuning: Tuning,
-    target: Tuning,
+    params: D::Params,
+    target: D::Params,
     smoothing_steps: usize,
     steps_left: usize,
     /// While its corner moves, it runs one sample at a time and the matrix is stale.
@@ -46,13 +47,13 @@ pub struct Filter<D> {
 
 impl<D: Design> Filter<D> {
     pub fn new(format: Format) -> Self {
-        let tuning = [0.5, 1.0];
+        let params = D::Params::UNSET;
         let (matrix, channels) = (Box::default(), vec![Channel::default(); format.channels]);
-        let design = D::tuned(tuning);
+        let design = D::new(params);
         Self {
             design,
-            tuning,
-            target: tuning,
+            params,
+            target: params,
             smoothing_steps: 1,
             steps_left: 0,
             is_moving: true,
@@ -62,15 +63,15 @@ impl<D: Design> Filter<D> {
         }
     }
 
-    pub fn reset(&mut self, rate_hz: f64, tuning: Tuning) {
-        (self.design, self.tuning, self.target) = (D::tuned(tuning), tuning, tuning);
+    pub fn reset(&mut self, rate_hz: f64, params: D::Params) {
+        (self.design, self.params, self.target) = (D::new(params), params, params);
         // Twice the usual time, because the corner moves in steps.
         self.smoothing_steps = (2 * Smoother::length(rate_hz)).div_ceil(LANES);
         (self.steps_left, self.is_moving, self.phase) = (0, true, 0);
         self.channels.fill(Channel::default());
     }
 
-    pub fn set_target(&mut self, target: Tuning) {
+    pub fn set_target(&mut self, target: D::Params) {
         if target != self.target {
             (self.target, self.steps_left) = (target, self.smoothing_steps);
         }
@@ -119,11 +120,9 @@ impl<D: Design> Filter<D> {
 
     fn retune(&mut self) {
         if self.steps_left > 0 {
-            for (now, target) in self.tuning.iter_mut().zip(self.target) {
-                *now *= (target / *now).powf((self.steps_left as f64).recip());
-            }
+            self.params.approach(self.target, (self.steps_left as f64).recip());
             self.steps_left -= 1;
-            (self.design, self.is_moving) = (D::tuned(self.tuning), true);
+            (self.design, self.is_moving) = (D::new(self.params), true);
         } else if self.is_moving {
             for (index, column) in self.matrix[..LANES + 2 * D::SECTIONS].iter_mut().enumerate() {
                 *column = Column::measured(&self.design, index);
@@ -220,17 +219,17 @@ fn whole_steps<S: Simd, D: Design>(
 mod tests {
     use super::*;
     use crate::filter::designs::*;
-    use crate::filter::prewarp;
+    use crate::filter::{BandEdges, Cutoff, prewarp};
     use crate::testing::{in_chunks, noise, residue_db};
 
-    fn agrees_with_its_plain_step<D: Design>(rate_hz: f64, tuning: Tuning) {
+    fn agrees_with_its_plain_step<D: Design>(rate_hz: f64, params: D::Params) {
         let input = noise(3, 30_000);
-        let (design, mut state) = (D::tuned(tuning), State::default());
+        let (design, mut state) = (D::new(params), State::default());
         let wanted: Vec<f32> = input.iter().map(|&x| design.step(&mut state, x.into())[0] as f32).collect();
         for cpu in every_cpu() {
             let run = |chunks: &[usize]| {
                 let mut filter = Filter::<D>::new(Format::new(rate_hz, 1));
-                filter.reset(rate_hz, tuning);
+                filter.reset(rate_hz, params);
                 in_chunks(&input, chunks, |audio| dispatch!(cpu, simd => filter.process(simd, audio)))
             };
             let got = run(&[512]);
@@ -241,9 +240,12 @@ mod tests {
 
     #[test]
     fn the_vector_form_agrees_with_the_plain_step_in_any_chunks() {
-        agrees_with_its_plain_step::<Butterworth<true>>(384e3, [prewarp(10.0, 384e3), 1.0]);
-        agrees_with_its_plain_step::<LinkwitzRiley>(192e3, [prewarp(20.0, 192e3), 1.0]);
-        agrees_with_its_plain_step::<Elliptic<true>>(48e3, [prewarp(4e3, 48e3), 1.0]);
-        agrees_with_its_plain_step::<BandShelf>(48e3, [prewarp(4e3, 48e3), prewarp(14e3, 48e3)]);
+        agrees_with_its_plain_step::<Butterworth<true>>(384e3, Cutoff::at(10.0, 384e3));
+        agrees_with_its_plain_step::<LinkwitzRiley>(192e3, Cutoff::at(20.0, 192e3));
+        agrees_with_its_plain_step::<Elliptic<true>>(48e3, Cutoff::at(4e3, 48e3));
+        agrees_with_its_plain_step::<BandShelf>(
+            48e3,
+            BandEdges { low: prewarp(4e3, 48e3), high: prewarp(14e3, 48e3) },
+        );
     }
 }

@@ -8,11 +8,10 @@ use std::ops::{Add, Mul, Sub};
 
 use num_complex::Complex64;
 
+use super::FilterParams;
+
 pub const MOST_SECTIONS: usize = 4;
 pub type State = [f64; 2 * MOST_SECTIONS];
-
-/// Two positive numbers that pick one filter of a design. The first is a [`prewarp`] frequency.
-pub type Tuning = [f64; 2];
 
 /// A frequency as the bilinear transform sees it, held under Nyquist.
 pub fn prewarp(hz: f32, rate_hz: f64) -> f64 {
@@ -51,10 +50,12 @@ impl Svf {
 
 /// A recursive filter. Its one [`signal_flow`](Self::signal_flow) gives its plain step, its vector form and its response.
 pub trait Design: Copy {
+    type Params: FilterParams;
+
     const SECTIONS: usize;
     const OUTPUTS: usize = 1;
 
-    fn tuned(tuning: Tuning) -> Self;
+    fn new(params: Self::Params) -> Self;
 
     /// Sends `x` through the sections, calling `through` once for each, always in the same order.
     fn signal_flow<T: Signal>(&self, x: T, through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2];

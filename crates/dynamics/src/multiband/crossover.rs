@@ -1,8 +1,8 @@
 //! Linkwitz-Riley bands. Each gets the phase shift of the crossovers above it, so that all are in phase.
 
-use super::layout::{BANDS, EDGES, crossover_tuning};
-use crate::filter::Filter;
+use super::layout::{BANDS, EDGES};
 use crate::filter::designs::{Allpass, LinkwitzRiley};
+use crate::filter::{Cutoff, Filter};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format};
 
@@ -23,14 +23,14 @@ impl PhaseMatch {
     pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
         self.in_use = (bands - 1).saturating_sub(self.first_edge);
         for (allpass, &hz) in self.allpasses.iter_mut().zip(&crossovers_hz[self.first_edge..]) {
-            allpass.reset(self.rate_hz, crossover_tuning(hz, self.rate_hz));
+            allpass.reset(self.rate_hz, Cutoff::at(hz, self.rate_hz));
         }
     }
 
     pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
         for (allpass, &hz) in self.allpasses[..self.in_use].iter_mut().zip(&crossovers_hz[self.first_edge..])
         {
-            allpass.set_target(crossover_tuning(hz, self.rate_hz));
+            allpass.set_target(Cutoff::at(hz, self.rate_hz));
         }
     }
 
@@ -56,14 +56,14 @@ impl Crossover {
     pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
         self.edges = bands - 1;
         for ((filter, phase), hz) in self.stages.iter_mut().zip(crossovers_hz) {
-            filter.reset(self.rate_hz, crossover_tuning(hz, self.rate_hz));
+            filter.reset(self.rate_hz, Cutoff::at(hz, self.rate_hz));
             phase.reset(bands, crossovers_hz);
         }
     }
 
     pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
         for ((filter, phase), hz) in self.stages[..self.edges].iter_mut().zip(crossovers_hz) {
-            filter.set_target(crossover_tuning(hz, self.rate_hz));
+            filter.set_target(Cutoff::at(hz, self.rate_hz));
             phase.set_target(crossovers_hz);
         }
     }

@@ -4,7 +4,7 @@ use super::wavelets::Filters;
 use crate::MultibandSettings;
 use crate::filter::designs::LinkwitzRiley;
 use crate::filter::fir::response;
-use crate::filter::{Design, Tuning, prewarp};
+use crate::filter::{Cutoff, Design};
 use crate::settings::{Split, Wavelet};
 
 pub const BANDS: usize = MultibandSettings::MOST_BANDS;
@@ -28,10 +28,6 @@ pub fn sorted_hz(settings: &MultibandSettings, bands: usize) -> [f32; EDGES] {
     all[bands - 1..].fill(f32::INFINITY);
     all.sort_unstable_by(f32::total_cmp);
     all
-}
-
-pub fn crossover_tuning(hz: f32, rate_hz: f64) -> Tuning {
-    [prewarp(hz, rate_hz), 1.0]
 }
 
 /// The structure of a split.
@@ -125,7 +121,7 @@ impl BandResponse {
         }
         let share = if self.layout.split == Split::Crossover {
             let sides = |&edge_hz: &f32| {
-                LinkwitzRiley::tuned(crossover_tuning(edge_hz, self.rate_hz)).response(hz, self.rate_hz)
+                LinkwitzRiley::new(Cutoff::at(edge_hz, self.rate_hz)).response(hz, self.rate_hz)
             };
             let passed: f64 = self.edges_hz[..band].iter().map(|edge_hz| sides(edge_hz)[1].norm()).product();
             passed * self.edges_hz.get(band).map_or(1.0, |edge_hz| sides(edge_hz)[0].norm())

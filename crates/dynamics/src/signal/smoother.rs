@@ -66,6 +66,12 @@ impl Smoother {
         self.values.channel(0)
     }
 
+    /// As [`Self::next`], unless they would all be `neutral`.
+    #[inline]
+    pub fn next_unless_at(&mut self, neutral: f32, count: usize) -> Option<&[f32]> {
+        (!self.is_settled_at(neutral)).then(|| self.next(count))
+    }
+
     #[inline(never)]
     fn fill(&mut self, count: usize) {
         let values = self.values.channel_mut(0);

@@ -1,0 +1,50 @@
+//! The smoothed gains of the shell.
+
+use crate::settings::{Common, Listen};
+use crate::signal::decibel::db_to_gain;
+use crate::signal::{Format, Smoother};
+
+/// Each is 1 when it does nothing.
+pub struct Levels {
+    pub input_gain: Smoother,
+    /// The processed sound's weight in the mix.
+    pub wet: Smoother,
+    pub output_gain: Smoother,
+    /// 0 in bypass.
+    pub enabled: Smoother,
+}
+
+impl Levels {
+    pub fn new(format: Format) -> Self {
+        let smoother = || Smoother::new(format);
+        Self { input_gain: smoother(), wet: smoother(), output_gain: smoother(), enabled: smoother() }
+    }
+
+    fn with_targets(&mut self, common: &Common, listen: Listen) -> [(&mut Smoother, f32); 4] {
+        [
+            (&mut self.input_gain, db_to_gain(common.input_gain_db)),
+            (&mut self.wet, if listen == Listen::Sidechain { 1.0 } else { common.mix_percent / 100.0 }),
+            (&mut self.output_gain, db_to_gain(common.output_gain_db)),
+            (&mut self.enabled, f32::from(!common.bypass)),
+        ]
+    }
+
+    pub fn reset(&mut self, rate_hz: f64, common: &Common, listen: Listen) {
+        for (smoother, target) in self.with_targets(common, listen) {
+            smoother.reset(rate_hz, target);
+        }
+    }
+
+    pub fn set_targets(&mut self, common: &Common, listen: Listen) {
+        for (smoother, target) in self.with_targets(common, listen) {
+            smoother.set_target(target);
+        }
+    }
+
+    #[inline]
+    pub fn are_neutral(&self) -> bool {
+        [&self.input_gain, &self.wet, &self.output_gain, &self.enabled]
+            .iter()
+            .all(|smoother| smoother.is_settled_at(1.0))
+    }
+}
