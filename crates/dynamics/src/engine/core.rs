@@ -1,0 +1,88 @@
+//! What differs between the three processors, as the shell sees it.
+
+use super::Reports;
+use crate::Settings;
+use crate::control::{GainRamp, Routing};
+use crate::settings::Common;
+use crate::signal::vector::*;
+use crate::signal::{AudioBuffer, AudioView, Format};
+
+/// What a core must know beside its settings.
+#[derive(Clone, Copy)]
+pub struct Context {
+    pub rate_hz: f64,
+    pub channels: usize,
+    pub routing: Routing,
+}
+
+/// The two parts of a core's delay.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Latency {
+    pub process_frames: usize,
+    pub post_process_frames: usize,
+}
+
+/// What differs between the processors.
+pub trait Core: Sized {
+    type Settings: Settings;
+    type Config: Copy + PartialEq;
+
+    fn common(settings: &Self::Settings) -> &Common;
+
+    fn config(context: Context, settings: &Self::Settings) -> Self::Config;
+
+    fn latency(config: &Self::Config) -> Latency;
+
+    fn longest_latency_frames(rate_hz: f64) -> usize;
+
+    fn new(format: Format, config: &Self::Config) -> Option<Self>;
+
+    /// Starts from silence, with every smoother settled.
+    fn reset(&mut self, config: &Self::Config, settings: &Self::Settings);
+
+    /// Moves smoothly to what these settings say, as far as its config allows.
+    fn set_params(&mut self, settings: &Self::Settings);
+
+    /// Takes up the levels and gains that the chain it replaces had reached.
+    fn copy_state_from(&mut self, old: &Self);
+
+    /// The longest next chunk. It lets a core make decisions at fixed points of the stream.
+    fn max_chunk_frames(&self) -> usize {
+        usize::MAX
+    }
+
+    /// Makes the wet signal, or under `Listen::Sidechain` what the detector hears, with the same delay.
+    fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+        is_metered: bool,
+    );
+
+    /// As [`process`](Self::process) and [`post_process`](Self::post_process), when nothing lies between them or after. Where the last
+    /// step is a gain, it may be handed back undone: the output then takes it on its way out, which saves a pass.
+    #[inline(always)]
+    fn process_deferring_gain<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+    ) -> Option<&GainRamp> {
+        self.process(simd, audio, key, false);
+        self.post_process(simd, audio);
+        None
+    }
+
+    /// Gives the dry signal any phase shift that the wet one has. `is_cold` if the last chunk did not come here.
+    fn match_phase<S: Simd>(&mut self, _simd: S, _dry: &mut AudioBuffer, _is_cold: bool) {}
+
+    /// Comes after the mix and the output gain.
+    fn post_process<S: Simd>(&mut self, _simd: S, _audio: &mut AudioBuffer) {}
+
+    fn report(&self, reports: &mut Reports);
+
+    fn sibilance_hz(&self) -> f32 {
+        0.0
+    }
+}

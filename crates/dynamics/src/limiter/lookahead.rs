@@ -1,0 +1,186 @@
+//! A limiter whose ceiling holds by construction. Each stage keeps the bound that the one before gave it:
+//!
+//! 1. the reduction that each block needs;
+//! 2. its maximum over the lookahead;
+//! 3. a release, which only ever stays above that;
+//! 4. a mean over less than the lookahead, all of whose terms are at least what the delayed block needs;
+//! 5. a straight line between two gains that are both low enough.
+
+use super::true_peak::TruePeak;
+use super::{LimiterConfig, LimiterParams};
+use crate::control::{BlockFold, GainRamp, MovingMax, MovingSum, OnePoles, Peak, Routing, StereoLink, Sum};
+use crate::signal::decibel::{ERROR_DB, Quantity, db_to_gain, fast_db_to_gain};
+use crate::signal::vector::*;
+use crate::signal::{AudioBuffer, Delay, Format, NEVER_DENORMAL, Smoother, smoothing_coefficient, steps_in};
+
+/// Covers the fast logarithm, the fast exponential and rounding, so that no clipper is needed.
+const MARGIN_DB: f32 = 5.0 * ERROR_DB;
+
+/// A gain that recovers between the crests of a bass note distorts it. So the part of the reduction that the
+/// bass alone would need is held for half a cycle of 20 Hz, and the rest is let go at once.
+const BASS_HOLD_MS: f32 = 26.0;
+/// The time of the one-pole that picks out the bass: a corner of 350 Hz.
+const BASS_POLE_MS: f32 = 1.0;
+/// Makes up for that filter's loss and lag, so that a pure low tone is held in full.
+const BASS_ALLOWANCE: f64 = 1.14;
+/// Half a cycle of the lowest tone that the bass's hold does not cover in full.
+const SHORTEST_HOLD_MS: f32 = 4.0;
+
+struct Channel {
+    hold: MovingMax,
+    bass_hold: MovingMax,
+    released_db: f64,
+    mean: MovingSum,
+}
+
+pub struct Limiter {
+    config: LimiterConfig,
+    release: f64,
+    bass: OnePoles,
+    inverse_ceiling: Smoother,
+    line: Delay,
+    true_peak: TruePeak,
+    peaks: BlockFold<Peak>,
+    sums: BlockFold<Sum>,
+    links: [StereoLink; 2],
+    channels: Vec<Channel>,
+    /// For each block: how far it is over the ceiling, which ends up as the reduction in dB, and how far its bass is.
+    overshoots: AudioBuffer,
+    bass_overshoots: AudioBuffer,
+    ramp: GainRamp,
+    reduction_db: f32,
+}
+
+impl Limiter {
+    pub fn new(format: Format) -> Self {
+        let longest = LimiterConfig::longest_frames(format.rate_hz);
+        let channel = |_| Channel {
+            hold: MovingMax::new(longest),
+            bass_hold: MovingMax::new(longest + steps_in(BASS_HOLD_MS, format.rate_hz)),
+            released_db: 0.0,
+            mean: MovingSum::new(longest),
+        };
+        Self {
+            config: LimiterConfig::new(format.rate_hz, 0.0, false, Routing::NONE),
+            release: 1.0,
+            bass: OnePoles::new(format),
+            inverse_ceiling: Smoother::new(format),
+            line: Delay::new(format, longest),
+            true_peak: TruePeak::new(format),
+            peaks: BlockFold::new(format),
+            sums: BlockFold::new(format),
+            links: [StereoLink::new(format), StereoLink::new(format)],
+            channels: (0..format.channels).map(channel).collect(),
+            overshoots: AudioBuffer::new(format),
+            bass_overshoots: AudioBuffer::new(format),
+            ramp: GainRamp::new(format),
+            reduction_db: 0.0,
+        }
+    }
+
+    fn block_rate_hz(&self) -> f64 {
+        self.config.rate_hz / self.config.block_frames() as f64
+    }
+
+    pub fn reset(&mut self, config: LimiterConfig, params: LimiterParams) {
+        (self.config, self.reduction_db) = (config, 0.0);
+        let (size, (hold, mean), block_rate_hz) =
+            (config.block_frames(), config.widths(), self.block_rate_hz());
+        self.bass.reset();
+        self.bass.tune(smoothing_coefficient(BASS_POLE_MS, block_rate_hz), BASS_ALLOWANCE / size as f64);
+        self.inverse_ceiling.reset(block_rate_hz, db_to_gain(MARGIN_DB - params.ceiling_db));
+        self.line.reset(config.latency_frames());
+        self.true_peak.reset();
+        self.peaks.reset(size);
+        self.sums.reset(size);
+        self.links.iter_mut().for_each(|link| link.reset(config.routing, block_rate_hz, params.link_percent));
+        for channel in &mut self.channels {
+            channel.released_db = 0.0;
+            channel.hold.reset(hold.max(steps_in(SHORTEST_HOLD_MS, block_rate_hz) + 1), 0.0);
+            channel.bass_hold.reset(steps_in(BASS_HOLD_MS, block_rate_hz), 0.0);
+            channel.mean.reset(mean, 0.0);
+        }
+        self.overshoots.resize(1, 0);
+        self.ramp.reset(size, config.routing, 1.0);
+        self.set_params(params);
+    }
+
+    pub fn set_params(&mut self, params: LimiterParams) {
+        self.release = smoothing_coefficient(params.release_ms, self.block_rate_hz());
+        self.inverse_ceiling.set_target(db_to_gain(MARGIN_DB - params.ceiling_db));
+        self.links.iter_mut().for_each(|link| link.set_target(params.link_percent));
+    }
+
+    #[simd]
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
+        self.line.push(audio.view());
+        self.measure_overshoots(simd);
+        let count = self.overshoots.frames();
+        for (index, channel) in self.channels[..self.overshoots.channels()].iter_mut().enumerate() {
+            let (overshoots_db, bass_db) =
+                (self.overshoots.channel_mut(index), self.bass_overshoots.channel_mut(index));
+            channel.hold.process(&mut overshoots_db[..count]);
+            channel.bass_hold.process(&mut bass_db[..count]);
+            lanewise!(simd, need in overshoots_db, bass in bass_db => need.max(bass));
+            channel.release(self.release, &mut overshoots_db[..count]);
+            channel.mean.process(&mut overshoots_db[..count]);
+            let weight = -(channel.mean.width() as f32).recip();
+            // The bass's channel is done with, and takes the gains.
+            lanewise!(simd, _ in bass_db, sum in overshoots_db => fast_db_to_gain(sum * weight));
+        }
+        if let Some(last) = count.checked_sub(1) {
+            self.reduction_db = (0..self.overshoots.channels())
+                .map(|index| self.overshoots.channel(index)[last])
+                .fold(0.0, f32::max);
+        }
+        self.ramp.interpolate(simd, self.bass_overshoots.view(), audio.frames());
+        audio.copy_from(self.line.oldest());
+        self.ramp.apply(simd, audio);
+    }
+
+    /// How far over the ceiling each block and its bass are, in dB, for each gain.
+    #[simd]
+    fn measure_overshoots<S: Simd>(&mut self, simd: S) {
+        let processed = self.config.routing.processed;
+        let samples = self
+            .line
+            .view(self.config.latency_frames() - self.config.lookahead_frames)
+            .first_channels(processed);
+        let peaks = if self.config.true_peak {
+            let lowest_ceiling = self.inverse_ceiling.value().max(self.inverse_ceiling.target()).recip();
+            self.true_peak.measure(simd, &self.line, lowest_ceiling).first_channels(processed)
+        } else {
+            samples
+        };
+        self.peaks.fold(simd, peaks, &mut self.overshoots);
+        self.sums.fold(simd, samples, &mut self.bass_overshoots);
+        self.bass.process(&mut self.bass_overshoots);
+        let inverses = self.inverse_ceiling.next(self.overshoots.frames());
+        for index in 0..processed {
+            let (overshoots, bass_overshoots) =
+                (self.overshoots.channel_mut(index), self.bass_overshoots.channel_mut(index));
+            lanewise!(simd, peak in overshoots, inverse in inverses => (peak * inverse).max(1.0));
+            lanewise!(simd, bass in bass_overshoots, need in overshoots, inverse in inverses => (bass.abs() * inverse).max(1.0).min(need));
+        }
+        self.links[0].link(simd, &mut self.overshoots, Quantity::Amplitude);
+        self.links[1].link(simd, &mut self.bass_overshoots, Quantity::Amplitude);
+    }
+
+    /// The deepest reduction in the last chunk.
+    pub fn reduction_db(&self) -> f32 {
+        self.overshoots.view().highest().unwrap_or(self.reduction_db) / self.channels[0].mean.width() as f32
+    }
+}
+
+impl Channel {
+    fn release(&mut self, pole: f64, overshoots_db: &mut [f32]) {
+        let mut released = self.released_db;
+        for need_db in overshoots_db {
+            let need = f64::from(*need_db) + NEVER_DENORMAL;
+            let falling = released * (1.0 - pole) + need * pole;
+            released = if need > falling { need } else { falling };
+            *need_db = released as f32;
+        }
+        self.released_db = released;
+    }
+}
