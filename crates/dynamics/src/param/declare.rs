@@ -5,6 +5,8 @@ use super::{Param, Scale, Unit};
 /// Everything about a parameter but its default and its help, which the field carries.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Spec {
+    /// What sessions, presets and flags know it by. It never changes, whatever becomes of the name.
+    id: &'static str,
     pub(super) name: &'static str,
     /// A group of its own, inside that of its struct.
     group: &'static str,
@@ -13,42 +15,60 @@ pub struct Spec {
     pub(super) max: f32,
     pub(super) scale: Scale,
     pub(super) labels: &'static [&'static str],
+    pub(super) label_ids: &'static [&'static str],
     /// The end of the range that reads `Off`.
     pub(super) off_at: Option<f32>,
     pub(super) automatable: bool,
 }
 
-const fn number(name: &'static str, unit: Unit, min: f32, max: f32, scale: Scale) -> Spec {
-    Spec { name, group: "", unit, min, max, scale, labels: &[], off_at: None, automatable: true }
+const fn number(id: &'static str, name: &'static str, unit: Unit, min: f32, max: f32, scale: Scale) -> Spec {
+    Spec {
+        id,
+        name,
+        group: "",
+        unit,
+        min,
+        max,
+        scale,
+        labels: &[],
+        label_ids: &[],
+        off_at: None,
+        automatable: true,
+    }
 }
 
-/// A switch, a choice, or a nested struct, whose name is then its group.
-pub const fn named(name: &'static str) -> Spec {
-    number(name, Unit::Choice, 0.0, 0.0, Scale::Linear)
+/// A nested struct, whose fields are listed under this name.
+pub const fn group(name: &'static str) -> Spec {
+    named("", name)
 }
 
-pub const fn db(name: &'static str, min: f32, max: f32) -> Spec {
-    number(name, Unit::Db, min, max, Scale::Linear)
+/// A switch, a choice, or an array of structs, whose id and name then come before those of their fields.
+pub const fn named(id: &'static str, name: &'static str) -> Spec {
+    number(id, name, Unit::Choice, 0.0, 0.0, Scale::Linear)
 }
 
-pub const fn ms(name: &'static str, min: f32, max: f32) -> Spec {
-    number(name, Unit::Ms, min, max, if min > 0.0 { Scale::Log } else { Scale::Cubic })
+pub const fn db(id: &'static str, name: &'static str, min: f32, max: f32) -> Spec {
+    number(id, name, Unit::Db, min, max, Scale::Linear)
 }
 
-pub const fn hz(name: &'static str, min: f32, max: f32) -> Spec {
-    number(name, Unit::Hz, min, max, Scale::Log)
+pub const fn ms(id: &'static str, name: &'static str, min: f32, max: f32) -> Spec {
+    number(id, name, Unit::Ms, min, max, if min > 0.0 { Scale::Log } else { Scale::Cubic })
 }
 
-pub const fn percent(name: &'static str) -> Spec {
-    number(name, Unit::Percent, 0.0, 100.0, Scale::Linear)
+pub const fn hz(id: &'static str, name: &'static str, min: f32, max: f32) -> Spec {
+    number(id, name, Unit::Hz, min, max, Scale::Log)
 }
 
-pub const fn ratio(name: &'static str, max: f32) -> Spec {
-    number(name, Unit::Ratio, 1.0, max, Scale::Ratio)
+pub const fn percent(id: &'static str, name: &'static str) -> Spec {
+    number(id, name, Unit::Percent, 0.0, 100.0, Scale::Linear)
 }
 
-pub const fn octaves(name: &'static str, min: f32, max: f32) -> Spec {
-    number(name, Unit::Octaves, min, max, Scale::Log)
+pub const fn ratio(id: &'static str, name: &'static str, max: f32) -> Spec {
+    number(id, name, Unit::Ratio, 1.0, max, Scale::Ratio)
+}
+
+pub const fn octaves(id: &'static str, name: &'static str, min: f32, max: f32) -> Spec {
+    number(id, name, Unit::Octaves, min, max, Scale::Log)
 }
 
 impl Spec {
@@ -68,14 +88,20 @@ impl Spec {
         Self { off_at: Some(value), ..self }
     }
 
-    pub const fn with_labels(self, unit: Unit, labels: &'static [&'static str]) -> Self {
-        Self { unit, labels, max: (labels.len() - 1) as f32, ..self }
+    pub const fn with_labels(
+        self,
+        unit: Unit,
+        label_ids: &'static [&'static str],
+        labels: &'static [&'static str],
+    ) -> Self {
+        Self { unit, labels, label_ids, max: (labels.len() - 1) as f32, ..self }
     }
 }
 
 /// Where a field stands: the `Band 2` before its name, and the group that it falls in.
 #[derive(Clone, Default)]
 pub struct Place {
+    id_prefix: String,
     prefix: String,
     group: String,
     /// Its number, if it is one of an array.
@@ -88,32 +114,30 @@ fn joined(first: &str, between: &str, second: &str) -> String {
 }
 
 impl Place {
-    fn numbered(&self, name: &str) -> String {
-        self.number.map_or_else(|| name.to_owned(), |number| format!("{name} {number}"))
+    fn numbered(&self, text: &str, between: &str) -> String {
+        self.number.map_or_else(|| text.to_owned(), |number| format!("{text}{between}{number}"))
     }
 
-    /// The place of the fields of a nested struct. One of an array also lends them its name.
+    /// The place of the fields of a nested struct. One of an array also lends them its id and its name.
     pub fn inside(&self, spec: Spec) -> Self {
-        let name = self.numbered(spec.name);
-        let prefix = if self.number.is_some() { name.clone() } else { self.prefix.clone() };
-        Self { prefix, group: joined(&self.group, "/", &name), number: None }
+        let name = self.numbered(spec.name, " ");
+        let group = joined(&self.group, "/", &name);
+        match self.number {
+            Some(_) => Self { id_prefix: self.numbered(spec.id, "-"), prefix: name, group, number: None },
+            None => Self { group, ..self.clone() },
+        }
     }
 
     pub fn param(&self, spec: Spec, help: &'static str, default: f32) -> Param {
-        let name = joined(&self.prefix, " ", &self.numbered(spec.name));
         Param {
-            id: kebab(&name),
-            name,
+            id: joined(&self.id_prefix, "-", &self.numbered(spec.id, "-")),
+            name: joined(&self.prefix, " ", &self.numbered(spec.name, " ")),
             group: joined(&self.group, "/", spec.group),
             help: help.trim(),
             default,
             spec,
         }
     }
-}
-
-pub(super) fn kebab(name: &str) -> String {
-    name.to_lowercase().replace([' ', '/'], "-")
 }
 
 /// A field, or a struct or array of fields, seen as a flat list of values.
@@ -159,7 +183,11 @@ impl Fields for bool {
     }
 
     fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>) {
-        params.push(place.param(spec.with_labels(Unit::Switch, &["Off", "On"]), help, self.read(0)));
+        params.push(place.param(
+            spec.with_labels(Unit::Switch, &["off", "on"], &["Off", "On"]),
+            help,
+            self.read(0),
+        ));
     }
 }
 
@@ -183,7 +211,7 @@ impl<T: Fields, const N: usize> Fields for [T; N] {
 
 pub(crate) fn params_of<S: Fields + Default>() -> Vec<Param> {
     let mut params = Vec::with_capacity(S::COUNT);
-    S::default().declare(named(""), "", &Place::default(), &mut params);
+    S::default().declare(group(""), "", &Place::default(), &mut params);
     params
 }
 
@@ -247,9 +275,9 @@ macro_rules! settings {
     };
 }
 
-/// Declares the values of a choice, each with the label that shows it.
+/// Declares the values of a choice, each with its id and the label that shows it.
 macro_rules! choice {
-    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = $label:literal),* $(,)? }) => {
+    ($(#[$meta:meta])* $name:ident { $($(#[$doc:meta])* $variant:ident = ($id:literal, $label:literal)),* $(,)? }) => {
         $(#[$meta])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
@@ -272,7 +300,7 @@ macro_rules! choice {
                 }
 
                 fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<$crate::Param>) {
-                    params.push(place.param(spec.with_labels($crate::Unit::Choice, &[$($label),*]), help, self.read(0)));
+                    params.push(place.param(spec.with_labels($crate::Unit::Choice, &[$($id),*], &[$($label),*]), help, self.read(0)));
                 }
             }
         };

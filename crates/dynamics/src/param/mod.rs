@@ -92,7 +92,7 @@ impl Param {
 
     /// The stable id of each of [`Self::labels`], such as `wavelet-decimated`.
     pub fn label_ids(&self) -> impl Iterator<Item = String> {
-        self.spec.labels.iter().map(|label| declare::kebab(label))
+        self.spec.label_ids.iter().map(ToString::to_string)
     }
 
     /// False for the controls that exist to set latency.
@@ -109,15 +109,16 @@ impl Param {
         if self.spec.labels.is_empty() { value } else { value.round() }
     }
 
-    /// Where `value` lies on the control's travel, from 0 to 1. Hosts store automation in this form.
+    /// Where `value` lies on the control's range, from 0 to 1. Hosts store automation in this form.
     pub fn to_normalized(&self, value: f32) -> f64 {
         self.spec.scale.normal(self.clamp(value).into(), self.spec.min.into(), self.spec.max.into())
     }
 
-    /// The value at a point of the control's travel, rounded to the digits that [`Self::format`] shows.
+    /// The value at a normalised position, rounded to the digits that [`Self::format`] shows.
     /// So a typed value comes back from a host exactly, and the text on the face is the value in use.
-    pub fn from_normalized(&self, normal: f64) -> f32 {
-        let value = self.spec.scale.value(normal.clamp(0.0, 1.0), self.spec.min.into(), self.spec.max.into());
+    pub fn from_normalized(&self, normalized: f64) -> f32 {
+        let value =
+            self.spec.scale.value(normalized.clamp(0.0, 1.0), self.spec.min.into(), self.spec.max.into());
         self.clamp(text::rounded(value, self.spec.unit))
     }
 }

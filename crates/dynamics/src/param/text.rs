@@ -100,7 +100,7 @@ impl Param {
             too_high,
         };
         if !self.spec.labels.is_empty() {
-            return self.parse_word(text).ok_or_else(|| refusal("is not one of its values", None));
+            return self.parse_label(text).ok_or_else(|| refusal("is not one of its values", None));
         }
         if let Some(off) = self.spec.off_at.filter(|_| squeezed(text) == "off") {
             return Ok(off);
@@ -121,7 +121,7 @@ impl Param {
         })
     }
 
-    fn parse_word(&self, text: &str) -> Option<f32> {
+    fn parse_label(&self, text: &str) -> Option<f32> {
         let text = text.trim().trim_end_matches(".0");
         // Squeezing would read -8 as 8, and 1.6 as 16.
         if text.starts_with('-') || text.contains(['.', ',']) {
@@ -136,7 +136,8 @@ impl Param {
         };
         // `4` means `4x`.
         let matches = |word: String| word == typed || word.strip_suffix('x') == Some(typed);
-        self.spec.labels.iter().map(|word| squeezed(word)).position(matches).map(|index| index as f32)
+        let find = |words: &[&str]| words.iter().map(|word| squeezed(word)).position(matches);
+        find(self.spec.label_ids).or_else(|| find(self.spec.labels)).map(|index| index as f32)
     }
 
     fn parse_number(&self, text: &str) -> Result<f32, &'static str> {

@@ -9,9 +9,9 @@ choice! {
     /// What the detector listens to.
     Sidechain {
         /// The input, after the input gain.
-        Internal = "Internal",
+        Internal = ("internal", "Internal"),
         /// The key. A missing key is silence.
-        External = "External",
+        External = ("external", "External"),
     }
 }
 
@@ -19,11 +19,11 @@ choice! {
     /// What the output carries.
     Listen {
         /// The processed sound.
-        Off = "Off",
+        Off = ("off", "Off"),
         /// What the detector hears.
-        Sidechain = "Sidechain",
+        Sidechain = ("sidechain", "Sidechain"),
         /// The input minus the output.
-        Delta = "Delta",
+        Delta = ("delta", "Delta"),
     }
 }
 
@@ -31,13 +31,13 @@ choice! {
     /// How the first two channels are treated. It has no effect on mono.
     ChannelMode {
         /// Every channel as it is.
-        LeftRight = "Left/Right",
+        LeftRight = ("left-right", "Left/Right"),
         /// The first two as mid and side, and any others as they are.
-        MidSide = "Mid/Side",
+        MidSide = ("mid-side", "Mid/Side"),
         /// Only the mid of the first two.
-        Mid = "Mid",
+        Mid = ("mid", "Mid"),
         /// Only the side of the first two.
-        Side = "Side",
+        Side = ("side", "Side"),
     }
 }
 
@@ -45,17 +45,23 @@ choice! {
     /// How a level is measured.
     Detector {
         /// The highest recent magnitude.
-        Peak = "Peak",
+        Peak = ("peak", "Peak"),
         /// The mean square, through a one-pole filter.
-        Rms = "RMS",
+        Rms = ("rms", "RMS"),
         /// The mean square over a sliding window.
-        Window = "Window",
+        Window = ("window", "Window"),
     }
 }
 
 choice! {
     /// How many samples share one reading of the curve.
-    BlockSize { N1 = "1", N8 = "8", N16 = "16", N32 = "32", N64 = "64" }
+    BlockSize {
+        N1 = ("1", "1"),
+        N8 = ("8", "8"),
+        N16 = ("16", "16"),
+        N32 = ("32", "32"),
+        N64 = ("64", "64"),
+    }
 }
 
 impl BlockSize {
@@ -68,23 +74,23 @@ settings! {
     /// The controls that every processor has.
     Common {
         /// Level into the detector and the processing.
-        input_gain_db: f32 = 0.0 => db("Input Gain", -36.0, 36.0),
+        input_gain_db: f32 = 0.0 => db("input-gain", "Input Gain", -36.0, 36.0),
         /// Level of the result, after the mix.
-        output_gain_db: f32 = 0.0 => db("Output Gain", -36.0, 36.0),
+        output_gain_db: f32 = 0.0 => db("output-gain", "Output Gain", -36.0, 36.0),
         /// Share of processed sound against dry sound.
-        mix_percent: f32 = 100.0 => percent("Mix"),
+        mix_percent: f32 = 100.0 => percent("mix", "Mix"),
         /// Gives the input back untouched, with the same latency.
-        bypass: bool = false => named("Bypass"),
+        bypass: bool = false => named("bypass", "Bypass"),
         /// Whether the detector hears the input or the key.
-        sidechain: Sidechain = Sidechain::Internal => named("Sidechain"),
+        sidechain: Sidechain = Sidechain::Internal => named("sidechain", "Sidechain"),
         /// Hear what the detector hears, or only what is changed.
-        listen: Listen = Listen::Off => named("Listen"),
+        listen: Listen = Listen::Off => named("listen", "Listen"),
         /// Lets the gain move before the sound arrives. Adds latency.
-        lookahead_ms: f32 = 0.0 => ms("Lookahead", 0.0, LONGEST_LOOKAHEAD_MS).linear().sets_latency(),
+        lookahead_ms: f32 = 0.0 => ms("lookahead", "Lookahead", 0.0, LONGEST_LOOKAHEAD_MS).linear().sets_latency(),
         /// How far every channel follows the loudest one.
-        link_percent: f32 = 100.0 => percent("Stereo Link"),
+        link_percent: f32 = 100.0 => percent("stereo-link", "Stereo Link"),
         /// Work on left and right, on mid and side, or on one of those alone.
-        channel_mode: ChannelMode = ChannelMode::LeftRight => named("Channel Mode"),
+        channel_mode: ChannelMode = ChannelMode::LeftRight => named("channel-mode", "Channel Mode"),
     }
 }
 
@@ -92,10 +98,10 @@ settings! {
     /// How the block controller measures.
     DetectorSettings {
         /// Follow the peaks, or the average power.
-        detector: Detector = Detector::Rms => named("Detector"),
+        detector: Detector = Detector::Rms => named("detector", "Detector"),
         /// How long the RMS and Window detectors average.
-        rms_time_ms: f32 = 10.0 => ms("RMS Time", 0.1, LONGEST_RMS_MS),
+        rms_time_ms: f32 = 10.0 => ms("rms-time", "RMS Time", 0.1, LONGEST_RMS_MS),
         /// Samples for each gain update. Smaller is quicker to react, larger is cheaper.
-        block_size: BlockSize = BlockSize::N32 => named("Block Size").sets_latency(),
+        block_size: BlockSize = BlockSize::N32 => named("block-size", "Block Size").sets_latency(),
     }
 }

@@ -9,11 +9,11 @@ choice! {
     /// What is turned down during an ess.
     DeesserMode {
         /// The whole signal.
-        Wideband = "Wideband",
+        Wideband = ("wideband", "Wideband"),
         /// The band between the edges.
-        Split = "Split",
+        Split = ("split", "Split"),
         /// A bell around one frequency.
-        Notch = "Notch",
+        Notch = ("notch", "Notch"),
     }
 }
 
@@ -21,9 +21,9 @@ choice! {
     /// What makes a sound an ess.
     Detection {
         /// The band stands out from the rest of the voice, at any level.
-        Relative = "Relative",
+        Relative = ("relative", "Relative"),
         /// The band passes a fixed threshold.
-        Absolute = "Absolute",
+        Absolute = ("absolute", "Absolute"),
     }
 }
 
@@ -31,11 +31,11 @@ choice! {
     /// The filter that picks out the band.
     FilterKind {
         /// Linear phase, from a Parks-McClellan design.
-        Fir = "FIR",
+        Fir = ("fir", "FIR"),
         /// An elliptic cascade, with no latency.
-        Biquad = "Biquad",
+        Biquad = ("biquad", "Biquad"),
         /// The user's taps for the detector, and the FIR for the cut. With no taps it is the FIR.
-        Custom = "Custom",
+        Custom = ("custom", "Custom"),
     }
 }
 
@@ -43,9 +43,9 @@ choice! {
     /// How fast the FIR goes from stop to pass.
     Slope {
         /// Over 2 kHz.
-        Normal = "Normal",
+        Normal = ("normal", "Normal"),
         /// Over 1 kHz, with twice the taps.
-        Steep = "Steep",
+        Steep = ("steep", "Steep"),
     }
 }
 
@@ -84,38 +84,38 @@ settings! {
     /// The settings of [`Deesser`](crate::Deesser). Its [table](Settings::table) is the user's FIR taps.
     DeesserSettings {
         /// How readily a sound counts as an ess, in relative detection.
-        sensitivity_percent: f32 = 50.0 => percent("Sensitivity").under("Reduction"),
+        sensitivity_percent: f32 = 50.0 => percent("sensitivity", "Sensitivity").under("Reduction"),
         /// The most that an ess is turned down.
-        range_db: f32 = 9.0 => db("Range", 0.0, 24.0).under("Reduction"),
+        range_db: f32 = 9.0 => db("range", "Range", 0.0, 24.0).under("Reduction"),
         /// Turn down everything, only the band, or a narrow bell.
-        mode: DeesserMode = DeesserMode::Split => named("Mode").under("Reduction"),
+        mode: DeesserMode = DeesserMode::Split => named("mode", "Mode").under("Reduction"),
         /// Judge the band against the voice, or against a fixed threshold.
-        detection: Detection = Detection::Relative => named("Detection").under("Reduction"),
+        detection: Detection = Detection::Relative => named("detection", "Detection").under("Reduction"),
         /// The band's level above which it is turned down, in absolute detection.
-        threshold_db: f32 = -36.0 => db("Threshold", -80.0, 0.0).under("Reduction"),
+        threshold_db: f32 = -36.0 => db("threshold", "Threshold", -80.0, 0.0).under("Reduction"),
         /// How hard the band is held to the threshold, in absolute detection.
-        ratio: f32 = 4.0 => ratio("Ratio", f32::INFINITY).under("Reduction"),
+        ratio: f32 = 4.0 => ratio("ratio", "Ratio", f32::INFINITY).under("Reduction"),
         /// How fast the cut comes in.
-        attack_ms: f32 = 1.5 => ms("Attack", 0.1, 50.0).under("Reduction"),
+        attack_ms: f32 = 1.5 => ms("attack", "Attack", 0.1, 50.0).under("Reduction"),
         /// How fast the cut goes away.
-        release_ms: f32 = 20.0 => ms("Release", 5.0, 500.0).under("Reduction"),
+        release_ms: f32 = 20.0 => ms("release", "Release", 5.0, 500.0).under("Reduction"),
         /// The bottom of the band where esses are looked for.
-        low_edge_hz: f32 = 4e3 => hz("Low Edge", 1.5e3, 12e3).under("Band"),
+        low_edge_hz: f32 = 4e3 => hz("low-edge", "Low Edge", 1.5e3, 12e3).under("Band"),
         /// The top of the band where esses are looked for.
         high_edge_hz: f32 = 14e3
-            => hz("High Edge", 4e3, DeesserSettings::OPEN_EDGE_HZ).off_at(DeesserSettings::OPEN_EDGE_HZ).under("Band"),
+            => hz("high-edge", "High Edge", 4e3, DeesserSettings::OPEN_EDGE_HZ).off_at(DeesserSettings::OPEN_EDGE_HZ).under("Band"),
         /// Linear phase, no latency, or your own taps.
-        filter: FilterKind = FilterKind::Fir => named("Filter").sets_latency().under("Band"),
+        filter: FilterKind = FilterKind::Fir => named("filter", "Filter").sets_latency().under("Band"),
         /// How sharp the FIR's edges are. Steep adds latency.
-        slope: Slope = Slope::Normal => named("Slope").sets_latency().under("Band"),
+        slope: Slope = Slope::Normal => named("slope", "Slope").sets_latency().under("Band"),
         /// The detector and the cut follow the frequency of this voice's esses.
-        adaptive: bool = false => named("Adaptive").under("Band"),
+        adaptive: bool = false => named("adaptive", "Adaptive").under("Band"),
         /// The centre of the bell in Notch mode, when Adaptive is off.
-        notch_hz: f32 = 7e3 => hz("Notch Frequency", 2e3, 16e3).under("Band"),
+        notch_hz: f32 = 7e3 => hz("notch-frequency", "Notch Frequency", 2e3, 16e3).under("Band"),
         /// The width of the bell in Notch mode.
-        notch_octaves: f32 = 1.2 => octaves("Notch Width", 0.25, 3.0).under("Band"),
+        notch_octaves: f32 = 1.2 => octaves("notch-width", "Notch Width", 0.25, 3.0).under("Band"),
         /// Gains, mix and routing.
-        common: Common = Common { lookahead_ms: 2.0, ..Common::default() } => named("Main");
+        common: Common = Common { lookahead_ms: 2.0, ..Common::default() } => group("Main");
         /// The taps of the `Custom` filter.
         taps: Taps
     }

@@ -5,7 +5,12 @@ use crate::{Param, Settings, TableError};
 
 choice! {
     /// The multiple of the sample rate at which the gate, expander and compressor run.
-    Oversampling { Off = "Off", X2 = "2x", X4 = "4x", X8 = "8x" }
+    Oversampling {
+        Off = ("off", "Off"),
+        X2 = ("2x", "2x"),
+        X4 = ("4x", "4x"),
+        X8 = ("8x", "8x"),
+    }
 }
 
 impl Oversampling {
@@ -19,10 +24,10 @@ settings! {
     KeyFilter {
         /// Keeps bass out of the detector.
         high_pass_hz: f32 = Self::LOWEST_HZ
-            => hz("Sidechain High-Pass", KeyFilter::LOWEST_HZ, 10e3).off_at(KeyFilter::LOWEST_HZ),
+            => hz("sidechain-high-pass", "Sidechain High-Pass", KeyFilter::LOWEST_HZ, 10e3).off_at(KeyFilter::LOWEST_HZ),
         /// Keeps treble out of the detector.
         low_pass_hz: f32 = Self::HIGHEST_HZ
-            => hz("Sidechain Low-Pass", 50.0, KeyFilter::HIGHEST_HZ).off_at(KeyFilter::HIGHEST_HZ),
+            => hz("sidechain-low-pass", "Sidechain Low-Pass", 50.0, KeyFilter::HIGHEST_HZ).off_at(KeyFilter::HIGHEST_HZ),
     }
 }
 
@@ -45,28 +50,28 @@ settings! {
     /// The settings of [`Dynamics`](crate::Dynamics). Its [table](Settings::table) is the drawn curve.
     DynamicsSettings {
         /// The compressor, and the makeup gain.
-        compressor: Compressor = Compressor::default() => named("Compressor"),
+        compressor: Compressor = Compressor::default() => group("Compressor"),
         /// The expander.
-        expander: Expander = Expander::default() => named("Expander"),
+        expander: Expander = Expander::default() => group("Expander"),
         /// The gate.
-        gate: Gate = Gate::default() => named("Gate"),
+        gate: Gate = Gate::default() => group("Gate"),
         /// The limiter, which comes after the mix and the output gain.
-        limiter: Limiter = Limiter::default() => named("Limiter"),
+        limiter: Limiter = Limiter::default() => group("Limiter"),
         /// How long the limiter takes to turn down ahead of a peak. Adds latency.
         limiter_lookahead_ms: f32 = 2.0
-            => ms("Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Limiter"),
+            => ms("limiter-lookahead", "Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Limiter"),
         /// Also holds the peaks between samples under the ceiling. Adds latency.
-        true_peak: bool = false => named("True Peak").sets_latency().under("Limiter"),
+        true_peak: bool = false => named("true-peak", "True Peak").sets_latency().under("Limiter"),
         /// Uses the drawn gains in place of the gate, expander and compressor.
-        drawn_curve: bool = false => named("Drawn Curve").under("Compressor"),
+        drawn_curve: bool = false => named("drawn-curve", "Drawn Curve").under("Compressor"),
         /// The detector.
-        sensing: DetectorSettings = DetectorSettings::default() => named("Detector"),
+        sensing: DetectorSettings = DetectorSettings::default() => group("Detector"),
         /// The sidechain filters.
-        key_filter: KeyFilter = KeyFilter::default() => named("Detector"),
+        key_filter: KeyFilter = KeyFilter::default() => group("Detector"),
         /// Runs faster inside, so that very short times do not alias. Adds latency.
-        oversampling: Oversampling = Oversampling::Off => named("Oversampling").sets_latency().under("Detector"),
+        oversampling: Oversampling = Oversampling::Off => named("oversampling", "Oversampling").sets_latency().under("Detector"),
         /// Gains, mix and routing.
-        common: Common = Common::default() => named("Main");
+        common: Common = Common::default() => group("Main");
         /// The drawn curve.
         drawn_gains: DrawnGains
     }

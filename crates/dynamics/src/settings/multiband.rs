@@ -6,11 +6,11 @@ choice! {
     /// How the signal is parted into bands.
     Split {
         /// Undecimated wavelet filters: linear phase, with no aliasing.
-        Wavelet = "Wavelet",
+        Wavelet = ("wavelet", "Wavelet"),
         /// The decimated wavelet bank, which aliases when the bands' gains differ.
-        WaveletDecimated = "Wavelet Decimated",
+        WaveletDecimated = ("wavelet-decimated", "Wavelet Decimated"),
         /// Fourth-order Linkwitz-Riley filters: any frequency, and no latency.
-        Crossover = "Crossover",
+        Crossover = ("crossover", "Crossover"),
     }
 }
 
@@ -18,19 +18,25 @@ choice! {
     /// The filter of the two wavelet splits.
     Wavelet {
         /// 2 taps.
-        Haar = "Haar",
+        Haar = ("haar", "Haar"),
         /// 8 taps.
-        Daubechies4 = "Daubechies 4",
+        Daubechies4 = ("daubechies-4", "Daubechies 4"),
         /// 20 taps.
-        Daubechies10 = "Daubechies 10",
+        Daubechies10 = ("daubechies-10", "Daubechies 10"),
         /// 62 taps.
-        Meyer = "Meyer",
+        Meyer = ("meyer", "Meyer"),
     }
 }
 
 choice! {
     /// How many bands there are.
-    BandCount { Two = "2", Three = "3", Four = "4", Five = "5", Six = "6" }
+    BandCount {
+        Two = ("2", "2"),
+        Three = ("3", "3"),
+        Four = ("4", "4"),
+        Five = ("5", "5"),
+        Six = ("6", "6"),
+    }
 }
 
 impl BandCount {
@@ -45,19 +51,19 @@ settings! {
     Band {
         /// The band's compressor, and its makeup gain.
         compressor: Compressor = Compressor { threshold_db: -24.0, ratio: 2.0, ..Compressor::default() }
-            => named("Compressor"),
+            => group("Compressor"),
         /// The band's expander.
-        expander: Expander = Expander::default() => named("Expander"),
+        expander: Expander = Expander::default() => group("Expander"),
         /// The band's gate.
-        gate: Gate = Gate::default() => named("Gate"),
+        gate: Gate = Gate::default() => group("Gate"),
         /// The band's limiter. Its ceiling bounds the band, not the sum of the bands.
-        limiter: Limiter = Limiter::default() => named("Limiter"),
+        limiter: Limiter = Limiter::default() => group("Limiter"),
         /// Hear only the bands that are soloed.
-        solo: bool = false => named("Solo"),
+        solo: bool = false => named("solo", "Solo"),
         /// Silences this band.
-        mute: bool = false => named("Mute"),
+        mute: bool = false => named("mute", "Mute"),
         /// Passes this band untreated.
-        bypass: bool = false => named("Bypass"),
+        bypass: bool = false => named("bypass", "Bypass"),
     }
 }
 
@@ -65,23 +71,23 @@ settings! {
     /// The settings of [`Multiband`](crate::Multiband).
     MultibandSettings {
         /// How many bands there are.
-        band_count: BandCount = BandCount::Four => named("Bands").under("Split"),
+        band_count: BandCount = BandCount::Four => named("bands", "Bands").under("Split"),
         /// Linear-phase wavelets, the decimated bank, or a crossover with no latency.
-        split: Split = Split::Wavelet => named("Split").sets_latency().under("Split"),
+        split: Split = Split::Wavelet => named("split", "Split").sets_latency().under("Split"),
         /// Longer wavelets part the bands more sharply, and add latency.
-        wavelet: Wavelet = Wavelet::Daubechies10 => named("Wavelet").sets_latency().under("Split"),
+        wavelet: Wavelet = Wavelet::Daubechies10 => named("wavelet", "Wavelet").sets_latency().under("Split"),
         /// Where two bands meet. The wavelet splits snap it to the nearest octave edge.
         crossovers_hz: [f32; MultibandSettings::MOST_BANDS - 1] = [187.5, 750.0, 3e3, 6e3, 12e3]
-            => hz("Crossover", 20.0, 20e3).under("Split"),
+            => hz("crossover", "Crossover", 20.0, 20e3).under("Split"),
         /// The detector of every band.
-        sensing: DetectorSettings = DetectorSettings { rms_time_ms: 20.0, ..DetectorSettings::default() } => named("Detector"),
+        sensing: DetectorSettings = DetectorSettings { rms_time_ms: 20.0, ..DetectorSettings::default() } => group("Detector"),
         /// How long the bands' limiters take to turn down ahead of a peak. Adds latency.
         limiter_lookahead_ms: f32 = 2.0
-            => ms("Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Detector"),
+            => ms("limiter-lookahead", "Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Detector"),
         /// Gains, mix and routing.
-        common: Common = Common::default() => named("Main"),
+        common: Common = Common::default() => group("Main"),
         /// The bands, lowest first.
-        bands: [Band; MultibandSettings::MOST_BANDS] = Default::default() => named("Band"),
+        bands: [Band; MultibandSettings::MOST_BANDS] = Default::default() => named("band", "Band"),
     }
 }
 

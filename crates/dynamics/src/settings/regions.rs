@@ -8,19 +8,19 @@ settings! {
     /// Shuts below a threshold.
     Gate {
         /// Shuts out sound below the gate's threshold.
-        on: bool = false => named("Gate"),
+        on: bool = false => named("gate", "Gate"),
         /// The level at which the gate opens.
-        threshold_db: f32 = -60.0 => db("Gate Threshold", -90.0, 0.0),
+        threshold_db: f32 = -60.0 => db("gate-threshold", "Gate Threshold", -90.0, 0.0),
         /// How far the shut gate turns the sound down.
-        range_db: f32 = 60.0 => db("Gate Range", 0.0, 90.0),
+        range_db: f32 = 60.0 => db("gate-range", "Gate Range", 0.0, 90.0),
         /// The gate shuts this far below its threshold, so that it does not chatter.
-        hysteresis_db: f32 = 3.0 => db("Gate Hysteresis", 0.0, 24.0),
+        hysteresis_db: f32 = 3.0 => db("gate-hysteresis", "Gate Hysteresis", 0.0, 24.0),
         /// How fast the gate opens.
-        attack_ms: f32 = 1.0 => ms("Gate Attack", 0.01, 500.0),
+        attack_ms: f32 = 1.0 => ms("gate-attack", "Gate Attack", 0.01, 500.0),
         /// How long the gate stays open after the level falls.
-        hold_ms: f32 = 20.0 => ms("Gate Hold", 0.0, 2000.0),
+        hold_ms: f32 = 20.0 => ms("gate-hold", "Gate Hold", 0.0, 2000.0),
         /// How fast the gate shuts.
-        release_ms: f32 = 100.0 => ms("Gate Release", 1.0, 5000.0),
+        release_ms: f32 = 100.0 => ms("gate-release", "Gate Release", 1.0, 5000.0),
     }
 }
 
@@ -28,19 +28,19 @@ settings! {
     /// Turns down what is below a threshold.
     Expander {
         /// Makes quiet sound quieter.
-        on: bool = false => named("Expander"),
+        on: bool = false => named("expander", "Expander"),
         /// The level below which the expander works.
-        threshold_db: f32 = -45.0 => db("Expander Threshold", -90.0, 0.0),
+        threshold_db: f32 = -45.0 => db("expander-threshold", "Expander Threshold", -90.0, 0.0),
         /// How many dB the output falls for each dB below the threshold.
-        ratio: f32 = 2.0 => ratio("Expander Ratio", 20.0),
+        ratio: f32 = 2.0 => ratio("expander-ratio", "Expander Ratio", 20.0),
         /// The most that the expander turns the sound down.
-        range_db: f32 = 24.0 => db("Expander Range", 0.0, 90.0),
+        range_db: f32 = 24.0 => db("expander-range", "Expander Range", 0.0, 90.0),
         /// Width of the rounded corner at the expander's threshold.
-        knee_db: f32 = 6.0 => db("Expander Knee", 0.0, 48.0),
+        knee_db: f32 = 6.0 => db("expander-knee", "Expander Knee", 0.0, 48.0),
         /// How fast the gain comes back when the level rises.
-        attack_ms: f32 = 2.0 => ms("Expander Attack", 0.01, 500.0),
+        attack_ms: f32 = 2.0 => ms("expander-attack", "Expander Attack", 0.01, 500.0),
         /// How fast the gain falls when the level falls.
-        release_ms: f32 = 100.0 => ms("Expander Release", 1.0, 5000.0),
+        release_ms: f32 = 100.0 => ms("expander-release", "Expander Release", 1.0, 5000.0),
     }
 }
 
@@ -48,27 +48,27 @@ settings! {
     /// Turns down what is above a threshold. Its makeup applies whether or not it is on.
     Compressor {
         /// Makes loud sound quieter.
-        on: bool = true => named("Compressor"),
+        on: bool = true => named("compressor", "Compressor"),
         /// The level above which the compressor works.
-        threshold_db: f32 = -18.0 => db("Threshold", -80.0, 0.0),
+        threshold_db: f32 = -18.0 => db("threshold", "Threshold", -80.0, 0.0),
         /// How many dB above the threshold give one dB more output.
-        ratio: f32 = 3.0 => ratio("Ratio", f32::INFINITY),
+        ratio: f32 = 3.0 => ratio("ratio", "Ratio", f32::INFINITY),
         /// Width of the rounded corner at the threshold.
-        knee_db: f32 = 6.0 => db("Knee", 0.0, 48.0),
+        knee_db: f32 = 6.0 => db("knee", "Knee", 0.0, 48.0),
         /// The most that the compressor changes the gain.
-        range_db: f32 = 90.0 => db("Range", 0.0, 90.0),
+        range_db: f32 = 90.0 => db("range", "Range", 0.0, 90.0),
         /// How fast the gain falls when the level rises.
-        attack_ms: f32 = 10.0 => ms("Attack", 0.01, 500.0),
+        attack_ms: f32 = 10.0 => ms("attack", "Attack", 0.01, 500.0),
         /// How long the gain stays down before the release starts.
-        hold_ms: f32 = 0.0 => ms("Hold", 0.0, 1000.0),
+        hold_ms: f32 = 0.0 => ms("hold", "Hold", 0.0, 1000.0),
         /// How fast the gain comes back when the level falls.
-        release_ms: f32 = 100.0 => ms("Release", 1.0, 5000.0),
+        release_ms: f32 = 100.0 => ms("release", "Release", 1.0, 5000.0),
         /// Lets go faster after short peaks, and slower after long loud passages.
-        auto_release: bool = false => named("Auto Release"),
+        auto_release: bool = false => named("auto-release", "Auto Release"),
         /// Gain added after the curve.
-        makeup_db: f32 = 0.0 => db("Makeup", -24.0, 24.0),
+        makeup_db: f32 = 0.0 => db("makeup", "Makeup", -24.0, 24.0),
         /// Gives back the loudness that compression takes away.
-        auto_makeup: bool = false => named("Auto Makeup"),
+        auto_makeup: bool = false => named("auto-makeup", "Auto Makeup"),
     }
 }
 
@@ -76,10 +76,10 @@ settings! {
     /// Keeps peaks under a ceiling.
     Limiter {
         /// Lets no peak pass the ceiling.
-        on: bool = false => named("Limiter"),
+        on: bool = false => named("limiter", "Limiter"),
         /// The highest peak that the limiter lets out.
-        ceiling_db: f32 = -1.0 => db("Ceiling", -60.0, 0.0),
+        ceiling_db: f32 = -1.0 => db("ceiling", "Ceiling", -60.0, 0.0),
         /// How fast the gain comes back after a peak.
-        release_ms: f32 = 50.0 => ms("Limiter Release", 1.0, 5000.0),
+        release_ms: f32 = 50.0 => ms("limiter-release", "Limiter Release", 1.0, 5000.0),
     }
 }
