@@ -1,15 +1,17 @@
 //! The settings of the three processors: plain structs, and the one declaration of every parameter.
 
+mod band;
 mod common;
 mod deesser;
 mod dynamics;
 mod multiband;
 mod regions;
 
+pub use band::Band;
 pub use common::{BlockSize, ChannelMode, Common, Detector, DetectorSettings, Listen, Sidechain};
 pub use deesser::{DeesserMode, DeesserSettings, Detection, FilterKind, Slope};
 pub use dynamics::{DynamicsSettings, KeyFilter, Oversampling};
-pub use multiband::{Band, BandCount, MultibandSettings, Split, Wavelet};
+pub use multiband::{BandCount, MultibandSettings, Split, Wavelet};
 pub use regions::{Compressor, Expander, Gate, Limiter};
 
 #[allow(deprecated)]

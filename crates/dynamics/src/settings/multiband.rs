@@ -1,4 +1,4 @@
-use super::{Common, Compressor, DetectorSettings, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter};
+use super::{Band, Common, DetectorSettings, LONGEST_LIMITER_LOOKAHEAD_MS};
 use crate::param::declare::{choice, listed_once, settings};
 use crate::{Param, Settings};
 
@@ -43,27 +43,6 @@ impl BandCount {
     /// The count as a number.
     pub fn get(self) -> usize {
         self as usize + 2
-    }
-}
-
-settings! {
-    /// One band of the multiband.
-    Band {
-        /// The band's compressor, and its makeup gain.
-        compressor: Compressor = Compressor { threshold_db: -24.0, ratio: 2.0, ..Compressor::default() }
-            => group("Compressor"),
-        /// The band's expander.
-        expander: Expander = Expander::default() => group("Expander"),
-        /// The band's gate.
-        gate: Gate = Gate::default() => group("Gate"),
-        /// The band's limiter. Its ceiling bounds the band, not the sum of the bands.
-        limiter: Limiter = Limiter::default() => group("Limiter"),
-        /// Hear only the bands that are soloed.
-        solo: bool = false => named("solo", "Solo"),
-        /// Silences this band.
-        mute: bool = false => named("mute", "Mute"),
-        /// Passes this band untreated.
-        bypass: bool = false => named("bypass", "Bypass"),
     }
 }
 
