@@ -1,7 +1,7 @@
 //! What a release has promised for good: its ids, its parameters, and the sound of what people saved.
 //!
-//! `cargo xtask fixtures` runs these tests with `PLIMSOLL_WRITE_FIXTURES` set. That rewrites the lists and
-//! the sounds. A state or a preset is written only if it is missing, because it stands for an old session.
+//! Each stored format has its own fixtures. `cargo xtask fixtures` runs these tests with `PLIMSOLL_WRITE_FIXTURES`
+//! set, which records those that are missing. It replaces none, because each stands for an old session.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use std::{env, fs};
 
 use anyhow::Result;
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
-use plimsoll_dynamics::{Processor, Settings};
+use plimsoll_dynamics::{Processor, STORED_FORMAT, Settings};
 use plimsoll_host::{Plugin, state_from_json, state_to_json};
 use serde_json::Value;
 
@@ -22,12 +22,21 @@ for_each_plugin!(ids_names_and_ranges_stay_as_released, an_old_state_and_preset_
 const TOLERANCE_DB: f32 = -60.0;
 const TAKE_FRAMES: usize = 9600;
 
-fn is_writing() -> bool {
-    env::var_os("PLIMSOLL_WRITE_FIXTURES").is_some()
+fn is_wanted(path: &Path) -> bool {
+    env::var_os("PLIMSOLL_WRITE_FIXTURES").is_some() && !path.exists()
 }
 
-fn fixture<E: Processor>(ending: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(format!("{}-{ending}", id::<E>()))
+fn folder(format: u32) -> PathBuf {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
+    if format == 1 { folder } else { folder.join(format!("format-{format}")) }
+}
+
+fn formats() -> impl Iterator<Item = u32> {
+    (1..=STORED_FORMAT).filter(|&format| folder(format).exists())
+}
+
+fn fixture<E: Processor>(format: u32, ending: &str) -> PathBuf {
+    folder(format).join(format!("{}-{ending}", id::<E>()))
 }
 
 fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
@@ -55,15 +64,18 @@ fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
             seen.id, seen.name, seen.is_automatable
         )?;
     }
-    let path = fixture::<E>("parameters.txt");
-    if is_writing() {
-        fs::write(&path, &list)?;
+    for format in formats() {
+        let path = fixture::<E>(format, "parameters.txt");
+        if is_wanted(&path) {
+            fs::write(&path, &list)?;
+        }
+        // Some hosts address parameters by index, so the order is promised too.
+        let (released, mut now) = (fs::read_to_string(&path)?, list.lines());
+        for line in released.lines() {
+            assert_eq!(now.next(), Some(line), "sessions depend on this, and it has changed");
+        }
+        assert!(format < STORED_FORMAT || now.next().is_none(), "a new parameter needs a new format");
     }
-    let released = fs::read_to_string(&path)?;
-    for line in released.lines() {
-        assert!(list.lines().any(|now| now == line), "sessions depend on this, and it has changed:\n{line}");
-    }
-    assert_eq!(list.lines().count(), released.lines().count(), "record new parameters: cargo xtask fixtures");
     Ok(())
 }
 
@@ -84,10 +96,10 @@ fn off_default<S: Settings>() -> S {
 
 /// With everything off its default a plugin is bypassed, and much of the rest is switched out. So the sound
 /// is two takes: one with only bypass, mute and listen off, and one with every switch and choice at its default.
-fn takes<S: Settings>(plugin: &mut Plugin, settings: S) -> Result<Vec<f32>> {
+fn takes<S: Settings>(plugin: &mut Plugin, settings: S, format: u32) -> Result<Vec<f32>> {
     let mut plain = settings;
     for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.labels().is_empty()) {
-        plain.set(index, param.default_value());
+        plain.set(index, param.default_in_format(format));
     }
     let mut samples = Vec::new();
     for take in [audible(settings), plain] {
@@ -113,8 +125,13 @@ fn takes<S: Settings>(plugin: &mut Plugin, settings: S) -> Result<Vec<f32>> {
 }
 
 fn an_old_state_and_preset_give_the_sound_they_gave<E: Processor>() -> Result<()> {
-    let [state_path, preset_path, sound_path] = ["state.json", "preset.toml", "sound.wav"].map(fixture::<E>);
-    if is_writing() && !(state_path.exists() && preset_path.exists()) {
+    formats().try_for_each(a_state_and_preset_give_their_sound::<E>)
+}
+
+fn a_state_and_preset_give_their_sound<E: Processor>(format: u32) -> Result<()> {
+    let [state_path, preset_path, sound_path] =
+        ["state.json", "preset.toml", "sound.wav"].map(|ending| fixture::<E>(format, ending));
+    if is_wanted(&state_path) {
         let (settings, mut plugin) = (off_default::<E::Settings>(), load::<E>()?);
         plugin.apply(&settings)?;
         fs::write(&state_path, format!("{}\n", state_to_json(&plugin.save_state()?)?))?;
@@ -124,17 +141,17 @@ fn an_old_state_and_preset_give_the_sound_they_gave<E: Processor>() -> Result<()
     let preset: E::Settings = plimsoll_presets::load(&preset_path)?;
     for (index, param) in E::Settings::params().iter().enumerate() {
         let was_saved = state["params"].get(param.id()).is_some();
-        assert_eq!(preset.get(index) != param.default_value(), was_saved, "{}", param.id());
+        assert_eq!(preset.get(index) != param.default_in_format(format), was_saved, "{}", param.id());
     }
 
     let (mut from_state, mut from_preset) = (load::<E>()?, load::<E>()?);
     from_state.load_state(&state_from_json(&state))?;
     from_preset.apply(&preset)?;
     assert_shows(&mut from_state, &preset);
-    let sound = takes(&mut from_state, preset)?;
-    assert!(sound == takes(&mut from_preset, preset)?, "the state and the preset sound different");
+    let sound = takes(&mut from_state, preset, format)?;
+    assert!(sound == takes(&mut from_preset, preset, format)?, "the state and the preset sound different");
 
-    if is_writing() {
+    if is_wanted(&sound_path) {
         let spec = WavSpec {
             channels: 2,
             sample_rate: RATE_HZ as u32,

@@ -40,7 +40,7 @@ pub use deesser::DeesserResponse;
 pub use deprecated::Control;
 pub use engine::{ControllerReading, Reading};
 pub use multiband::BandResponse;
-pub use param::{Param, Settings, TableError, Unit, ValueError};
+pub use param::{Param, STORED_FORMAT, Settings, TableError, Unit, ValueError};
 pub use processor::{Deesser, Dynamics, FormatError, Multiband, Processor};
 pub use settings::{DeesserSettings, DynamicsSettings, MultibandSettings};
 pub use signal::vector::instruction_set;

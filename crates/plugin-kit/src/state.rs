@@ -6,12 +6,10 @@ use std::collections::BTreeMap;
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::PluginState;
-use plimsoll_dynamics::{Param, Settings, Unit};
+use plimsoll_dynamics::{Param, STORED_FORMAT, Settings, Unit};
 
 use crate::controls::Controls;
 
-/// Rises only when saved values change their meaning. New parameters and choices leave it alone.
-const FORMAT: u32 = 1;
 const FORMAT_KEY: &str = "format";
 const PROCESSOR_KEY: &str = "processor";
 const EDITOR_KEY: &str = "editor";
@@ -23,7 +21,7 @@ thread_local! {
 
 pub fn fields<S: Settings>(controls: &Controls<S>) -> BTreeMap<String, String> {
     let mut fields = BTreeMap::from([
-        (FORMAT_KEY.to_owned(), FORMAT.to_string()),
+        (FORMAT_KEY.to_owned(), STORED_FORMAT.to_string()),
         (PROCESSOR_KEY.to_owned(), S::NAME.to_owned()),
         (EDITOR_KEY.to_owned(), controls.editor_state().clone()),
     ]);
@@ -41,23 +39,24 @@ pub fn load<S: Settings>(controls: &Controls<S>, framework_load: impl FnOnce() -
 }
 
 /// Runs before a state is applied. One of another processor or a newer format is emptied, so that it
-/// changes nothing. In any other, a value that is missing or impossible becomes the default: the nearest
-/// end of its range could be a gain of 36 dB.
+/// changes nothing. In any other, a value that is missing or impossible becomes the default of the state's
+/// format: the nearest end of its range could be a gain of 36 dB.
 pub fn vet<S: Settings>(state: &mut PluginState) {
     let format = state.fields.get(FORMAT_KEY).and_then(|format| format.parse().ok());
     let is_ours = state.fields.get(PROCESSOR_KEY).is_some_and(|name| name == S::NAME);
-    if !is_ours || !matches!(format, Some(1..=FORMAT)) {
+    let (true, Some(format @ 1..=STORED_FORMAT)) = (is_ours, format) else {
         REFUSED.set(true);
         state.params.clear();
         state.fields.clear();
         return;
-    }
-    let vetted = |param: &Param| (param.id().to_owned(), possible(param, state.params.get(param.id())));
+    };
+    let vetted =
+        |param: &Param| (param.id().to_owned(), possible(param, format, state.params.get(param.id())));
     state.params = S::params().iter().map(vetted).collect();
 }
 
-fn possible(param: &Param, saved: Option<&ParamValue>) -> ParamValue {
-    let default = param.default_value();
+fn possible(param: &Param, format: u32, saved: Option<&ParamValue>) -> ParamValue {
+    let default = param.default_in_format(format);
     match (param.unit(), saved) {
         (Unit::Switch, Some(&ParamValue::Bool(on))) => ParamValue::Bool(on),
         (Unit::Switch, _) => ParamValue::Bool(default != 0.0),

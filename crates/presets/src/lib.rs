@@ -18,9 +18,6 @@ pub use read::{nearest, parse};
 pub use taps::parse_taps;
 pub use write::to_toml;
 
-/// The version of the preset format that this release writes, and the newest that it reads.
-const FORMAT: u32 = 1;
-
 /// Why a preset or a list of taps was refused. It displays as a message for the user.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]

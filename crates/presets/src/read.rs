@@ -1,15 +1,16 @@
 //! TOML to settings.
 
-use plimsoll_dynamics::Settings;
+use plimsoll_dynamics::{STORED_FORMAT, Settings};
 use toml::de::{DeTable, DeValue};
 
 use crate::text::{decode, excerpt};
-use crate::{Error, FORMAT, id_of};
+use crate::{Error, id_of};
 
 /// The keys that describe a preset, and set nothing.
 const HEADER_KEYS: [&str; 3] = ["format", "processor", "about"];
 
-/// Reads a preset. A parameter that it does not name keeps its default.
+/// Reads a preset. A parameter that it does not name gets its default in the preset's format, which is 1 if
+/// the preset does not say.
 pub fn parse<S: Settings>(bytes: &[u8]) -> Result<S, Error> {
     parse_described(bytes).map(|(settings, _)| settings)
 }
@@ -37,7 +38,7 @@ pub(crate) fn parse_described<S: Settings>(bytes: &[u8]) -> Result<(S, String), 
         (HEADER_KEYS.iter().position(|&known| known == id).unwrap_or(usize::MAX), key.span().start)
     });
 
-    let (mut settings, mut about) = (S::default(), String::new());
+    let (mut settings, mut about) = (defaults_in_format::<S>(1), String::new());
     let mut seen: Vec<(String, usize)> = Vec::new();
     for (key, value) in entries {
         let (id, line, value) = (id_of(key.get_ref()), line_of(key.span().start), value.get_ref());
@@ -45,7 +46,9 @@ pub(crate) fn parse_described<S: Settings>(bytes: &[u8]) -> Result<(S, String), 
             return Err(Error::on_line(line, format!("'{id}' is already set on line {first}")));
         }
         match id.as_str() {
-            "format" => scalar(&id, value).and_then(|text| check_format(&text)),
+            "format" => scalar(&id, value)
+                .and_then(|text| read_format(&text))
+                .map(|format| settings = defaults_in_format(format)),
             "processor" => scalar(&id, value).and_then(|text| check_processor::<S>(&text)),
             "about" => scalar(&id, value).map(|text| about = text),
             id if Some(id) == S::TABLE_ID => set_table(&mut settings, id, value),
@@ -94,11 +97,19 @@ fn scalar(id: &str, value: &DeValue) -> Result<String, String> {
     }
 }
 
-fn check_format(text: &str) -> Result<(), String> {
+fn defaults_in_format<S: Settings>(format: u32) -> S {
+    let mut settings = S::default();
+    for (index, param) in S::params().iter().enumerate() {
+        settings.set(index, param.default_in_format(format));
+    }
+    settings
+}
+
+fn read_format(text: &str) -> Result<u32, String> {
     match text.trim_end_matches(".0").parse::<u32>() {
-        Ok(1..=FORMAT) => Ok(()),
+        Ok(known @ 1..=STORED_FORMAT) => Ok(known),
         Ok(newer @ 1..) => Err(format!("the preset has format {newer}, and needs a newer Plimsoll")),
-        _ => Err(format!("'{}' is not a format; this release writes format {FORMAT}", excerpt(text))),
+        _ => Err(format!("'{}' is not a format; this release writes format {STORED_FORMAT}", excerpt(text))),
     }
 }
 

@@ -1,12 +1,10 @@
 //! Settings to TOML.
 
-use plimsoll_dynamics::Settings;
-
-use crate::FORMAT;
+use plimsoll_dynamics::{STORED_FORMAT, Settings};
 
 /// A preset that names every parameter, in sections, with each value as the editor shows it.
 pub fn to_toml<S: Settings>(settings: &S) -> String {
-    let mut text = format!("format = {FORMAT}\nprocessor = \"{}\"\n", S::NAME);
+    let mut text = format!("format = {STORED_FORMAT}\nprocessor = \"{}\"\n", S::NAME);
     let params = S::params();
     for (first, opener) in params.iter().enumerate() {
         if params[..first].iter().any(|earlier| earlier.group() == opener.group()) {

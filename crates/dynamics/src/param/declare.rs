@@ -19,6 +19,10 @@ pub struct Spec {
     /// The end of the range that reads `Off`.
     pub(super) off_at: Option<f32>,
     pub(super) automatable: bool,
+    /// The format of sessions and presets that brought it.
+    pub(super) format: u32,
+    /// The value that keeps the sound of an older format, where that is not the default.
+    pub(super) older_value: Option<f32>,
 }
 
 const fn number(id: &'static str, name: &'static str, unit: Unit, min: f32, max: f32, scale: Scale) -> Spec {
@@ -34,6 +38,8 @@ const fn number(id: &'static str, name: &'static str, unit: Unit, min: f32, max:
         label_ids: &[],
         off_at: None,
         automatable: true,
+        format: 1,
+        older_value: None,
     }
 }
 
@@ -76,6 +82,16 @@ impl Spec {
         Self { automatable: false, ..self }
     }
 
+    /// Marks a parameter, or all of a nested struct, as new in this format. Hosts see it after the older ones.
+    pub const fn since(self, format: u32) -> Self {
+        Self { format, ..self }
+    }
+
+    /// The value, or the index of the choice, that what was stored before its format gets.
+    pub const fn formerly(self, value: f32) -> Self {
+        Self { older_value: Some(value), ..self }
+    }
+
     pub const fn under(self, group: &'static str) -> Self {
         Self { group, ..self }
     }
@@ -106,6 +122,8 @@ pub struct Place {
     group: String,
     /// Its number, if it is one of an array.
     number: Option<usize>,
+    /// The newest format of the structs that it lies in.
+    format: u32,
 }
 
 fn joined(first: &str, between: &str, second: &str) -> String {
@@ -121,10 +139,12 @@ impl Place {
     /// The place of the fields of a nested struct. One of an array also lends them its id and its name.
     pub fn inside(&self, spec: Spec) -> Self {
         let name = self.numbered(spec.name, " ");
-        let group = joined(&self.group, "/", &name);
+        let (group, format) = (joined(&self.group, "/", &name), self.format.max(spec.format));
         match self.number {
-            Some(_) => Self { id_prefix: self.numbered(spec.id, "-"), prefix: name, group, number: None },
-            None => Self { group, ..self.clone() },
+            Some(_) => {
+                Self { id_prefix: self.numbered(spec.id, "-"), prefix: name, group, number: None, format }
+            }
+            None => Self { group, format, ..self.clone() },
         }
     }
 
@@ -135,7 +155,8 @@ impl Place {
             group: joined(&self.group, "/", spec.group),
             help: help.trim(),
             default,
-            spec,
+            spec: Spec { format: spec.format.max(self.format), ..spec },
+            field: 0,
         }
     }
 }
@@ -212,6 +233,9 @@ impl<T: Fields, const N: usize> Fields for [T; N] {
 pub(crate) fn params_of<S: Fields + Default>() -> Vec<Param> {
     let mut params = Vec::with_capacity(S::COUNT);
     S::default().declare(group(""), "", &Place::default(), &mut params);
+    params.iter_mut().enumerate().for_each(|(field, param)| param.field = field);
+    // Some hosts address parameters by index.
+    params.sort_by_key(|param| param.spec.format);
     params
 }
 

@@ -11,6 +11,9 @@ pub(crate) use scale::Scale;
 pub use table::TableError;
 pub use text::ValueError;
 
+/// The format in which this release stores sessions and presets. It reads every older one too.
+pub const STORED_FORMAT: u32 = 2;
+
 /// What a parameter's value counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,6 +45,8 @@ pub struct Param {
     help: &'static str,
     default: f32,
     spec: declare::Spec,
+    /// Its place among the fields of its settings.
+    field: usize,
 }
 
 impl Param {
@@ -83,6 +88,12 @@ impl Param {
     /// The value in a new instance.
     pub fn default_value(&self) -> f32 {
         self.default
+    }
+
+    /// The value for a session or a preset of this [format](STORED_FORMAT) that does not name the parameter.
+    /// It is the default, unless the parameter is newer and that would change the stored sound.
+    pub fn default_in_format(&self, format: u32) -> f32 {
+        self.spec.older_value.filter(|_| format < self.spec.format).unwrap_or(self.default)
     }
 
     /// The label for each value of a switch or a choice. Empty for a continuous parameter.
@@ -135,7 +146,7 @@ pub trait Settings: Copy + Debug + Default + PartialEq + Send + Sync + declare::
 
     /// Every parameter, in the order that [`Self::get`] and [`Self::set`] index them.
     ///
-    /// Later releases may insert parameters: store ids, not indices.
+    /// Later releases add parameters at the end.
     fn params() -> &'static [Param];
 
     /// The index of the parameter with this id.
@@ -148,7 +159,8 @@ pub trait Settings: Copy + Debug + Default + PartialEq + Send + Sync + declare::
     /// # Panics
     /// If `index` is past the end of [`Self::params`].
     fn get(&self, index: usize) -> f32 {
-        Self::params()[index].clamp(self.read(index))
+        let param = &Self::params()[index];
+        param.clamp(self.read(param.field))
     }
 
     /// Sets a parameter to the nearest value that it can take.
@@ -156,7 +168,8 @@ pub trait Settings: Copy + Debug + Default + PartialEq + Send + Sync + declare::
     /// # Panics
     /// If `index` is past the end of [`Self::params`].
     fn set(&mut self, index: usize, value: f32) {
-        self.write(index, Self::params()[index].clamp(value));
+        let param = &Self::params()[index];
+        self.write(param.field, param.clamp(value));
     }
 
     /// The numbers named by [`Self::TABLE_ID`]: the drawn gains, or the user's taps.
