@@ -1,7 +1,7 @@
 //! The stages of the block controller, put together.
 
 use super::auto_makeup::AutoMakeup;
-use super::{Ballistics, GainRamp, LARGEST_BLOCK, LevelDetector, Regions, Routing, StereoLink};
+use super::{GainRamp, LARGEST_BLOCK, LevelDetector, RegionBank, Regions, Routing, StereoLink};
 use crate::ControllerReading;
 use crate::settings::{Detector, LONGEST_LOOKAHEAD_MS, LONGEST_RMS_MS};
 use crate::signal::decibel::{db_to_gain, fast_db_to_gain};
@@ -61,7 +61,7 @@ pub struct Controller {
     params: Option<ControllerParams>,
     detector: LevelDetector,
     link: StereoLink,
-    ballistics: Ballistics,
+    bank: RegionBank,
     auto_makeup: AutoMakeup,
     makeup_db: Smoother,
     levels: AudioBuffer,
@@ -83,7 +83,7 @@ impl Controller {
             params: None,
             detector: LevelDetector::new(format, LONGEST_RMS_MS),
             link: StereoLink::new(format),
-            ballistics: Ballistics::new(format),
+            bank: RegionBank::new(format),
             auto_makeup: AutoMakeup::new(format),
             makeup_db: Smoother::new(format),
             levels: AudioBuffer::new(format),
@@ -99,7 +99,7 @@ impl Controller {
         let (time_ms, held_ms) = params.detector_times_ms(config.detector);
         self.detector.reset(config.detector, config.rate_hz, config.block_frames, time_ms);
         self.link.reset(config.routing, block_rate_hz, params.link_percent);
-        let gain_db = self.ballistics.reset(block_rate_hz, &params.regions, held_ms);
+        let gain_db = self.bank.reset(block_rate_hz, &params.regions, held_ms);
         self.auto_makeup.reset(config.rate_hz, config.block_frames);
         self.makeup_db.reset(block_rate_hz, makeup_db);
         self.levels.resize(1, 0);
@@ -117,14 +117,14 @@ impl Controller {
         let (time_ms, held_ms) = params.detector_times_ms(self.config.detector);
         self.detector.set_time(time_ms);
         self.link.set_target(params.link_percent);
-        self.ballistics.set_params(&params.regions, held_ms);
+        self.bank.set_params(&params.regions, held_ms);
         self.makeup_db.set_target(params.regions.compressor.makeup_db);
     }
 
     /// Takes up the gain that another controller had reached.
     pub fn copy_state_from(&mut self, old: &Self) {
         self.detector.copy_state_from(&old.detector);
-        self.ballistics.copy_state_from(&old.ballistics);
+        self.bank.copy_state_from(&old.bank);
         self.auto_makeup.copy_state_from(&old.auto_makeup);
     }
 
@@ -134,7 +134,7 @@ impl Controller {
         let routing = self.config.routing;
         let quantity = self.detector.measure(simd, key.first_channels(routing.processed), &mut self.levels);
         self.link.link(simd, &mut self.levels, quantity);
-        self.ballistics.process(simd, self.levels.view(), self.config.auto_makeup.then_some(&mut self.gains));
+        self.bank.process(simd, self.levels.view(), self.config.auto_makeup.then_some(&mut self.gains));
         let count = self.levels.frames();
         let auto_makeups = self.config.auto_makeup.then(|| {
             self.auto_makeup.process(
@@ -144,7 +144,7 @@ impl Controller {
                 routing,
             )
         });
-        let (gains_db, makeups_db) = (self.ballistics.gains_db(), self.makeup_db.next(count));
+        let (gains_db, makeups_db) = (self.bank.gains_db(), self.makeup_db.next(count));
         self.gains.resize(gains_db.channels(), count);
         for index in 0..gains_db.channels() {
             lanewise!(simd, _ in self.gains.channel_mut(index), db in gains_db.channel(index), makeup in makeups_db
@@ -162,7 +162,7 @@ impl Controller {
     }
 
     pub fn reading(&self) -> ControllerReading {
-        let (level_db, reduction_db) = self.ballistics.extremes_db(self.levels.view());
+        let (level_db, reduction_db) = self.bank.extremes_db(self.levels.view());
         let auto_makeup_db = if self.config.auto_makeup { self.auto_makeup.gain_db() } else { 0.0 };
         ControllerReading { level_db, reduction_db, limiting_db: 0.0, auto_makeup_db }
     }

@@ -1,141 +1,10 @@
 //! The static curve: a pure function of the level, which the audio and the editor both call.
 
+use super::Regions;
+use super::gain_computer::GainComputer;
 use crate::DynamicsSettings;
-use crate::settings::{Band, Compressor, DrawnGains, Expander, Gate, Limiter};
+use crate::settings::{Band, Limiter};
 use crate::signal::decibel::{FLOOR_DB, db_to_gain, gain_to_db};
-use crate::signal::vector::*;
-
-/// The settings that shape and time the gain, before makeup and the limiter.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Regions {
-    pub gate: Gate,
-    pub expander: Expander,
-    pub compressor: Compressor,
-    /// In place of the other three.
-    pub drawn: Option<DrawnGains>,
-}
-
-impl Regions {
-    pub fn only(compressor: Compressor) -> Self {
-        Self { gate: Gate::default(), expander: Expander::default(), compressor, drawn: None }
-    }
-}
-
-/// One region's gain as a function of the level.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum GainComputer {
-    Off,
-    Gate { opens_db: f32, shuts_db: f32, range_db: f32 },
-    Slope(Slope),
-    Drawn { gains: DrawnGains, range_db: f32 },
-}
-
-/// A gain that falls in a straight line on one side of a threshold, with a parabola across the corner.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Slope {
-    /// 1 if it works above its threshold, and -1 if below.
-    side: f32,
-    /// Where the knee starts, times the side.
-    start_db: f32,
-    knee_db: f32,
-    bend: f32,
-    slope: f32,
-    range_db: f32,
-}
-
-impl Slope {
-    fn new(side: f32, threshold_db: f32, knee_db: f32, slope: f32, range_db: f32) -> Self {
-        let bend = if knee_db > 1e-6 { 0.5 / knee_db } else { 0.0 };
-        Self { side, start_db: side * threshold_db - knee_db / 2.0, knee_db, bend, slope, range_db }
-    }
-
-    #[inline(always)]
-    fn gain_db<S: Simd>(self, level_db: f32x16<S>) -> f32x16<S> {
-        let past = level_db.mul_sub(self.side, self.start_db).max(0.0);
-        let in_knee = past.min(self.knee_db);
-        ((in_knee * self.bend).mul_add(in_knee, past - in_knee) * self.slope).max(-self.range_db)
-    }
-}
-
-impl Regions {
-    /// What cannot be smoothed. A region that is switched off fades to 0 dB, and would hold a drawn boost down to that
-    /// meanwhile. So under a drawn curve the set of followers is fixed.
-    pub fn structure(&self) -> Option<bool> {
-        self.drawn.map(|_| self.compressor.auto_release)
-    }
-
-    /// The gate, the expander, and the compressor or the drawn curve. The lowest gain wins.
-    pub fn shapes(&self) -> [GainComputer; 3] {
-        let Self { gate, expander, compressor, drawn } = *self;
-        if let Some(gains) = drawn {
-            return [
-                GainComputer::Off,
-                GainComputer::Off,
-                GainComputer::Drawn { gains, range_db: compressor.range_db },
-            ];
-        }
-        let Gate { threshold_db, hysteresis_db, range_db, .. } = gate;
-        let gating =
-            GainComputer::Gate { opens_db: threshold_db, shuts_db: threshold_db - hysteresis_db, range_db };
-        let Expander { threshold_db, knee_db, ratio, range_db, .. } = expander;
-        let expanding = GainComputer::Slope(Slope::new(-1.0, threshold_db, knee_db, 1.0 - ratio, range_db));
-        let Compressor { threshold_db, knee_db, ratio, range_db, .. } = compressor;
-        let compressing =
-            GainComputer::Slope(Slope::new(1.0, threshold_db, knee_db, ratio.recip() - 1.0, range_db));
-        [(gate.on, gating), (expander.on, expanding), (compressor.on, compressing)]
-            .map(|(on, shape)| if on { shape } else { GainComputer::Off })
-    }
-}
-
-impl GainComputer {
-    /// The gain for each of the first `count` levels. `is_open` is the gate's memory, for its hysteresis.
-    #[inline(always)]
-    pub fn read<S: Simd>(
-        &self,
-        simd: S,
-        levels_db: &[f32],
-        count: usize,
-        is_open: &mut bool,
-        gains_db: &mut [f32],
-    ) {
-        match self {
-            &Self::Slope(slope) => lanewise!(simd, _ in gains_db, level in levels_db => slope.gain_db(level)),
-            _ => self.read_each(&levels_db[..count], is_open, gains_db),
-        }
-    }
-
-    #[inline(never)]
-    fn read_each(&self, levels_db: &[f32], is_open: &mut bool, gains_db: &mut [f32]) {
-        match self {
-            &Self::Gate { opens_db, shuts_db, range_db } => {
-                for (gain_db, &level_db) in gains_db.iter_mut().zip(levels_db) {
-                    *is_open = level_db >= opens_db || (*is_open && level_db >= shuts_db);
-                    *gain_db = if *is_open { 0.0 } else { -range_db };
-                }
-            }
-            Self::Drawn { gains, range_db } => {
-                for (gain_db, &level_db) in gains_db.iter_mut().zip(levels_db) {
-                    *gain_db = drawn_gain_db(gains, level_db).max(-range_db).min(*range_db);
-                }
-            }
-            _ => gains_db.fill(0.0),
-        }
-    }
-
-    pub fn gain_db(&self, level_db: f32, mut is_open: bool) -> f32 {
-        let mut gains_db = [0.0; LANES];
-        dispatch!(Cpu::baseline(), simd => self.read(simd, &[level_db; LANES], 1, &mut is_open, &mut gains_db));
-        gains_db[0]
-    }
-}
-
-fn drawn_gain_db(DrawnGains(gains): &DrawnGains, level_db: f32) -> f32 {
-    let last = gains.len() - 1;
-    let place = (level_db - DynamicsSettings::DRAWN_LOWEST_DB) / DynamicsSettings::DRAWN_STEP_DB;
-    let place = place.clamp(0.0, last as f32);
-    let below = (place as usize).min(last - 1);
-    gains[below] + (gains[below + 1] - gains[below]) * (place - below as f32)
-}
 
 /// The part of the curve that sets the gain at some level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -165,7 +34,7 @@ pub enum Region {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Curve {
-    shapes: [GainComputer; 3],
+    computers: [GainComputer; 3],
     makeup_db: f32,
     wet_weight: f32,
     output_gain_db: f32,
@@ -175,7 +44,7 @@ pub struct Curve {
 impl Curve {
     pub(crate) fn new(regions: &Regions, limiter: &Limiter) -> Self {
         Self {
-            shapes: regions.shapes(),
+            computers: regions.computers(),
             makeup_db: regions.compressor.makeup_db,
             wet_weight: 1.0,
             output_gain_db: 0.0,
@@ -184,8 +53,9 @@ impl Curve {
     }
 
     fn lowest(&self, level_db: f32) -> (Region, f32) {
-        let gains_db = self.shapes.each_ref().map(|shape| shape.gain_db(level_db.max(FLOOR_DB), false));
-        if matches!(self.shapes[2], GainComputer::Drawn { .. }) {
+        let gains_db =
+            self.computers.each_ref().map(|computer| computer.gain_db(level_db.max(FLOOR_DB), false));
+        if matches!(self.computers[2], GainComputer::Drawn { .. }) {
             return (Region::Drawn, gains_db[2]);
         }
         let regions = [Region::Gate, Region::Expander, Region::Compressor].into_iter().zip(gains_db);

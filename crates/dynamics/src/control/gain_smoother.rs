@@ -1,4 +1,4 @@
-//! Attack, hold and release for one region's gain.
+//! The gain smoother: attack, hold and release for one region's gain.
 //!
 //! The state is in f64: a five-second release at one sample a block moves by less than f32 can add.
 
@@ -11,8 +11,23 @@ use crate::signal::{NEVER_DENORMAL, smoothing_coefficient, steps_in};
 /// under 0.005 dB, and nothing where the target is 0 dB.
 const HYSTERESIS: f64 = 5e-5;
 
-#[derive(Clone, Copy, Default)]
+/// The way that the gain goes in an attack.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Up = 1,
+    Down = -1,
+}
+
+#[derive(Clone, Copy)]
 pub struct Times {
+    pub attack_ms: f32,
+    pub hold_ms: f32,
+    pub release_ms: f32,
+}
+
+/// [`Times`], as coefficients for one step.
+#[derive(Clone, Copy, Default)]
+pub struct Ballistics {
     /// 1 if an attack raises the gain, and -1 if it lowers it.
     direction: f64,
     attack: f64,
@@ -20,10 +35,14 @@ pub struct Times {
     release: f64,
 }
 
-impl Times {
-    pub fn new(direction: f64, [attack_ms, hold_ms, release_ms]: [f32; 3], block_rate_hz: f64) -> Self {
-        let [attack, release] = [attack_ms, release_ms].map(|ms| smoothing_coefficient(ms, block_rate_hz));
-        Self { direction, attack, hold_blocks: steps_in(hold_ms.max(0.0), block_rate_hz), release }
+impl Ballistics {
+    pub fn new(attack: Direction, times: Times, block_rate_hz: f64) -> Self {
+        Self {
+            direction: f64::from(attack as i8),
+            attack: smoothing_coefficient(times.attack_ms, block_rate_hz),
+            hold_blocks: steps_in(times.hold_ms.max(0.0), block_rate_hz),
+            release: smoothing_coefficient(times.release_ms, block_rate_hz),
+        }
     }
 }
 
@@ -36,17 +55,17 @@ pub struct GainSmoother {
 impl GainSmoother {
     /// Replaces each target by the gain that follows it.
     #[inline(always)]
-    pub fn process<S: Simd>(&mut self, simd: S, times: &Times, gains_db: &mut [f32]) {
-        match times.hold_blocks {
-            0 => self.run::<S, false>(simd, times, gains_db),
-            _ => self.run::<S, true>(simd, times, gains_db),
+    pub fn process<S: Simd>(&mut self, simd: S, ballistics: &Ballistics, gains_db: &mut [f32]) {
+        match ballistics.hold_blocks {
+            0 => self.run::<S, false>(simd, ballistics, gains_db),
+            _ => self.run::<S, true>(simd, ballistics, gains_db),
         }
     }
 
     /// The numbers are held in vectors only for the vectors' fused multiply-add, minimum and maximum.
     #[inline(always)]
-    fn run<S: Simd, const HOLDS: bool>(&mut self, simd: S, times: &Times, gains_db: &mut [f32]) {
-        let Times { direction, attack, hold_blocks, release } = *times;
+    fn run<S: Simd, const HOLDS: bool>(&mut self, simd: S, ballistics: &Ballistics, gains_db: &mut [f32]) {
+        let Ballistics { direction, attack, hold_blocks, release } = *ballistics;
         // Times the direction, an attack is always a rise.
         let mut now = f64x2::splat(simd, self.gain_db * direction);
         let mut hold_left = self.hold_left.min(hold_blocks);

@@ -2,7 +2,7 @@
 
 use super::prominence::Prominence;
 use super::rumble::Rumble;
-use crate::control::{Ballistics, Curve, GainRamp, LevelDetector, Regions, Routing, StereoLink};
+use crate::control::{Curve, GainRamp, LevelDetector, RegionBank, Regions, Routing, StereoLink};
 use crate::settings::{Compressor, Detection, Detector, Limiter};
 use crate::signal::decibel::{Quantity, fast_db_to_gain};
 use crate::signal::vector::*;
@@ -64,7 +64,7 @@ pub struct EssDetector {
     rumble: Rumble,
     prominence: Prominence,
     link: StereoLink,
-    ballistics: Ballistics,
+    bank: RegionBank,
     gains: AudioBuffer,
     ramp: GainRamp,
 }
@@ -78,7 +78,7 @@ impl EssDetector {
             rumble: Rumble::new(format),
             prominence: Prominence::new(format),
             link: StereoLink::new(format),
-            ballistics: Ballistics::new(format),
+            bank: RegionBank::new(format),
             gains: AudioBuffer::new(format),
             ramp: GainRamp::new(format),
         }
@@ -93,20 +93,20 @@ impl EssDetector {
         self.rumble.reset(config.rate_hz, size, AVERAGING_MS);
         self.prominence.reset(block_rate_hz);
         self.link.reset(config.routing, block_rate_hz, settings.common.link_percent);
-        self.ballistics.reset(block_rate_hz, &settings.regions(), 0.0);
+        self.bank.reset(block_rate_hz, &settings.regions(), 0.0);
         self.ramp.reset(size, config.routing, 1.0);
     }
 
     pub fn set_params(&mut self, settings: &DeesserSettings) {
         if settings.detection == self.config.detection {
-            self.ballistics.set_params(&settings.regions(), 0.0);
+            self.bank.set_params(&settings.regions(), 0.0);
         }
         self.link.set_target(settings.common.link_percent);
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
         self.prominence.copy_state_from(&old.prominence);
-        self.ballistics.copy_state_from(&old.ballistics);
+        self.bank.copy_state_from(&old.bank);
     }
 
     /// `focus` is the part of the band that an adaptive detector listens to.
@@ -126,10 +126,10 @@ impl EssDetector {
             }
         }
         self.link.link(simd, levels, Quantity::Power);
-        self.ballistics.process(simd, levels.view(), None);
+        self.bank.process(simd, levels.view(), None);
         self.gains.resize(levels.channels(), levels.frames());
         for index in 0..levels.channels() {
-            lanewise!(simd, _ in self.gains.channel_mut(index), db in self.ballistics.gains_db().channel(index) => fast_db_to_gain(db));
+            lanewise!(simd, _ in self.gains.channel_mut(index), db in self.bank.gains_db().channel(index) => fast_db_to_gain(db));
         }
         self.ramp.interpolate(simd, self.gains.view(), band.frames());
     }
@@ -144,7 +144,7 @@ impl EssDetector {
     }
 
     pub fn reading(&self) -> ControllerReading {
-        let (level_db, reduction_db) = self.ballistics.extremes_db(self.levels_db());
+        let (level_db, reduction_db) = self.bank.extremes_db(self.levels_db());
         ControllerReading { level_db, reduction_db, ..ControllerReading::default() }
     }
 }

@@ -1,0 +1,82 @@
+//! One region of one gain: a gain computer, and then a gain smoother.
+
+use super::gain_computer::GainComputer;
+use super::gain_smoother::{Ballistics, GainSmoother};
+use crate::signal::decibel::FLOOR_DB;
+use crate::signal::vector::*;
+
+/// A stage that is off stops running once its gain is this near to 0 dB.
+const SETTLED_DB: f64 = 1e-20;
+
+#[derive(Clone, Copy, Default)]
+pub struct StageParams {
+    pub computer: GainComputer,
+    pub ballistics: Ballistics,
+}
+
+/// The levels of a chunk, and what is left of a change of curve, for each block.
+#[derive(Clone, Copy)]
+pub struct StageInput<'a> {
+    pub levels_db: &'a [f32],
+    pub blocks: usize,
+    pub offset_weights: Option<&'a [f32]>,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct GainStage {
+    smoother: GainSmoother,
+    /// The memory of a gate's hysteresis.
+    is_open: bool,
+    /// When the curve changes, the step in the target is taken back by this, which then fades out.
+    offset_db: f32,
+}
+
+impl GainStage {
+    /// As after a long silence.
+    pub fn new(params: &StageParams) -> Self {
+        let mut stage = Self::default();
+        stage.smoother.gain_db = params.computer.gain_db(FLOOR_DB, false).into();
+        stage
+    }
+
+    /// Hides the step from one curve to another at this level. `weight` of the last step is still hidden.
+    pub fn change_curve(&mut self, old: &GainComputer, new: &GainComputer, level_db: f32, weight: f32) {
+        let [old_db, new_db] = [old, new].map(|computer| computer.gain_db(level_db, self.is_open));
+        self.offset_db = self.offset_db * weight + old_db - new_db;
+    }
+
+    pub fn copy_state_from(&mut self, old: &Self) {
+        (self.smoother, self.is_open) = (old.smoother, old.is_open);
+    }
+
+    pub fn gain_db(&self) -> f32 {
+        self.smoother.gain_db as f32
+    }
+
+    #[inline]
+    pub fn is_running(&self, params: &StageParams, is_curve_changing: bool) -> bool {
+        !matches!(params.computer, GainComputer::Off)
+            || self.smoother.gain_db.abs() > SETTLED_DB
+            || (is_curve_changing && self.offset_db != 0.0)
+    }
+
+    #[inline(always)]
+    pub fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        params: &StageParams,
+        input: StageInput,
+        gains_db: &mut [f32],
+    ) {
+        params.computer.process(simd, input.levels_db, input.blocks, &mut self.is_open, gains_db);
+        if let Some(weights) = input.offset_weights {
+            let offset_db = self.offset_db;
+            let highest_db =
+                if matches!(params.computer, GainComputer::Drawn { .. }) { f32::INFINITY } else { 0.0 };
+            lanewise!(simd, gain in gains_db, weight in weights => weight.mul_add(offset_db, gain).min(highest_db));
+        }
+        if self.is_running(params, false) || input.offset_weights.is_some() {
+            self.smoother.process(simd, &params.ballistics, &mut gains_db[..input.blocks]);
+        }
+    }
+}
