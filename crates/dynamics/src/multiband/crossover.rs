@@ -7,14 +7,14 @@ use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format};
 
 /// The phase shift of a run of crossovers.
-pub struct PhaseMatch {
+pub struct PhaseCompensation {
     rate_hz: f64,
     first_edge: usize,
     in_use: usize,
     allpasses: Vec<Filter<Allpass>>,
 }
 
-impl PhaseMatch {
+impl PhaseCompensation {
     pub fn new(format: Format, first_edge: usize) -> Self {
         let allpasses = (first_edge..EDGES).map(|_| Filter::new(format)).collect();
         Self { rate_hz: format.rate_hz, first_edge, in_use: 0, allpasses }
@@ -44,37 +44,38 @@ pub struct Crossover {
     rate_hz: f64,
     edges: usize,
     /// For each edge: its filter, and what the band below it still needs.
-    stages: [(Filter<LinkwitzRiley>, PhaseMatch); EDGES],
+    stages: [(Filter<LinkwitzRiley>, PhaseCompensation); EDGES],
 }
 
 impl Crossover {
     pub fn new(format: Format) -> Self {
-        let stages = std::array::from_fn(|edge| (Filter::new(format), PhaseMatch::new(format, edge + 1)));
+        let stages =
+            std::array::from_fn(|edge| (Filter::new(format), PhaseCompensation::new(format, edge + 1)));
         Self { rate_hz: format.rate_hz, edges: 0, stages }
     }
 
     pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
         self.edges = bands - 1;
-        for ((filter, phase), hz) in self.stages.iter_mut().zip(crossovers_hz) {
+        for ((filter, compensation), hz) in self.stages.iter_mut().zip(crossovers_hz) {
             filter.reset(self.rate_hz, Cutoff::at(hz, self.rate_hz));
-            phase.reset(bands, crossovers_hz);
+            compensation.reset(bands, crossovers_hz);
         }
     }
 
     pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
-        for ((filter, phase), hz) in self.stages[..self.edges].iter_mut().zip(crossovers_hz) {
+        for ((filter, compensation), hz) in self.stages[..self.edges].iter_mut().zip(crossovers_hz) {
             filter.set_target(Cutoff::at(hz, self.rate_hz));
-            phase.set_target(crossovers_hz);
+            compensation.set_target(crossovers_hz);
         }
     }
 
     #[simd]
     pub fn split<S: Simd>(&mut self, simd: S, input: AudioView, bands: &mut [AudioBuffer; BANDS]) {
         bands[0].copy_from(input);
-        for (edge, (filter, phase)) in self.stages[..self.edges].iter_mut().enumerate() {
+        for (edge, (filter, compensation)) in self.stages[..self.edges].iter_mut().enumerate() {
             let (below, above) = bands.split_at_mut(edge + 1);
             filter.split(simd, &mut below[edge], &mut above[0]);
-            phase.process(simd, &mut below[edge]);
+            compensation.process(simd, &mut below[edge]);
         }
     }
 }

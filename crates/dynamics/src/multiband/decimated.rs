@@ -3,20 +3,20 @@
 //! Only each band's *change* is synthesised, and added to the delayed input. The result is that of the plain
 //! bank wherever the filters reconstruct, and an idle bank is exact even where they do not, as with Meyer's.
 
-use super::layout::{BANDS, Layout, deepest};
-use super::wavelets::MOST_TAPS;
+use super::layout::{BANDS, Layout, max_levels};
+use super::wavelets::MAX_TAPS;
 use crate::filter::{Downsampler, Upsampler};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
 /// The format below the first level. No chunk is longer at any deeper one.
-fn halved(format: Format) -> Format {
+fn half_rate(format: Format) -> Format {
     Format { chunk_frames: format.chunk_frames / 2, ..format }
 }
 
 /// How late a band comes out of the analysis, in its own frames, beyond the delay of the levels above it.
-pub fn own_delay_frames(layout: &Layout, band: usize) -> usize {
-    match layout.span(band) {
+pub fn reconstruction_delay_frames(layout: &Layout, band: usize) -> usize {
+    match layout.edge_levels(band) {
         (top, Some(bottom)) if bottom > top + 1 => layout.filters().delay_frames(bottom - top),
         _ => 0,
     }
@@ -25,35 +25,38 @@ pub fn own_delay_frames(layout: &Layout, band: usize) -> usize {
 struct AnalysisLevel {
     low: Downsampler,
     high: Downsampler,
-    back: Upsampler,
+    reconstruction: Upsampler,
 }
 
-pub struct Analysis {
+pub struct AnalysisBank {
     levels: Vec<AnalysisLevel>,
-    halved: AudioBuffer,
+    half_rate: AudioBuffer,
 }
 
-impl Analysis {
+impl AnalysisBank {
     pub fn new(format: Format) -> Self {
-        let down = || Downsampler::new(halved(format), 2, MOST_TAPS);
+        let down = || Downsampler::new(half_rate(format), 2, MAX_TAPS);
         let level = |_| AnalysisLevel {
             low: down(),
             high: down(),
-            back: Upsampler::new(halved(format), 2, MOST_TAPS),
+            reconstruction: Upsampler::new(half_rate(format), 2, MAX_TAPS),
         };
-        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), halved: AudioBuffer::new(format) }
+        Self {
+            levels: (0..max_levels(format.rate_hz)).map(level).collect(),
+            half_rate: AudioBuffer::new(format),
+        }
     }
 
-    pub fn reset(&mut self, layout: Layout, lows: &mut [Delay]) {
+    pub fn reset(&mut self, layout: Layout, approximations: &mut [Delay]) {
         let filters = layout.filters();
         for level in &mut self.levels[..layout.levels()] {
             level.low.reset(2, &filters.analysis[0]);
             level.high.reset(2, &filters.analysis[1]);
-            level.back.reset(2, &filters.synthesis[0]);
+            level.reconstruction.reset(2, &filters.synthesis[0]);
         }
-        lows.iter_mut().for_each(|line| line.reset(0));
+        approximations.iter_mut().for_each(|line| line.reset(0));
         for band in (1..layout.bands).filter(|&band| !layout.is_empty(band)) {
-            lows[layout.span(band).0].reset(own_delay_frames(&layout, band));
+            approximations[layout.edge_levels(band).0].reset(reconstruction_delay_frames(&layout, band));
         }
     }
 
@@ -63,26 +66,28 @@ impl Analysis {
         simd: S,
         layout: &Layout,
         input: AudioView,
-        lows: &mut [Delay],
+        approximations: &mut [Delay],
         bands: &mut [AudioBuffer; BANDS],
     ) {
-        lows[0].push(input);
-        for (depth, level) in self.levels[..layout.levels()].iter_mut().enumerate() {
-            level.low.process(simd, lows[depth].view(0), &mut self.halved);
-            lows[depth + 1].push(self.halved.view());
+        approximations[0].push(input);
+        for (level, filters) in self.levels[..layout.levels()].iter_mut().enumerate() {
+            filters.low.process(simd, approximations[level].view(0), &mut self.half_rate);
+            approximations[level + 1].push(self.half_rate.view());
         }
         for (index, band) in bands.iter_mut().enumerate().filter(|(index, _)| !layout.is_empty(*index)) {
-            match layout.span(index) {
-                (top, None) => band.copy_from(lows[top].view(0)),
+            match layout.edge_levels(index) {
+                (top, None) => band.copy_from(approximations[top].view(0)),
                 (top, Some(bottom)) if bottom == top + 1 => {
-                    self.levels[top].high.process(simd, lows[top].view(0), band)
+                    self.levels[top].high.process(simd, approximations[top].view(0), band)
                 }
                 (top, Some(bottom)) => {
-                    let mut below = lows[bottom].view(0);
-                    for (level, line) in self.levels[top..bottom].iter_mut().zip(&lows[top..bottom]).rev() {
-                        below = level.back.process(simd, below, line.view(0).frames());
+                    let mut below = approximations[bottom].view(0);
+                    for (level, line) in
+                        self.levels[top..bottom].iter_mut().zip(&approximations[top..bottom]).rev()
+                    {
+                        below = level.reconstruction.process(simd, below, line.view(0).frames());
                     }
-                    band.copy_from(lows[top].oldest());
+                    band.copy_from(approximations[top].oldest());
                     band.subtract(simd, below);
                 }
             }
@@ -90,16 +95,16 @@ impl Analysis {
     }
 }
 
-pub struct Synthesis {
+pub struct SynthesisBank {
     /// For each level, the low-pass and the high-pass.
     levels: Vec<[Upsampler; 2]>,
     sum: AudioBuffer,
 }
 
-impl Synthesis {
+impl SynthesisBank {
     pub fn new(format: Format) -> Self {
-        let level = |_| [(); 2].map(|()| Upsampler::new(halved(format), 2, MOST_TAPS));
-        Self { levels: (0..deepest(format.rate_hz)).map(level).collect(), sum: AudioBuffer::new(format) }
+        let level = |_| [(); 2].map(|()| Upsampler::new(half_rate(format), 2, MAX_TAPS));
+        Self { levels: (0..max_levels(format.rate_hz)).map(level).collect(), sum: AudioBuffer::new(format) }
     }
 
     pub fn reset(&mut self, layout: Layout) {
@@ -108,9 +113,9 @@ impl Synthesis {
         }
     }
 
-    /// Joins the bands' changes, which the caller has lined up. `frames_at` gives a chunk's length at each depth.
+    /// Joins the bands' changes, which the caller has lined up. `frames_at` gives a chunk's length at each level.
     #[simd]
-    pub fn join<S: Simd>(
+    pub fn process<S: Simd>(
         &mut self,
         simd: S,
         layout: &Layout,
@@ -118,15 +123,15 @@ impl Synthesis {
         frames_at: impl Fn(usize) -> usize,
     ) -> AudioView<'_> {
         self.sum.copy_from(changes[0].view());
-        for (depth, [low, high]) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
-            let raised = low.process(simd, self.sum.view(), frames_at(depth));
+        for (level, [low, high]) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
+            let raised = low.process(simd, self.sum.view(), frames_at(level));
             self.sum.copy_from(raised);
             if let Some(band) =
-                (1..layout.bands).find(|&band| layout.span(band).0 == depth && !layout.is_empty(band))
+                (1..layout.bands).find(|&band| layout.edge_levels(band).0 == level && !layout.is_empty(band))
             {
-                let (change, is_detail) = (changes[band].view(), layout.halvings(band) > depth);
+                let (change, is_detail) = (changes[band].view(), layout.decimation_levels(band) > level);
                 self.sum
-                    .add(simd, if is_detail { high.process(simd, change, frames_at(depth)) } else { change });
+                    .add(simd, if is_detail { high.process(simd, change, frames_at(level)) } else { change });
             }
         }
         self.sum.view()

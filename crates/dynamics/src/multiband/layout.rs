@@ -1,6 +1,6 @@
 //! Where the bands' edges lie.
 
-use super::wavelets::Filters;
+use super::wavelets::WaveletFilters;
 use crate::MultibandSettings;
 use crate::filter::designs::LinkwitzRiley;
 use crate::filter::fir::response;
@@ -13,17 +13,17 @@ pub const EDGES: usize = BANDS - 1;
 /// Each lower edge would double the latency. At the usual rates the lowest is then 86 or 94 Hz.
 const LOWEST_WAVELET_EDGE_HZ: f64 = 65.0;
 
-/// How many levels of half-band filter leave the low band under an edge. A depth of zero is Nyquist.
-pub fn deepest(rate_hz: f64) -> usize {
+/// The most levels of decomposition at this rate. Each halves the band that is left, and level zero is the input.
+pub fn max_levels(rate_hz: f64) -> usize {
     (rate_hz / 2.0 / LOWEST_WAVELET_EDGE_HZ).log2() as usize
 }
 
-fn depth_of(hz: f32, rate_hz: f64) -> usize {
-    ((rate_hz / 2.0 / f64::from(hz)).log2().round() as usize).min(deepest(rate_hz))
+fn nearest_level(hz: f32, rate_hz: f64) -> usize {
+    ((rate_hz / 2.0 / f64::from(hz)).log2().round() as usize).min(max_levels(rate_hz))
 }
 
 /// The crossovers that part this many bands, lowest first, and then infinities.
-pub fn sorted_hz(settings: &MultibandSettings, bands: usize) -> [f32; EDGES] {
+pub fn sorted_crossovers_hz(settings: &MultibandSettings, bands: usize) -> [f32; EDGES] {
     let mut all = settings.crossovers_hz;
     all[bands - 1..].fill(f32::INFINITY);
     all.sort_unstable_by(f32::total_cmp);
@@ -36,44 +36,45 @@ pub struct Layout {
     pub split: Split,
     pub wavelet: Wavelet,
     pub bands: usize,
-    /// The depth of each band's top edge. All zero for the crossover.
-    depths: [usize; BANDS],
+    /// The level of each band's top edge. All zero for the crossover.
+    edge_levels: [usize; BANDS],
 }
 
 impl Layout {
     pub fn new(rate_hz: f64, settings: &MultibandSettings) -> Self {
         let (split, bands) = (settings.split, settings.band_count.get());
         if split == Split::Crossover {
-            return Self { split, wavelet: Wavelet::Haar, bands, depths: [0; BANDS] };
+            return Self { split, wavelet: Wavelet::Haar, bands, edge_levels: [0; BANDS] };
         }
-        let edges_hz = sorted_hz(settings, bands);
-        let depths = std::array::from_fn(|band| edges_hz.get(band).map_or(0, |&hz| depth_of(hz, rate_hz)));
-        Self { split, wavelet: settings.wavelet, bands, depths }
+        let edges_hz = sorted_crossovers_hz(settings, bands);
+        let edge_levels =
+            std::array::from_fn(|band| edges_hz.get(band).map_or(0, |&hz| nearest_level(hz, rate_hz)));
+        Self { split, wavelet: settings.wavelet, bands, edge_levels }
     }
 
-    pub fn filters(&self) -> &'static Filters {
-        Filters::of(self.wavelet)
+    pub fn filters(&self) -> &'static WaveletFilters {
+        WaveletFilters::of(self.wavelet)
     }
 
     pub fn levels(&self) -> usize {
-        self.depths[0]
+        self.edge_levels[0]
     }
 
-    /// The depth of a band's top edge, and of its bottom edge if it has one.
-    pub fn span(&self, band: usize) -> (usize, Option<usize>) {
-        (self.depths[band], band.checked_sub(1).map(|below| self.depths[below]))
+    /// The level of a band's top edge, and of its bottom edge if it has one.
+    pub fn edge_levels(&self, band: usize) -> (usize, Option<usize>) {
+        (self.edge_levels[band], band.checked_sub(1).map(|below| self.edge_levels[below]))
     }
 
     /// Whether two wavelet edges fell together and left nothing between them.
     pub fn is_empty(&self, band: usize) -> bool {
-        let (top, bottom) = self.span(band);
+        let (top, bottom) = self.edge_levels(band);
         band >= self.bands || (self.split != Split::Crossover && bottom == Some(top))
     }
 
     /// How often a band's rate is halved. In the decimated bank, a band of one octave is that level's detail.
     /// A wider one is put back together at the rate of its top edge, so that one controller hears all of it.
-    pub fn halvings(&self, band: usize) -> usize {
-        match self.span(band) {
+    pub fn decimation_levels(&self, band: usize) -> usize {
+        match self.edge_levels(band) {
             _ if self.split != Split::WaveletDecimated => 0,
             (top, Some(bottom)) if bottom == top + 1 => bottom,
             (top, _) => top,
@@ -93,7 +94,7 @@ impl BandResponse {
     pub fn new(rate_hz: f64, settings: &MultibandSettings) -> Self {
         let layout = Layout::new(rate_hz, settings);
         let mut this = Self { rate_hz, layout, edges_hz: Vec::new() };
-        this.edges_hz = sorted_hz(settings, layout.bands)[..layout.bands - 1]
+        this.edges_hz = sorted_crossovers_hz(settings, layout.bands)[..layout.bands - 1]
             .iter()
             .map(|&hz| this.snapped_hz(hz))
             .collect();
@@ -104,7 +105,7 @@ impl BandResponse {
     pub fn snapped_hz(&self, hz: f32) -> f32 {
         match self.layout.split {
             Split::Crossover => hz.min(0.49 * self.rate_hz as f32),
-            _ => self.rate_hz as f32 / (2 << depth_of(hz, self.rate_hz)) as f32,
+            _ => self.rate_hz as f32 / (2 << nearest_level(hz, self.rate_hz)) as f32,
         }
     }
 
@@ -128,12 +129,12 @@ impl BandResponse {
         } else {
             let (taps, normalized_frequency) =
                 (&self.layout.filters().half_band, f64::from(hz) / self.rate_hz);
-            let low = |depth| {
-                (0..depth)
+            let low = |levels| {
+                (0..levels)
                     .map(|level| 0.5 + response(taps, normalized_frequency * (2 << level) as f64).re)
                     .product::<f64>()
             };
-            let (top, bottom) = self.layout.span(band);
+            let (top, bottom) = self.layout.edge_levels(band);
             low(top) - bottom.map_or(0.0, low)
         };
         share as f32

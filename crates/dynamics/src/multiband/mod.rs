@@ -7,10 +7,10 @@ mod splitter;
 mod strip;
 mod wavelets;
 
-use crossover::PhaseMatch;
-use decimated::Synthesis;
+use crossover::PhaseCompensation;
+use decimated::SynthesisBank;
 pub use layout::BandResponse;
-use layout::{BANDS, EDGES, Layout, deepest, sorted_hz};
+use layout::{BANDS, EDGES, Layout, max_levels, sorted_crossovers_hz};
 use splitter::Splitter;
 use strip::{Strip, StripConfig};
 
@@ -35,28 +35,30 @@ impl Config {
 
     /// The delay of the slowest strip, in the host's frames. It is a whole number of frames in every band.
     fn strip_frames(&self) -> usize {
-        let slowest =
-            self.strips().map(|(band, strip)| strip.latency_frames() << self.layout.halvings(band)).max();
-        slowest.unwrap_or(0).next_multiple_of(1 << self.layout.halvings(0))
+        let slowest = self
+            .strips()
+            .map(|(band, strip)| strip.latency_frames() << self.layout.decimation_levels(band))
+            .max();
+        slowest.unwrap_or(0).next_multiple_of(1 << self.layout.decimation_levels(0))
     }
 
     /// How long a band waits after its strip for the others, in its own frames.
-    fn wait_frames(&self, band: usize, strip: &StripConfig) -> usize {
-        let (layout, halvings) = (&self.layout, self.layout.halvings(band));
-        let for_strips = (self.strip_frames() >> halvings) - strip.latency_frames();
+    fn alignment_frames(&self, band: usize, strip: &StripConfig) -> usize {
+        let (layout, decimation_levels) = (&self.layout, self.layout.decimation_levels(band));
+        let for_strips = (self.strip_frames() >> decimation_levels) - strip.latency_frames();
         if layout.split != Split::WaveletDecimated {
             return for_strips;
         }
-        for_strips + layout.filters().delay_frames(layout.levels() - halvings)
-            - decimated::own_delay_frames(layout, band)
+        for_strips + layout.filters().delay_frames(layout.levels() - decimation_levels)
+            - decimated::reconstruction_delay_frames(layout, band)
     }
 }
 
-struct Lane {
+struct BandChain {
     strip: Strip,
     /// The untreated band, which the decimated bank takes from the treated one.
     dry: Delay,
-    wait: Delay,
+    alignment: Delay,
 }
 
 pub struct MultibandCore {
@@ -64,10 +66,10 @@ pub struct MultibandCore {
     crossovers_hz: [f32; EDGES],
     audio: Splitter,
     key: Splitter,
-    lanes: Vec<Lane>,
-    synthesis: Synthesis,
+    band_chains: Vec<BandChain>,
+    synthesis: SynthesisBank,
     input: Delay,
-    dry_phase: PhaseMatch,
+    dry_compensation: PhaseCompensation,
 }
 
 impl Core for MultibandCore {
@@ -81,7 +83,8 @@ impl Core for MultibandCore {
     fn config(context: Context, settings: &MultibandSettings) -> Config {
         let layout = Layout::new(context.rate_hz, settings);
         let strip = |band| {
-            (!layout.is_empty(band)).then(|| StripConfig::new(context, settings, band, layout.halvings(band)))
+            (!layout.is_empty(band))
+                .then(|| StripConfig::new(context, settings, band, layout.decimation_levels(band)))
         };
         Config {
             layout,
@@ -100,37 +103,37 @@ impl Core for MultibandCore {
         // The lookahead, the limiter's, and their sum may each be rounded up to a frame of the slowest band.
         splitter::longest_delay_frames(rate_hz)
             + StripConfig::longest_frames(rate_hz)
-            + (3 << deepest(rate_hz))
+            + (3 << max_levels(rate_hz))
     }
 
     fn new(format: Format, config: &Config) -> Option<Self> {
         let longest = Self::longest_latency_frames(format.rate_hz);
-        let lane = |_| Lane {
+        let chain = |_| BandChain {
             strip: Strip::new(format),
             dry: Delay::new(format, StripConfig::longest_frames(format.rate_hz)),
-            wait: Delay::new(format, longest),
+            alignment: Delay::new(format, longest),
         };
         Some(Self {
             config: *config,
             crossovers_hz: [0.0; EDGES],
             audio: Splitter::new(format, config.layout),
             key: Splitter::new(format, config.layout),
-            lanes: (0..BANDS).map(lane).collect(),
-            synthesis: Synthesis::new(format),
+            band_chains: (0..BANDS).map(chain).collect(),
+            synthesis: SynthesisBank::new(format),
             input: Delay::new(format, longest),
-            dry_phase: PhaseMatch::new(format, 0),
+            dry_compensation: PhaseCompensation::new(format, 0),
         })
     }
 
     fn reset(&mut self, config: &Config, settings: &MultibandSettings) {
-        (self.config, self.crossovers_hz) = (*config, sorted_hz(settings, config.layout.bands));
+        (self.config, self.crossovers_hz) = (*config, sorted_crossovers_hz(settings, config.layout.bands));
         self.audio.reset(config.layout, self.crossovers_hz);
         self.key.reset(config.layout, self.crossovers_hz);
         for (band, strip) in config.strips() {
-            let lane = &mut self.lanes[band];
-            lane.strip.reset(strip, settings, config.layout.bands, band);
-            lane.dry.reset(strip.latency_frames());
-            lane.wait.reset(config.wait_frames(band, strip));
+            let chain = &mut self.band_chains[band];
+            chain.strip.reset(strip, settings, config.layout.bands, band);
+            chain.dry.reset(strip.latency_frames());
+            chain.alignment.reset(config.alignment_frames(band, strip));
         }
         if config.layout.split == Split::WaveletDecimated {
             self.synthesis.reset(config.layout);
@@ -141,19 +144,19 @@ impl Core for MultibandCore {
     fn set_params(&mut self, settings: &MultibandSettings) {
         let bands = self.config.layout.bands;
         if self.config.layout.split == Split::Crossover {
-            self.crossovers_hz = sorted_hz(settings, bands);
+            self.crossovers_hz = sorted_crossovers_hz(settings, bands);
             self.audio.set_target(self.crossovers_hz);
             self.key.set_target(self.crossovers_hz);
-            self.dry_phase.set_target(self.crossovers_hz);
+            self.dry_compensation.set_target(self.crossovers_hz);
         }
         self.config
             .strips()
-            .for_each(|(band, strip)| self.lanes[band].strip.set_params(strip, settings, bands, band));
+            .for_each(|(band, strip)| self.band_chains[band].strip.set_params(strip, settings, bands, band));
     }
 
     fn copy_state_from(&mut self, old: &Self) {
         for (band, _) in self.config.strips().filter(|(band, _)| old.config.strips[*band].is_some()) {
-            self.lanes[band].strip.copy_state_from(&old.lanes[band].strip);
+            self.band_chains[band].strip.copy_state_from(&old.band_chains[band].strip);
         }
     }
 
@@ -165,21 +168,21 @@ impl Core for MultibandCore {
         self.audio.split(simd, audio.view());
         key.inspect(|&key| self.key.split(simd, key));
         for (index, strip) in self.config.strips() {
-            let (lane, band) = (&mut self.lanes[index], &mut self.audio.bands[index]);
+            let (chain, band) = (&mut self.band_chains[index], &mut self.audio.bands[index]);
             if is_decimated {
-                lane.dry.push(band.view());
+                chain.dry.push(band.view());
             }
-            lane.strip.process(simd, strip, band, key.map(|_| self.key.bands[index].view()));
+            chain.strip.process(simd, strip, band, key.map(|_| self.key.bands[index].view()));
             if is_decimated {
-                band.subtract(simd, lane.dry.oldest());
+                band.subtract(simd, chain.dry.oldest());
             }
-            lane.wait.shift(band);
+            chain.alignment.shift(band);
         }
         if is_decimated {
             self.input.shift(audio);
             audio.add(
                 simd,
-                self.synthesis.join(simd, layout, &self.audio.bands, |depth| self.audio.frames_at(depth)),
+                self.synthesis.process(simd, layout, &self.audio.bands, |level| self.audio.frames_at(level)),
             );
         } else {
             audio.copy_from(self.audio.bands[0].view());
@@ -192,19 +195,20 @@ impl Core for MultibandCore {
         if self.config.layout.split == Split::Crossover {
             // The dry weight rises up from zero, which hides the filters' start.
             if is_cold {
-                self.dry_phase.reset(self.config.layout.bands, self.crossovers_hz);
+                self.dry_compensation.reset(self.config.layout.bands, self.crossovers_hz);
             }
-            self.dry_phase.process(simd, dry);
+            self.dry_compensation.process(simd, dry);
         }
     }
 
     fn report(&self, reports: &mut Reports) {
         for (band, strip) in self.config.strips() {
-            let (lane, halvings) = (&self.lanes[band], self.config.layout.halvings(band));
-            let after_frames = (lane.wait.history_frames() << halvings)
-                + self.config.layout.filters().delay_frames(halvings) / 2;
-            let report = lane.strip.report(strip);
-            let lag_frames = (report.lag_frames << halvings) + after_frames;
+            let (chain, decimation_levels) =
+                (&self.band_chains[band], self.config.layout.decimation_levels(band));
+            let after_frames = (chain.alignment.history_frames() << decimation_levels)
+                + self.config.layout.filters().delay_frames(decimation_levels) / 2;
+            let report = chain.strip.report(strip);
+            let lag_frames = (report.lag_frames << decimation_levels) + after_frames;
             reports[band] = Some(Report { lag_frames, limiter_lag_frames: after_frames, ..report });
         }
     }

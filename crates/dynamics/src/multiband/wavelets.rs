@@ -21,7 +21,7 @@ const DAUBECHIES_10: [f64; 20] = [
     -0.0006858566949597116, -0.00011646685512928545, 9.358867032006959e-05, -1.3264202894521244e-05,
 ];
 
-pub const MOST_TAPS: usize = 62;
+pub const MAX_TAPS: usize = 62;
 
 /// The inverse transform of Meyer's scaling response, cut to 61 taps and padded to an even length.
 fn meyer() -> Vec<f64> {
@@ -36,7 +36,7 @@ fn meyer() -> Vec<f64> {
 }
 
 /// One wavelet's filters as impulse responses, with unity gain in their pass bands.
-pub struct Filters {
+pub struct WaveletFilters {
     /// The low-pass and the high-pass.
     pub analysis: [Vec<f32>; 2],
     pub synthesis: [Vec<f32>; 2],
@@ -44,7 +44,7 @@ pub struct Filters {
     pub half_band: Vec<f32>,
 }
 
-impl Filters {
+impl WaveletFilters {
     fn new(scaling: &[f64]) -> Self {
         let (taps, sum) = (scaling.len(), scaling.iter().sum::<f64>());
         let low: Vec<f32> = scaling.iter().map(|tap| (tap / sum) as f32).collect();
@@ -63,8 +63,9 @@ impl Filters {
 
     /// The first call allocates.
     pub fn of(wavelet: Wavelet) -> &'static Self {
-        static ALL: LazyLock<[Filters; 4]> =
-            LazyLock::new(|| [&[1.0, 1.0][..], &DAUBECHIES_4, &DAUBECHIES_10, &meyer()].map(Filters::new));
+        static ALL: LazyLock<[WaveletFilters; 4]> = LazyLock::new(|| {
+            [&[1.0, 1.0][..], &DAUBECHIES_4, &DAUBECHIES_10, &meyer()].map(WaveletFilters::new)
+        });
         &ALL[wavelet as usize]
     }
 
