@@ -40,30 +40,37 @@ impl PhaseCompensation {
     }
 }
 
+struct Stage {
+    filter: Filter<LinkwitzRiley>,
+    /// What the band below the edge still needs.
+    compensation: PhaseCompensation,
+}
+
 pub struct Crossover {
     rate_hz: f64,
     edges: usize,
-    /// For each edge: its filter, and what the band below it still needs.
-    stages: [(Filter<LinkwitzRiley>, PhaseCompensation); EDGES],
+    stages: [Stage; EDGES],
 }
 
 impl Crossover {
     pub fn new(format: Format) -> Self {
-        let stages =
-            std::array::from_fn(|edge| (Filter::new(format), PhaseCompensation::new(format, edge + 1)));
+        let stages = std::array::from_fn(|edge| Stage {
+            filter: Filter::new(format),
+            compensation: PhaseCompensation::new(format, edge + 1),
+        });
         Self { rate_hz: format.rate_hz, edges: 0, stages }
     }
 
     pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
         self.edges = bands - 1;
-        for ((filter, compensation), hz) in self.stages.iter_mut().zip(crossovers_hz) {
+        for (Stage { filter, compensation }, hz) in self.stages.iter_mut().zip(crossovers_hz) {
             filter.reset(self.rate_hz, Cutoff::at(hz, self.rate_hz));
             compensation.reset(bands, crossovers_hz);
         }
     }
 
     pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
-        for ((filter, compensation), hz) in self.stages[..self.edges].iter_mut().zip(crossovers_hz) {
+        for (Stage { filter, compensation }, hz) in self.stages[..self.edges].iter_mut().zip(crossovers_hz) {
             filter.set_target(Cutoff::at(hz, self.rate_hz));
             compensation.set_target(crossovers_hz);
         }
@@ -72,7 +79,7 @@ impl Crossover {
     #[simd]
     pub fn split<S: Simd>(&mut self, simd: S, input: AudioView, bands: &mut [AudioBuffer; BANDS]) {
         bands[0].copy_from(input);
-        for (edge, (filter, compensation)) in self.stages[..self.edges].iter_mut().enumerate() {
+        for (edge, Stage { filter, compensation }) in self.stages[..self.edges].iter_mut().enumerate() {
             let (below, above) = bands.split_at_mut(edge + 1);
             filter.split(simd, &mut below[edge], &mut above[0]);
             compensation.process(simd, &mut below[edge]);

@@ -3,8 +3,8 @@
 //! Only each band's *change* is synthesised, and added to the delayed input. The result is that of the plain
 //! bank wherever the filters reconstruct, and an idle bank is exact even where they do not, as with Meyer's.
 
-use super::layout::{BANDS, Layout, max_levels};
-use super::wavelets::MAX_TAPS;
+use super::layout::{BANDS, EdgeLevels, Layout, max_levels};
+use super::wavelets::{FilterPair, MAX_TAPS};
 use crate::filter::{Downsampler, Upsampler};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
@@ -17,7 +17,9 @@ fn half_rate(format: Format) -> Format {
 /// How late a band comes out of the analysis, in its own frames, beyond the delay of the levels above it.
 pub fn reconstruction_delay_frames(layout: &Layout, band: usize) -> usize {
     match layout.edge_levels(band) {
-        (top, Some(bottom)) if bottom > top + 1 => layout.filters().delay_frames(bottom - top),
+        EdgeLevels { top, bottom: Some(bottom) } if bottom > top + 1 => {
+            layout.filters().delay_frames(bottom - top)
+        }
         _ => 0,
     }
 }
@@ -50,13 +52,13 @@ impl AnalysisBank {
     pub fn reset(&mut self, layout: Layout, approximations: &mut [Delay]) {
         let filters = layout.filters();
         for level in &mut self.levels[..layout.levels()] {
-            level.low.reset(2, &filters.analysis[0]);
-            level.high.reset(2, &filters.analysis[1]);
-            level.reconstruction.reset(2, &filters.synthesis[0]);
+            level.low.reset(2, &filters.analysis.low);
+            level.high.reset(2, &filters.analysis.high);
+            level.reconstruction.reset(2, &filters.synthesis.low);
         }
         approximations.iter_mut().for_each(|line| line.reset(0));
         for band in (1..layout.bands).filter(|&band| !layout.is_empty(band)) {
-            approximations[layout.edge_levels(band).0].reset(reconstruction_delay_frames(&layout, band));
+            approximations[layout.edge_levels(band).top].reset(reconstruction_delay_frames(&layout, band));
         }
     }
 
@@ -76,11 +78,11 @@ impl AnalysisBank {
         }
         for (index, band) in bands.iter_mut().enumerate().filter(|(index, _)| !layout.is_empty(*index)) {
             match layout.edge_levels(index) {
-                (top, None) => band.copy_from(approximations[top].view(0)),
-                (top, Some(bottom)) if bottom == top + 1 => {
+                EdgeLevels { top, bottom: None } => band.copy_from(approximations[top].view(0)),
+                EdgeLevels { top, bottom: Some(bottom) } if bottom == top + 1 => {
                     self.levels[top].high.process(simd, approximations[top].view(0), band)
                 }
-                (top, Some(bottom)) => {
+                EdgeLevels { top, bottom: Some(bottom) } => {
                     let mut below = approximations[bottom].view(0);
                     for (level, line) in
                         self.levels[top..bottom].iter_mut().zip(&approximations[top..bottom]).rev()
@@ -96,20 +98,21 @@ impl AnalysisBank {
 }
 
 pub struct SynthesisBank {
-    /// For each level, the low-pass and the high-pass.
-    levels: Vec<[Upsampler; 2]>,
+    levels: Vec<FilterPair<Upsampler>>,
     sum: AudioBuffer,
 }
 
 impl SynthesisBank {
     pub fn new(format: Format) -> Self {
-        let level = |_| [(); 2].map(|()| Upsampler::new(half_rate(format), 2, MAX_TAPS));
+        let up = || Upsampler::new(half_rate(format), 2, MAX_TAPS);
+        let level = |_| FilterPair { low: up(), high: up() };
         Self { levels: (0..max_levels(format.rate_hz)).map(level).collect(), sum: AudioBuffer::new(format) }
     }
 
     pub fn reset(&mut self, layout: Layout) {
         for level in &mut self.levels[..layout.levels()] {
-            level.iter_mut().zip(&layout.filters().synthesis).for_each(|(up, taps)| up.reset(2, taps));
+            level.low.reset(2, &layout.filters().synthesis.low);
+            level.high.reset(2, &layout.filters().synthesis.high);
         }
     }
 
@@ -123,11 +126,11 @@ impl SynthesisBank {
         frames_at: impl Fn(usize) -> usize,
     ) -> AudioView<'_> {
         self.sum.copy_from(changes[0].view());
-        for (level, [low, high]) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
+        for (level, FilterPair { low, high }) in self.levels[..layout.levels()].iter_mut().enumerate().rev() {
             let raised = low.process(simd, self.sum.view(), frames_at(level));
             self.sum.copy_from(raised);
-            if let Some(band) =
-                (1..layout.bands).find(|&band| layout.edge_levels(band).0 == level && !layout.is_empty(band))
+            if let Some(band) = (1..layout.bands)
+                .find(|&band| layout.edge_levels(band).top == level && !layout.is_empty(band))
             {
                 let (change, is_detail) = (changes[band].view(), layout.decimation_levels(band) > level);
                 self.sum

@@ -27,6 +27,12 @@ pub fn sorted_crossovers_hz(settings: &MultibandSettings, bands: usize) -> [f32;
     all
 }
 
+/// The levels of a band's edges in a wavelet bank. The lowest band has no bottom.
+pub struct EdgeLevels {
+    pub top: usize,
+    pub bottom: Option<usize>,
+}
+
 /// The structure of a split.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
@@ -57,14 +63,16 @@ impl Layout {
         self.edge_levels[0]
     }
 
-    /// The level of a band's top edge, and of its bottom edge if it has one.
-    pub fn edge_levels(&self, band: usize) -> (usize, Option<usize>) {
-        (self.edge_levels[band], band.checked_sub(1).map(|below| self.edge_levels[below]))
+    pub fn edge_levels(&self, band: usize) -> EdgeLevels {
+        EdgeLevels {
+            top: self.edge_levels[band],
+            bottom: band.checked_sub(1).map(|below| self.edge_levels[below]),
+        }
     }
 
     /// Whether two wavelet edges fell together and left nothing between them.
     pub fn is_empty(&self, band: usize) -> bool {
-        let (top, bottom) = self.edge_levels(band);
+        let EdgeLevels { top, bottom } = self.edge_levels(band);
         band >= self.bands || (self.split != Split::Crossover && bottom == Some(top))
     }
 
@@ -73,8 +81,8 @@ impl Layout {
     pub fn decimation_levels(&self, band: usize) -> usize {
         match self.edge_levels(band) {
             _ if self.split != Split::WaveletDecimated => 0,
-            (top, Some(bottom)) if bottom == top + 1 => bottom,
-            (top, _) => top,
+            EdgeLevels { top, bottom: Some(bottom) } if bottom == top + 1 => bottom,
+            EdgeLevels { top, .. } => top,
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The frequency response of the bands, worked out from the same filters that make them.
 
-use super::layout::{Layout, nearest_level, sorted_crossovers_hz};
+use super::layout::{EdgeLevels, Layout, nearest_level, sorted_crossovers_hz};
 use super::undecimated::cascade_response;
 use crate::MultibandSettings;
 use crate::filter::designs::LinkwitzRiley;
@@ -54,7 +54,7 @@ impl BandResponse {
         } else {
             let taps = &self.layout.filters().half_band;
             let low = |levels| cascade_response(taps, levels, f64::from(hz) / self.rate_hz);
-            let (top, bottom) = self.layout.edge_levels(band);
+            let EdgeLevels { top, bottom } = self.layout.edge_levels(band);
             low(top) - bottom.map_or(0.0, low)
         };
         share as f32

@@ -1,7 +1,7 @@
 //! The undecimated wavelet bank, or à trous transform: each level is the same half-band filter, with its taps twice
 //! as far apart. A band is the difference of two levels, so the bands sum to the input whatever the filter.
 
-use super::layout::{BANDS, Layout};
+use super::layout::{BANDS, EdgeLevels, Layout};
 use crate::filter::fir::{convolve_onto, response};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay};
@@ -44,7 +44,7 @@ pub fn reset(layout: &Layout, approximations: &mut [Delay]) {
     for (level, line) in approximations[..=layout.levels()].iter_mut().enumerate() {
         let for_taps =
             if level < layout.levels() { 2 * (layout.filters().delay_frames(1) << level) } else { 0 };
-        let is_edge = (0..layout.bands).any(|band| layout.edge_levels(band).0 == level);
+        let is_edge = (0..layout.bands).any(|band| layout.edge_levels(band).top == level);
         line.reset(for_taps.max(if is_edge { alignment_frames(layout, level) } else { 0 }));
     }
 }
@@ -67,7 +67,7 @@ pub fn split<S: Simd>(
     );
     let low = |level: usize| approximations[level].view(alignment_frames(layout, level));
     for (index, band) in bands[..layout.bands].iter_mut().enumerate() {
-        let (top, bottom) = layout.edge_levels(index);
+        let EdgeLevels { top, bottom } = layout.edge_levels(index);
         band.copy_from(low(top));
         bottom.inspect(|&bottom| band.subtract(simd, low(bottom)));
     }

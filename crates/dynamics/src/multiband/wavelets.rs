@@ -35,11 +35,16 @@ fn meyer() -> Vec<f64> {
     (-30..=30).map(tap).chain([0.0]).collect()
 }
 
+/// The two sides of one level of a bank.
+pub struct FilterPair<T> {
+    pub low: T,
+    pub high: T,
+}
+
 /// One wavelet's filters as impulse responses, with unity gain in their pass bands.
 pub struct WaveletFilters {
-    /// The low-pass and the high-pass.
-    pub analysis: [Vec<f32>; 2],
-    pub synthesis: [Vec<f32>; 2],
+    pub analysis: FilterPair<Vec<f32>>,
+    pub synthesis: FilterPair<Vec<f32>>,
     /// The odd lags of the low-pass's autocorrelation. Its centre is one half, and its other even lags are zero.
     pub half_band: Vec<f32>,
 }
@@ -54,9 +59,10 @@ impl WaveletFilters {
             |k: usize| scaling.iter().zip(&scaling[(2 * k + 1).abs_diff(taps)..]).map(|(a, b)| a * b).sum();
         let odd_lags: Vec<f64> = (0..taps).map(correlation).collect();
         let twice_sum = 2.0 * odd_lags.iter().sum::<f64>();
+        let reversed = |taps: &[f32]| taps.iter().rev().copied().collect();
         Self {
-            analysis: [&low, &high].map(|taps| taps.iter().rev().copied().collect()),
-            synthesis: [low, high],
+            analysis: FilterPair { low: reversed(&low), high: reversed(&high) },
+            synthesis: FilterPair { low, high },
             half_band: odd_lags.iter().map(|lag| (lag / twice_sum) as f32).collect(),
         }
     }
