@@ -1,17 +1,17 @@
 //! The de-esser: a compressor keyed by the sibilant band. Every cut has the form x + (g − 1)·part, with a
 //! fixed filter for the part, so it is exact when idle and nothing is retuned as the gain moves.
 
-mod band;
-mod detection;
+mod band_pass;
+mod detector;
+mod frequency_tracker;
 mod prominence;
 mod response;
 mod rumble;
-mod tracker;
 
-use band::{BiquadBand, Edges, FirBand, half_length_frames};
-use detection::{DetectionConfig, EssDetector};
+use band_pass::{BiquadBandPass, Edges, FirBandPass, half_length_frames};
+use detector::{DetectorConfig, EssDetector};
+use frequency_tracker::FrequencyTracker;
 pub use response::DeesserResponse;
-use tracker::Tracker;
 
 use crate::DeesserSettings;
 use crate::control::{ControllerConfig, GainRamp};
@@ -29,9 +29,9 @@ const RETUNE_FACTOR: f32 = 1.03;
 /// What is turned down.
 #[derive(Clone, Copy, PartialEq)]
 enum Cut {
-    Everything,
+    Wideband,
     /// The band that the detector already made.
-    DetectedBand,
+    KeyBand,
     FirBand,
     BandShelf,
     Bell,
@@ -50,10 +50,10 @@ impl DeesserSettings {
     fn cut(&self) -> Cut {
         let is_keyed = self.common.sidechain == Sidechain::External;
         match (self.mode, self.filter_in_use()) {
-            (DeesserMode::Wideband, _) => Cut::Everything,
+            (DeesserMode::Wideband, _) => Cut::Wideband,
             (DeesserMode::Notch, _) => Cut::Bell,
             (DeesserMode::Split, FilterKind::Biquad) => Cut::BandShelf,
-            (DeesserMode::Split, FilterKind::Fir) if !is_keyed && !self.adaptive => Cut::DetectedBand,
+            (DeesserMode::Split, FilterKind::Fir) if !is_keyed && !self.adaptive => Cut::KeyBand,
             (DeesserMode::Split, _) => Cut::FirBand,
         }
     }
@@ -61,7 +61,7 @@ impl DeesserSettings {
 
 /// Where the filters stand.
 #[derive(Clone, Copy)]
-struct Aim {
+struct Tuning {
     edges: Edges,
     notch_hz: f32,
     notch_octaves: f32,
@@ -69,7 +69,7 @@ struct Aim {
     tracked_hz: Option<f32>,
 }
 
-impl Aim {
+impl Tuning {
     fn new(rate_hz: f64, settings: &DeesserSettings, tracked_hz: Option<f32>) -> Self {
         let DeesserSettings { notch_hz, notch_octaves, .. } = *settings;
         Self { edges: Edges::new(rate_hz, settings), notch_hz, notch_octaves, tracked_hz }
@@ -79,24 +79,23 @@ impl Aim {
         self.tracked_hz.map_or(self.edges, |hz| self.edges.around(hz))
     }
 
-    fn focus(&self) -> Resonance {
-        self.edges.focus(self.tracked_hz.unwrap_or(self.notch_hz))
+    fn tracking_filter(&self) -> Resonance {
+        self.edges.tracking_filter(self.tracked_hz.unwrap_or(self.notch_hz))
     }
 
-    fn bell(&self) -> Resonance {
-        self.edges
-            .notch(self.tracked_hz.map_or(self.notch_hz, |hz| self.edges.inside(hz)), self.notch_octaves)
+    fn notch(&self) -> Resonance {
+        self.edges.notch(self.tracked_hz.map_or(self.notch_hz, |hz| self.edges.clamp(hz)), self.notch_octaves)
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Config {
-    detection: DetectionConfig,
+    detection: DetectorConfig,
     filter: FilterKind,
     slope: Slope,
     taps: Taps,
     /// Whether the biquad band has no low-pass.
-    is_open: bool,
+    is_high_pass: bool,
     cut: Cut,
     adaptive: bool,
     listens: bool,
@@ -106,7 +105,7 @@ pub struct Config {
 }
 
 /// The delay of a user's filter: where its energy is centred.
-fn centre_frames(taps: &[f32]) -> usize {
+fn group_delay_frames(taps: &[f32]) -> usize {
     let energies = taps.iter().map(|&tap| f64::from(tap).powi(2));
     let moment: f64 = energies.clone().zip(0..).map(|(energy, n)| energy * f64::from(n)).sum();
     (moment / energies.sum::<f64>()).round() as usize
@@ -114,21 +113,21 @@ fn centre_frames(taps: &[f32]) -> usize {
 
 pub struct DeesserCore {
     config: Config,
-    aim: Aim,
+    tuning: Tuning,
     threshold_db: f32,
     audio: Delay,
     key: Delay,
-    key_fir: FirBand,
-    key_biquad: BiquadBand,
+    key_fir: FirBandPass,
+    key_biquad: BiquadBandPass,
     /// The user's taps with the oldest first, and how long the key waits for them.
     user_taps: Vec<f32>,
     user_delay_frames: usize,
     band: Delay,
     focus: Filter<BandPass>,
     detector: EssDetector,
-    tracker: Tracker,
+    tracker: FrequencyTracker,
     frames_to_retune: usize,
-    cut_fir: FirBand,
+    cut_fir: FirBandPass,
     cut_shelf: Filter<BandShelf>,
     cut_bell: Filter<BandPass>,
     parts: [AudioBuffer; 2],
@@ -145,20 +144,20 @@ impl Core for DeesserCore {
     fn config(Context { rate_hz, routing, .. }: Context, settings: &DeesserSettings) -> Config {
         let (filter, half_length) = (settings.filter_in_use(), half_length_frames(rate_hz, settings.slope));
         let taps = if filter == FilterKind::Custom { settings.taps } else { Taps::default() };
-        let detection = DetectionConfig { rate_hz, detection: settings.detection, routing };
+        let detection = DetectorConfig { rate_hz, detection: settings.detection, routing };
         Config {
             detection,
             filter,
             slope: settings.slope,
             taps,
-            is_open: filter == FilterKind::Biquad && Edges::new(rate_hz, settings).is_open(),
+            is_high_pass: filter == FilterKind::Biquad && Edges::new(rate_hz, settings).is_high_pass(),
             cut: settings.cut(),
             adaptive: settings.adaptive,
             listens: settings.common.listen == Listen::Sidechain,
             filter_frames: match filter {
                 FilterKind::Fir => half_length,
                 FilterKind::Biquad => 0,
-                FilterKind::Custom => half_length.max(centre_frames(taps.as_slice())),
+                FilterKind::Custom => half_length.max(group_delay_frames(taps.as_slice())),
             },
             lookahead_frames: GainRamp::delay_frames(
                 detection.block_frames(),
@@ -180,20 +179,20 @@ impl Core for DeesserCore {
         let longest = Self::longest_latency_frames(format.rate_hz);
         Some(Self {
             config: *config,
-            aim: Aim::new(format.rate_hz, &DeesserSettings::default(), None),
+            tuning: Tuning::new(format.rate_hz, &DeesserSettings::default(), None),
             threshold_db: 0.0,
             audio: Delay::new(format, 2 * longest),
             key: Delay::new(format, 2 * longest),
-            key_fir: FirBand::new(format)?,
-            key_biquad: BiquadBand::new(format),
+            key_fir: FirBandPass::new(format)?,
+            key_biquad: BiquadBandPass::new(format),
             user_taps: Vec::with_capacity(DeesserSettings::MOST_TAPS),
             user_delay_frames: 0,
             band: Delay::new(format, longest),
             focus: Filter::new(format),
             detector: EssDetector::new(format, config.detection),
-            tracker: Tracker::new(format),
+            tracker: FrequencyTracker::new(format),
             frames_to_retune: 0,
-            cut_fir: FirBand::new(format)?,
+            cut_fir: FirBandPass::new(format)?,
             cut_shelf: Filter::new(format),
             cut_bell: Filter::new(format),
             parts: [AudioBuffer::new(format), AudioBuffer::new(format)],
@@ -202,33 +201,33 @@ impl Core for DeesserCore {
 
     fn reset(&mut self, config: &Config, settings: &DeesserSettings) {
         let (rate_hz, taps) = (config.detection.rate_hz, config.taps.as_slice());
-        let first_guess_hz = Edges::new(rate_hz, settings).inside(settings.notch_hz);
+        let first_guess_hz = Edges::new(rate_hz, settings).clamp(settings.notch_hz);
         (self.config, self.threshold_db) = (*config, settings.curve_threshold_db());
-        self.aim = Aim::new(rate_hz, settings, config.adaptive.then_some(first_guess_hz));
+        self.tuning = Tuning::new(rate_hz, settings, config.adaptive.then_some(first_guess_hz));
         self.user_taps.clear();
         self.user_taps.extend(taps.iter().rev());
-        self.user_delay_frames = config.filter_frames - centre_frames(taps);
+        self.user_delay_frames = config.filter_frames - group_delay_frames(taps);
         let history_frames =
             Self::latency(config).process_frames + half_length_frames(rate_hz, config.slope).max(taps.len());
         self.audio.reset(history_frames);
         self.key.reset(history_frames);
         self.band.reset(config.lookahead_frames + 1);
-        self.key_fir.reset(config.slope, self.aim.edges);
-        self.key_biquad.reset(self.aim.edges);
-        self.focus.reset(rate_hz, self.aim.focus());
+        self.key_fir.reset(config.slope, self.tuning.edges);
+        self.key_biquad.reset(self.tuning.edges);
+        self.focus.reset(rate_hz, self.tuning.tracking_filter());
         self.detector.reset(config.detection, settings);
         self.tracker.reset(config.detection.block_frames(), first_guess_hz);
         self.frames_to_retune = Smoother::length(rate_hz);
-        self.cut_fir.reset(config.slope, self.aim.cut_edges());
-        self.cut_shelf.reset(rate_hz, self.aim.cut_edges().prewarped());
-        self.cut_bell.reset(rate_hz, self.aim.bell());
+        self.cut_fir.reset(config.slope, self.tuning.cut_edges());
+        self.cut_shelf.reset(rate_hz, self.tuning.cut_edges().prewarped());
+        self.cut_bell.reset(rate_hz, self.tuning.notch());
     }
 
     fn set_params(&mut self, settings: &DeesserSettings) {
-        self.aim = Aim::new(self.config.detection.rate_hz, settings, self.aim.tracked_hz);
+        self.tuning = Tuning::new(self.config.detection.rate_hz, settings, self.tuning.tracked_hz);
         self.threshold_db = settings.curve_threshold_db();
         self.detector.set_params(settings);
-        self.aim_filters();
+        self.retune_filters();
     }
 
     fn copy_state_from(&mut self, old: &Self) {
@@ -257,7 +256,7 @@ impl Core for DeesserCore {
         self.detect(simd, key.is_some());
         if self.config.adaptive || is_metered {
             let (processed, levels_db) = (self.config.detection.routing.processed, self.detector.levels_db());
-            self.tracker.track(simd, &self.band, processed, levels_db, self.threshold_db);
+            self.tracker.process(simd, &self.band, processed, levels_db, self.threshold_db);
         } else {
             self.tracker.skip(audio.frames());
         }
@@ -277,23 +276,23 @@ impl Core for DeesserCore {
     }
 
     fn sibilance_hz(&self) -> f32 {
-        self.aim.edges.inside(self.aim.tracked_hz.unwrap_or_else(|| self.tracker.hz()))
+        self.tuning.edges.clamp(self.tuning.tracked_hz.unwrap_or_else(|| self.tracker.hz()))
     }
 }
 
 impl DeesserCore {
     /// A FIR that is not running would never finish its crossfade, so it is left alone.
-    fn aim_filters(&mut self) {
+    fn retune_filters(&mut self) {
         if self.config.filter == FilterKind::Fir {
-            self.key_fir.set_target(self.aim.edges);
+            self.key_fir.set_target(self.tuning.edges);
         }
         if self.config.cut == Cut::FirBand && !self.config.listens {
-            self.cut_fir.set_target(self.aim.cut_edges());
+            self.cut_fir.set_target(self.tuning.cut_edges());
         }
-        self.key_biquad.set_target(self.aim.edges);
-        self.focus.set_target(self.aim.focus());
-        self.cut_shelf.set_target(self.aim.cut_edges().prewarped());
-        self.cut_bell.set_target(self.aim.bell());
+        self.key_biquad.set_target(self.tuning.edges);
+        self.focus.set_target(self.tuning.tracking_filter());
+        self.cut_shelf.set_target(self.tuning.cut_edges().prewarped());
+        self.cut_bell.set_target(self.tuning.notch());
     }
 
     fn follow_tracker(&mut self, frames: usize) {
@@ -301,9 +300,9 @@ impl DeesserCore {
         if self.frames_to_retune == 0 {
             self.frames_to_retune = Smoother::length(self.config.detection.rate_hz);
             let hz = self.tracker.hz();
-            if self.aim.tracked_hz.is_some_and(|old_hz| hz.max(old_hz) > hz.min(old_hz) * RETUNE_FACTOR) {
-                self.aim.tracked_hz = Some(hz);
-                self.aim_filters();
+            if self.tuning.tracked_hz.is_some_and(|old_hz| hz.max(old_hz) > hz.min(old_hz) * RETUNE_FACTOR) {
+                self.tuning.tracked_hz = Some(hz);
+                self.retune_filters();
             }
         }
     }
@@ -318,7 +317,7 @@ impl DeesserCore {
             FilterKind::Custom => filter_delay_line(simd, &self.user_taps, key, self.user_delay_frames, band),
             FilterKind::Biquad => {
                 band.copy_from(whole);
-                self.key_biquad.process(simd, band, self.config.is_open);
+                self.key_biquad.process(simd, band, self.config.is_high_pass);
             }
         }
         let focus = (self.config.adaptive && !self.config.listens).then(|| {
@@ -342,7 +341,7 @@ impl DeesserCore {
         let (latency_frames, [part, second]) = (Self::latency(&self.config).process_frames, &mut self.parts);
         let dry = self.audio.view(latency_frames);
         match self.config.cut {
-            Cut::Everything | Cut::DetectedBand => {}
+            Cut::Wideband | Cut::KeyBand => {}
             Cut::FirBand => self.cut_fir.process(simd, &self.audio, latency_frames, part),
             Cut::BandShelf => {
                 part.copy_from(dry);
@@ -354,8 +353,8 @@ impl DeesserCore {
             }
         }
         let part = match self.config.cut {
-            Cut::Everything => dry,
-            Cut::DetectedBand => self.band.view(self.config.lookahead_frames),
+            Cut::Wideband => dry,
+            Cut::KeyBand => self.band.view(self.config.lookahead_frames),
             Cut::FirBand | Cut::BandShelf | Cut::Bell => part.view(),
         };
         for channel in 0..audio.channels() {

@@ -43,13 +43,13 @@ impl DeesserSettings {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct DetectionConfig {
+pub struct DetectorConfig {
     pub rate_hz: f64,
     pub detection: Detection,
     pub routing: Routing,
 }
 
-impl DetectionConfig {
+impl DetectorConfig {
     /// A block stays under a millisecond down to 8 kHz.
     pub fn block_frames(&self) -> usize {
         [64, 32, 16].into_iter().find(|&size| size as f64 <= self.rate_hz / 1e3).unwrap_or(8)
@@ -57,7 +57,7 @@ impl DetectionConfig {
 }
 
 pub struct EssDetector {
-    config: DetectionConfig,
+    config: DetectorConfig,
     /// For the whole key, its band, and the part of the band that is listened to.
     detectors: [LevelDetector; 3],
     levels: [AudioBuffer; 3],
@@ -70,7 +70,7 @@ pub struct EssDetector {
 }
 
 impl EssDetector {
-    pub fn new(format: Format, config: DetectionConfig) -> Self {
+    pub fn new(format: Format, config: DetectorConfig) -> Self {
         Self {
             config,
             detectors: std::array::from_fn(|_| LevelDetector::new(format, 0.0)),
@@ -84,7 +84,7 @@ impl EssDetector {
         }
     }
 
-    pub fn reset(&mut self, config: DetectionConfig, settings: &DeesserSettings) {
+    pub fn reset(&mut self, config: DetectorConfig, settings: &DeesserSettings) {
         self.config = config;
         let (size, block_rate_hz) = (config.block_frames(), config.rate_hz / config.block_frames() as f64);
         self.detectors

@@ -15,20 +15,20 @@ const MEMORY_MS: f32 = 150.0;
 /// A block is part of an ess if it is this far past the level at which the cut starts.
 const CLEARLY_AN_ESS_DB: f32 = 4.0;
 
-pub struct Tracker {
+pub struct FrequencyTracker {
     rate_hz: f64,
-    pole: f64,
+    coefficient: f64,
     ratio: f64,
     blocks: [BlockFold<Power>; 2],
     powers: [AudioBuffer; 2],
     difference: AudioBuffer,
 }
 
-impl Tracker {
+impl FrequencyTracker {
     pub fn new(format: Format) -> Self {
         Self {
             rate_hz: format.rate_hz,
-            pole: 0.0,
+            coefficient: 0.0,
             ratio: 0.0,
             blocks: [BlockFold::new(format), BlockFold::new(format)],
             powers: [AudioBuffer::new(format), AudioBuffer::new(format)],
@@ -37,7 +37,7 @@ impl Tracker {
     }
 
     pub fn reset(&mut self, block_frames: usize, first_guess_hz: f32) {
-        self.pole = smoothing_coefficient(MEMORY_MS, self.rate_hz / block_frames as f64);
+        self.coefficient = smoothing_coefficient(MEMORY_MS, self.rate_hz / block_frames as f64);
         self.ratio = (2.0 * (PI * f64::from(first_guess_hz) / self.rate_hz).sin()).powi(2);
         self.blocks.iter_mut().for_each(|blocks| blocks.reset(block_frames));
     }
@@ -57,7 +57,7 @@ impl Tracker {
 
     /// `levels_db` is what the curve is read at for each block, and `threshold_db` where the cut starts.
     #[simd]
-    pub fn track<S: Simd>(
+    pub fn process<S: Simd>(
         &mut self,
         simd: S,
         band: &Delay,
@@ -78,7 +78,7 @@ impl Tracker {
                 };
                 let [power, difference] = self.powers.each_ref().map(total);
                 if power > 0.0 {
-                    self.ratio += self.pole * ((difference / power).min(4.0) - self.ratio);
+                    self.ratio += self.coefficient * ((difference / power).min(4.0) - self.ratio);
                 }
             }
         }

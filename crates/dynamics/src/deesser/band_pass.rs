@@ -11,13 +11,13 @@ use crate::signal::{AudioBuffer, Delay, Format, Smoother};
 
 /// The narrowest band, as the ratio of its edges.
 const NARROWEST: f32 = 1.25;
-/// The highest low edge, and the highest high edge that is still an edge, as shares of the rate.
+/// The highest low edge, and the highest high edge that is still an edge, as fractions of the rate.
 const HIGHEST_LOW_EDGE: f64 = 0.35;
 const HIGHEST_HIGH_EDGE: f64 = 0.46;
 /// How far an adaptive band reaches below and above the tracked frequency.
 const ADAPTIVE_SPREAD: f32 = 1.6;
 /// One over the Q of the bell through which an adaptive detector listens: about two octaves.
-const FOCUS_DAMPING: f64 = 1.5;
+const TRACKING_DAMPING: f64 = 1.5;
 
 /// The band's edges in use. A high edge at Nyquist is no edge.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,30 +32,30 @@ impl Edges {
         let (one, other) = (settings.low_edge_hz, settings.high_edge_hz);
         let low_hz = one.min(other).min((HIGHEST_LOW_EDGE * rate_hz) as f32);
         let high_hz = one.max(other).max(low_hz * NARROWEST);
-        let is_open = high_hz >= DeesserSettings::OPEN_EDGE_HZ.min((HIGHEST_HIGH_EDGE * rate_hz) as f32);
-        Self { low_hz, high_hz: if is_open { rate_hz as f32 / 2.0 } else { high_hz }, rate_hz }
+        let is_high_pass = high_hz >= DeesserSettings::OPEN_EDGE_HZ.min((HIGHEST_HIGH_EDGE * rate_hz) as f32);
+        Self { low_hz, high_hz: if is_high_pass { rate_hz as f32 / 2.0 } else { high_hz }, rate_hz }
     }
 
-    pub fn is_open(&self) -> bool {
+    pub fn is_high_pass(&self) -> bool {
         self.high_hz >= self.rate_hz as f32 / 2.0
     }
 
-    pub fn inside(&self, hz: f32) -> f32 {
+    pub fn clamp(&self, hz: f32) -> f32 {
         hz.max(self.low_hz).min(self.high_hz)
     }
 
     /// The part of the band around a tracked frequency.
     pub fn around(&self, hz: f32) -> Self {
-        let high_hz = self.inside(hz) * ADAPTIVE_SPREAD;
+        let high_hz = self.clamp(hz) * ADAPTIVE_SPREAD;
         let high_hz = if f64::from(high_hz) < HIGHEST_HIGH_EDGE * self.rate_hz {
-            self.inside(high_hz)
+            self.clamp(high_hz)
         } else {
             self.high_hz
         };
-        Self { low_hz: self.inside(self.inside(hz) / ADAPTIVE_SPREAD), high_hz, ..*self }
+        Self { low_hz: self.clamp(self.clamp(hz) / ADAPTIVE_SPREAD), high_hz, ..*self }
     }
 
-    pub fn normalized_frequency(&self) -> [f64; 2] {
+    pub fn normalized(&self) -> [f64; 2] {
         [self.low_hz, self.high_hz].map(|hz| f64::from(hz) / self.rate_hz)
     }
 
@@ -64,8 +64,8 @@ impl Edges {
     }
 
     /// The bell through which an adaptive detector listens.
-    pub fn focus(&self, hz: f32) -> Resonance {
-        Resonance { centre: prewarp(self.inside(hz), self.rate_hz), damping: FOCUS_DAMPING }
+    pub fn tracking_filter(&self, hz: f32) -> Resonance {
+        Resonance { centre: prewarp(self.clamp(hz), self.rate_hz), damping: TRACKING_DAMPING }
     }
 
     /// The notch's bell, whose width stays true near Nyquist.
@@ -82,19 +82,19 @@ pub fn half_length_frames(rate_hz: f64, slope: Slope) -> usize {
 }
 
 /// The linear-phase band-pass. Its edges move by a crossfade between two sets of taps.
-pub struct FirBand {
+pub struct FirBandPass {
     prototypes: [Prototype; 2],
     slope: Slope,
     rate_hz: f64,
     edges: [f64; 2],
-    wanted: [f64; 2],
+    target: [f64; 2],
     taps: Vec<f32>,
     old_taps: Vec<f32>,
     new_weight: Smoother,
     old: AudioBuffer,
 }
 
-impl FirBand {
+impl FirBandPass {
     pub fn new(format: Format) -> Option<Self> {
         let [normal, steep] =
             [Slope::Normal, Slope::Steep].map(|slope| half_length_frames(format.rate_hz, slope));
@@ -103,7 +103,7 @@ impl FirBand {
             slope: Slope::Normal,
             rate_hz: format.rate_hz,
             edges: [0.0; 2],
-            wanted: [0.0; 2],
+            target: [0.0; 2],
             taps: Vec::with_capacity(2 * steep + 1),
             old_taps: Vec::with_capacity(2 * steep + 1),
             new_weight: Smoother::new(format),
@@ -112,20 +112,19 @@ impl FirBand {
     }
 
     pub fn reset(&mut self, slope: Slope, edges: Edges) {
-        (self.slope, self.edges, self.wanted) =
-            (slope, edges.normalized_frequency(), edges.normalized_frequency());
+        (self.slope, self.edges, self.target) = (slope, edges.normalized(), edges.normalized());
         self.prototypes[slope as usize].band_pass(self.edges, &mut self.taps);
         self.new_weight.reset(self.rate_hz, 1.0);
     }
 
     pub fn set_target(&mut self, edges: Edges) {
-        self.wanted = edges.normalized_frequency();
+        self.target = edges.normalized();
         self.start_fade();
     }
 
     fn start_fade(&mut self) {
-        if self.new_weight.steps_left() == 0 && self.wanted != self.edges {
-            self.edges = self.wanted;
+        if self.new_weight.steps_left() == 0 && self.target != self.edges {
+            self.edges = self.target;
             std::mem::swap(&mut self.taps, &mut self.old_taps);
             self.prototypes[self.slope as usize].band_pass(self.edges, &mut self.taps);
             self.new_weight.reset(self.rate_hz, 0.0);
@@ -138,7 +137,7 @@ impl FirBand {
         if self.new_weight.steps_left() > 0 { self.new_weight.steps_left() } else { usize::MAX }
     }
 
-    /// The band of a line's newest chunk, `delay_frames` late in all. The line holds one reach more.
+    /// The band of a line's newest chunk, `delay_frames` late in all. The line holds half the filter's length more.
     #[simd]
     pub fn process<S: Simd>(&mut self, simd: S, line: &Delay, delay_frames: usize, out: &mut AudioBuffer) {
         let before = delay_frames - self.taps.len() / 2;
@@ -152,12 +151,12 @@ impl FirBand {
 }
 
 /// The band-pass with no latency.
-pub struct BiquadBand {
+pub struct BiquadBandPass {
     high_pass: Filter<Elliptic<true>>,
     low_pass: Filter<Elliptic<false>>,
 }
 
-impl BiquadBand {
+impl BiquadBandPass {
     pub fn new(format: Format) -> Self {
         Self { high_pass: Filter::new(format), low_pass: Filter::new(format) }
     }
@@ -175,9 +174,9 @@ impl BiquadBand {
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, is_open: bool) {
+    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, is_high_pass: bool) {
         self.high_pass.process(simd, audio);
-        if !is_open {
+        if !is_high_pass {
             self.low_pass.process(simd, audio);
         }
     }
