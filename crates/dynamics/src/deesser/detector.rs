@@ -2,8 +2,8 @@
 
 use super::prominence::Prominence;
 use super::rumble::Rumble;
-use crate::control::{Curve, GainRamp, LevelDetector, RegionBank, Regions, Routing, StereoLink};
-use crate::settings::{Compressor, Detection, Detector, Limiter};
+use crate::control::{GainRamp, LevelDetector, RegionBank, Routing, StereoLink};
+use crate::settings::{Detection, Detector};
 use crate::signal::decibel::{Quantity, fast_db_to_gain};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format};
@@ -11,36 +11,6 @@ use crate::{ControllerReading, DeesserSettings};
 
 /// Long enough to steady the level of a noise, and short enough to be gone when the vowel starts.
 const AVERAGING_MS: f32 = 5.0;
-const KNEE_DB: f32 = 6.0;
-
-impl DeesserSettings {
-    /// The level on the [curve](Self::curve) at which the cut starts. In relative detection it falls in a
-    /// straight line as the sensitivity rises.
-    pub fn curve_threshold_db(&self) -> f32 {
-        match self.detection {
-            Detection::Relative => 7.0 - 0.24 * self.sensitivity_percent,
-            Detection::Absolute => self.threshold_db,
-        }
-    }
-
-    fn regions(&self) -> Regions {
-        Regions::only(Compressor {
-            threshold_db: self.curve_threshold_db(),
-            ratio: if self.detection == Detection::Relative { f32::INFINITY } else { self.ratio },
-            knee_db: KNEE_DB,
-            range_db: self.range_db,
-            attack_ms: self.attack_ms,
-            release_ms: self.release_ms,
-            ..Compressor::default()
-        })
-    }
-
-    /// The static curve. In absolute detection its level is the band's, in dBFS. In relative detection it is
-    /// how far the band stands above the rest of the voice: vowels lie under -15 dB, and esses over +5 dB.
-    pub fn curve(&self) -> Curve {
-        Curve::new(&self.regions(), &Limiter::default())
-    }
-}
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct DetectorConfig {

@@ -3,7 +3,8 @@
 use num_complex::Complex64;
 
 use super::band_pass::half_length_frames;
-use super::{Cut, Tuning};
+use super::config::Cut;
+use super::tuning::Tuning;
 use crate::DeesserSettings;
 use crate::filter::designs::{BandPass, BandShelf, Elliptic};
 use crate::filter::equiripple::Prototype;

@@ -1,0 +1,192 @@
+//! The de-esser's signal path, put together.
+
+use super::band_pass::half_length_frames;
+use super::config::DeesserConfig;
+use super::cut_filter::CutFilter;
+use super::detector::EssDetector;
+use super::edges::Edges;
+use super::frequency_tracker::FrequencyTracker;
+use super::key_filter::KeyFilter;
+use super::tuning::Tuning;
+use crate::DeesserSettings;
+use crate::control::{ControllerConfig, GainRamp};
+use crate::engine::{Context, Core, Latency, Report, Reports};
+use crate::filter::Filter;
+use crate::filter::designs::BandPass;
+use crate::settings::{Common, Slope};
+use crate::signal::vector::*;
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother};
+
+/// The filters follow the tracker only once it has moved by this factor, so that they rest between esses.
+const RETUNE_FACTOR: f32 = 1.03;
+
+pub struct DeesserCore {
+    config: DeesserConfig,
+    tuning: Tuning,
+    threshold_db: f32,
+    input: Delay,
+    key: Delay,
+    key_filter: KeyFilter,
+    band: Delay,
+    /// Under Adaptive, it narrows the band to what the detector hears.
+    tracking_filter: Filter<BandPass>,
+    tracked_band: AudioBuffer,
+    detector: EssDetector,
+    tracker: FrequencyTracker,
+    frames_to_retune: usize,
+    cut_filter: CutFilter,
+}
+
+impl Core for DeesserCore {
+    type Settings = DeesserSettings;
+    type Config = DeesserConfig;
+
+    fn common(settings: &DeesserSettings) -> &Common {
+        &settings.common
+    }
+
+    fn config(context: Context, settings: &DeesserSettings) -> DeesserConfig {
+        DeesserConfig::new(context, settings)
+    }
+
+    fn latency(config: &DeesserConfig) -> Latency {
+        Latency { process_frames: config.latency_frames(), post_process_frames: 0 }
+    }
+
+    fn longest_latency_frames(rate_hz: f64) -> usize {
+        half_length_frames(rate_hz, Slope::Steep).max(DeesserSettings::MOST_TAPS)
+            + ControllerConfig::longest_delay_frames(rate_hz)
+    }
+
+    fn new(format: Format, config: &DeesserConfig) -> Option<Self> {
+        let longest = Self::longest_latency_frames(format.rate_hz);
+        Some(Self {
+            config: *config,
+            tuning: Tuning::new(format.rate_hz, &DeesserSettings::default(), None),
+            threshold_db: 0.0,
+            input: Delay::new(format, 2 * longest),
+            key: Delay::new(format, 2 * longest),
+            key_filter: KeyFilter::new(format)?,
+            band: Delay::new(format, longest),
+            tracking_filter: Filter::new(format),
+            tracked_band: AudioBuffer::new(format),
+            detector: EssDetector::new(format, config.detector),
+            tracker: FrequencyTracker::new(format),
+            frames_to_retune: 0,
+            cut_filter: CutFilter::new(format)?,
+        })
+    }
+
+    fn reset(&mut self, config: &DeesserConfig, settings: &DeesserSettings) {
+        let rate_hz = config.rate_hz();
+        let first_guess_hz = Edges::new(rate_hz, settings).clamp(settings.notch_hz);
+        (self.config, self.threshold_db) = (*config, settings.curve_threshold_db());
+        self.tuning = Tuning::new(rate_hz, settings, config.adaptive.then_some(first_guess_hz));
+        let longest_filter = half_length_frames(rate_hz, config.slope).max(config.taps.as_slice().len());
+        self.input.reset(config.latency_frames() + longest_filter);
+        self.key.reset(config.latency_frames() + longest_filter);
+        self.key_filter.reset(config, self.tuning.edges);
+        self.band.reset(config.lookahead_frames + 1);
+        self.tracking_filter.reset(rate_hz, self.tuning.tracking_filter());
+        self.detector.reset(config.detector, settings);
+        self.tracker.reset(config.detector.block_frames(), first_guess_hz);
+        self.frames_to_retune = Smoother::length(rate_hz);
+        self.cut_filter.reset(config, &self.tuning);
+    }
+
+    fn set_params(&mut self, settings: &DeesserSettings) {
+        self.tuning = Tuning::new(self.config.rate_hz(), settings, self.tuning.tracked_hz);
+        self.threshold_db = settings.curve_threshold_db();
+        self.detector.set_params(settings);
+        self.retune_filters();
+    }
+
+    fn copy_state_from(&mut self, old: &Self) {
+        self.detector.copy_state_from(&old.detector);
+        // A tracker that ran only for a display must not shape the sound.
+        if old.config.adaptive {
+            self.tracker.copy_state_from(&old.tracker);
+        }
+    }
+
+    fn max_chunk_frames(&self) -> usize {
+        let retune = if self.config.adaptive { self.frames_to_retune } else { usize::MAX };
+        retune.min(self.key_filter.max_chunk_frames()).min(self.cut_filter.max_chunk_frames())
+    }
+
+    #[simd]
+    fn process<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+        is_metered: bool,
+    ) {
+        self.input.push(audio.view());
+        key.inspect(|&key| self.key.push(key));
+        self.detect(simd, key.is_some());
+        if self.config.adaptive || is_metered {
+            let (processed, levels_db) = (self.config.detector.routing.processed, self.detector.levels_db());
+            self.tracker.process(simd, &self.band, processed, levels_db, self.threshold_db);
+        } else {
+            self.tracker.skip(audio.frames());
+        }
+        let band = self.band.view(self.config.lookahead_frames);
+        if self.config.listens {
+            audio.copy_from(band);
+            if self.config.adaptive {
+                self.tracking_filter.process(simd, audio);
+            }
+        } else {
+            self.cut_filter.process(simd, &self.input, band, self.detector.ramp(), audio);
+        }
+        if self.config.adaptive {
+            self.follow_tracker(audio.frames());
+        }
+    }
+
+    fn report(&self, reports: &mut Reports) {
+        let lag_frames = GainRamp::lag_frames(self.config.detector.block_frames());
+        reports[0] = Some(Report { control: self.detector.reading(), lag_frames, limiter_lag_frames: 0 });
+    }
+
+    fn sibilance_hz(&self) -> f32 {
+        self.tuning.edges.clamp(self.tuning.tracked_hz.unwrap_or_else(|| self.tracker.hz()))
+    }
+}
+
+impl DeesserCore {
+    #[simd]
+    fn detect<S: Simd>(&mut self, simd: S, is_keyed: bool) {
+        let key = if is_keyed { &self.key } else { &self.input };
+        let wideband = key.view(self.config.filter_frames);
+        let band = self.band.advance(wideband.channels(), wideband.frames());
+        self.key_filter.process(simd, key, band);
+        let tracked_band = (self.config.adaptive && !self.config.listens).then(|| {
+            self.tracked_band.copy_from(band.view());
+            self.tracking_filter.process(simd, &mut self.tracked_band);
+            self.tracked_band.view()
+        });
+        self.detector.process(simd, wideband, band.view(), tracked_band);
+    }
+
+    fn follow_tracker(&mut self, frames: usize) {
+        self.frames_to_retune -= frames;
+        if self.frames_to_retune == 0 {
+            self.frames_to_retune = Smoother::length(self.config.rate_hz());
+            let hz = self.tracker.hz();
+            if self.tuning.tracked_hz.is_some_and(|old_hz| hz.max(old_hz) > hz.min(old_hz) * RETUNE_FACTOR) {
+                self.tuning.tracked_hz = Some(hz);
+                self.retune_filters();
+            }
+        }
+    }
+
+    fn retune_filters(&mut self) {
+        self.key_filter.set_target(self.tuning.edges);
+        self.tracking_filter.set_target(self.tuning.tracking_filter());
+        if !self.config.listens {
+            self.cut_filter.set_target(&self.tuning);
+        }
+    }
+}
