@@ -25,6 +25,7 @@ mod deprecated;
 mod dynamics;
 mod engine;
 mod filter;
+pub mod learn;
 mod limiter;
 mod multiband;
 mod param;
