@@ -46,6 +46,22 @@ fn replace(path: &Path, text: &str) -> io::Result<()> {
     Ok(())
 }
 
+/// Gives a preset file another path. It never replaces a different file.
+pub fn rename(from: &Path, to: &Path) -> Result<(), Error> {
+    // Where names ignore case, a change of case alone finds the file itself at `to`.
+    let is_itself =
+        !to.is_symlink() && !from.is_symlink() && fs::canonicalize(from).ok() == fs::canonicalize(to).ok();
+    if to.symlink_metadata().is_ok() && !is_itself && from != to {
+        return Err(Error::new("there is already a preset of that name").in_file(to));
+    }
+    fs::rename(from, to).map_err(|error| Error::new(error).in_file(from))
+}
+
+/// Deletes a preset file. Of a link, only the link goes.
+pub fn delete(path: &Path) -> Result<(), Error> {
+    fs::remove_file(path).map_err(|error| Error::new(error).in_file(path))
+}
+
 /// Where the user's own presets for this processor live. The folder may not exist yet.
 pub fn user_folder<S: Settings>() -> Option<PathBuf> {
     let from_variable = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());

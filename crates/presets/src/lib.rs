@@ -13,7 +13,7 @@ mod text;
 mod write;
 
 pub use factory::{Preset, factory};
-pub use files::{list, load, load_taps, save, user_folder};
+pub use files::{delete, list, load, load_taps, rename, save, user_folder};
 pub use read::{nearest, parse};
 pub use taps::parse_taps;
 pub use write::to_toml;

@@ -2,7 +2,7 @@ use std::fs;
 use std::path::Path;
 
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
-use plimsoll_presets::{factory, id_of, list, load, parse, save, to_toml};
+use plimsoll_presets::{delete, factory, id_of, list, load, parse, rename, save, to_toml};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -109,4 +109,21 @@ proptest! {
         comes_back::<DeesserSettings>(&normals, &table.iter().map(|tap| tap.powi(15)).collect::<Vec<_>>());
         comes_back::<MultibandSettings>(&normals, &[]);
     }
+}
+
+#[test]
+fn a_rename_never_replaces_another_preset_and_a_delete_takes_only_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second, third] =
+        ["First.toml", "Second.toml", "Third.toml"].map(|name| folder.path().join(name));
+    fs::write(&first, "ratio = 2").unwrap();
+    fs::write(&second, "ratio = 5").unwrap();
+    assert!(rename(&first, &second).unwrap_err().to_string().contains("already a preset"));
+    assert_eq!((rename(&first, &first), rename(&first, &third)), (Ok(()), Ok(())));
+    let ratios = [&second, &third].map(|path| load::<DynamicsSettings>(path).unwrap().compressor.ratio);
+    assert_eq!(ratios, [5.0, 2.0]);
+
+    assert!(delete(&first).unwrap_err().to_string().contains("First.toml"));
+    delete(&second).unwrap();
+    assert_eq!(list(folder.path()), [("Third".to_owned(), third)]);
 }
