@@ -1,16 +1,18 @@
 //! What every widget, plot and page is handed to draw one frame.
 
-use egui::{Id, Painter, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
+use egui::{Context, Id, Painter, Popup, Pos2, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use plimsoll_dynamics::Settings;
 
 use crate::analysis::Analysis;
-use crate::session::Session;
+use crate::preferences::Preferences;
+use crate::session::{EditKind, Session};
 
 /// A drag or a run of wheel steps. It keeps its own unrounded value, so that small moves add up.
 pub struct DragState {
     pub id: Id,
     pub pointer: Pos2,
-    pub value: f32,
+    /// A handle's place. A knob's normalised value is in `x`.
+    pub value: Pos2,
     /// The wheel has no release, so its gesture ends after a pause.
     pub until_seconds: f64,
 }
@@ -22,6 +24,8 @@ pub struct UiContext<'a, S> {
     pub drag_state: &'a mut Option<DragState>,
     /// Shift is down.
     pub is_fine: bool,
+    /// Where the plots and the meters are.
+    pub display: Rect,
 }
 
 /// The index of a parameter that a page names. The tests open every tab, so a wrong id cannot ship.
@@ -32,6 +36,13 @@ pub fn index<S: Settings>(id: &str) -> usize {
 /// No control takes the keyboard's focus, so the keys stay the host's.
 pub const CLICK: Sense = Sense::CLICK;
 pub const DRAG: Sense = Sense::CLICK.union(Sense::DRAG);
+
+/// Whether the window needs the keyboard: while a value is typed, and while Escape has a menu or a dialog to close.
+pub fn wants_keys(context: &Context) -> bool {
+    context.text_edit_focused()
+        || Popup::is_any_open(context)
+        || context.memory(|memory| memory.top_modal_layer().is_some())
+}
 
 impl<S: Settings> UiContext<'_, S> {
     pub fn painter(&self) -> Painter {
@@ -50,7 +61,15 @@ impl<S: Settings> UiContext<'_, S> {
     }
 
     pub fn toggle(&mut self, index: usize) {
-        self.session.set(index, f32::from(!self.is_on(index)));
+        self.session.edit(index, f32::from(!self.is_on(index)), EditKind::Jump);
+    }
+
+    pub fn reset(&mut self, index: usize) {
+        self.session.edit(index, self.session.param(index).default_value(), EditKind::Jump);
+    }
+
+    pub fn preferences(&mut self) -> &mut Preferences {
+        &mut self.session.saved.preferences
     }
 
     pub fn open_tab(&mut self, name: &str) {

@@ -13,11 +13,11 @@ use crate::context::{DragState, UiContext};
 use crate::pages::{Page, PageLayout};
 use crate::plots::paint::shade;
 use crate::session::Session;
+use crate::widgets::panel::TABS_HEIGHT;
 use crate::{Feed, HasEditor, Host, Window, theme, widgets};
 
 const HEADER_HEIGHT: f32 = 44.0;
 const FOOTER_HEIGHT: f32 = 28.0;
-const TABS_HEIGHT: f32 = 34.0;
 
 /// The editor of a processor. Keep it while its window is closed, and undo is kept too.
 pub struct Editor<P: HasEditor> {
@@ -74,8 +74,10 @@ impl<P: HasEditor> Editor<P> {
         let before = (*self.session.settings(), self.session.saved.clone());
 
         let analysis = self.analysis.get_or_insert_with(|| Analysis::new(self.feed.clone()));
-        analysis.advance(now_seconds, self.page.options(&before.0));
+
         let latency_frames = P::latency_frames_for(analysis.rate_hz, &before.0);
+        let history_seconds = self.session.saved.preferences.history_seconds();
+        analysis.advance(now_seconds, self.page.options(&before.0), latency_frames, history_seconds);
 
         let whole = Rect::from_min_size(
             ui.max_rect().min,
@@ -94,12 +96,13 @@ impl<P: HasEditor> Editor<P> {
             analysis,
             drag_state: &mut self.drag_state,
             is_fine: self.shift_is_down,
+            display,
         };
-        let (tabs, knobs) = widgets::panel::frame(cx, panel, TABS_HEIGHT);
+        let (tabs, knobs) = widgets::panel::frame(cx, panel);
         let status = chrome::footer(cx, footer, latency_frames);
-        self.page.show(cx, &PageLayout { display, tabs, knobs, status });
+        self.page.show(cx, &PageLayout { tabs, knobs, status });
         chrome::header(cx, header, P::Settings::NAME, &mut self.presets);
-        chrome::notices(cx, display);
+        chrome::notices(cx);
 
         let changed = before.0 != *cx.session.settings() || before.1 != cx.session.saved;
         if changed || cx.analysis.is_moving() {

@@ -1,28 +1,24 @@
 //! The way from the audio thread to the displays: lock-free rings, filled only while an editor is open.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use plimsoll_dynamics::{ControllerReading, Processor, Reading};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-/// How much of the past the displays show.
-pub(crate) const HISTORY_SECONDS: usize = 6;
 /// How long the editor may stall before audio is missed.
 const RING_SECONDS: f64 = 0.5;
 const RING_READINGS: usize = 512;
 /// Under anything that a display can show.
 const SILENCE: f32 = 1e-6;
-/// After this much silence every display is empty, and there is nothing more to draw.
-const REST_AFTER_SECONDS: f64 = HISTORY_SECONDS as f64 + 1.0;
 
 /// The editor's end of the rings.
 pub(crate) struct Receiver {
     pub channels: usize,
     pub readings: Consumer<Reading>,
-    /// The input or the key, mixed down to two channels.
-    pub source: Consumer<[f32; 2]>,
+    /// Whole frames: the input's channels, and then as many of the key's.
+    pub input: Consumer<f32>,
     /// Whole frames, interleaved.
     pub output: Consumer<f32>,
 }
@@ -30,7 +26,8 @@ pub(crate) struct Receiver {
 /// What one plugin instance's audio thread and editor share.
 pub struct Feed {
     open: AtomicBool,
-    wants_key: AtomicBool,
+    /// After this much silence every display is empty, and there is nothing more to draw.
+    rest_after_seconds: AtomicUsize,
     missed: AtomicBool,
     /// The bits of an `f64`.
     rate_hz: AtomicU64,
@@ -44,7 +41,7 @@ impl Feed {
     pub fn new(wake: impl Fn() + Send + Sync + 'static) -> Arc<Self> {
         Arc::new(Self {
             open: AtomicBool::new(false),
-            wants_key: AtomicBool::new(false),
+            rest_after_seconds: AtomicUsize::new(0),
             missed: AtomicBool::new(false),
             rate_hz: AtomicU64::new(48e3f64.to_bits()),
             receiver: Mutex::new(None),
@@ -56,23 +53,22 @@ impl Feed {
     pub fn tap(self: &Arc<Self>, rate_hz: f64, channels: usize) -> Tap {
         let frames = (rate_hz * RING_SECONDS) as usize;
         let (readings, readings_out) = RingBuffer::new(RING_READINGS);
-        let (source, source_out) = RingBuffer::new(frames);
+        let (input, input_out) = RingBuffer::new(frames * 2 * channels);
         let (output, output_out) = RingBuffer::new(frames * channels);
         let mut receiver = self.receiver();
-        *receiver =
-            Some(Receiver { channels, readings: readings_out, source: source_out, output: output_out });
+        *receiver = Some(Receiver { channels, readings: readings_out, input: input_out, output: output_out });
         self.rate_hz.store(rate_hz.to_bits(), Relaxed);
         (self.wake)();
-        let rest_after_frames = (rate_hz * REST_AFTER_SECONDS) as usize;
+        let (feed, frames_per_second) = (self.clone(), rate_hz as usize);
         Tap {
-            feed: self.clone(),
+            feed,
             channels,
+            frames_per_second,
             readings,
             unsent: None,
-            source,
+            input,
             output,
-            rest_after_frames,
-            silent_frames: rest_after_frames,
+            silent_frames: usize::MAX,
         }
     }
 
@@ -88,8 +84,8 @@ impl Feed {
         self.open.store(open, Relaxed);
     }
 
-    pub(crate) fn want_key(&self, wanted: bool) {
-        self.wants_key.store(wanted, Relaxed);
+    pub(crate) fn set_history_seconds(&self, seconds: usize) {
+        self.rest_after_seconds.store(seconds + 1, Relaxed);
     }
 
     /// Whether any output found its ring full since the last call.
@@ -105,9 +101,9 @@ pub struct Tap {
     readings: Producer<Reading>,
     /// Readings that found the ring full, merged, so that no peak is lost.
     unsent: Option<Reading>,
-    source: Producer<[f32; 2]>,
+    input: Producer<f32>,
     output: Producer<f32>,
-    rest_after_frames: usize,
+    frames_per_second: usize,
     silent_frames: usize,
 }
 
@@ -141,26 +137,23 @@ impl Tap {
         let frames = audio.iter().map(|channel| channel.len()).min().unwrap_or(0);
         let silent = is_silent(audio) && is_silent(key);
         self.silent_frames = if silent { self.silent_frames.saturating_add(frames) } else { 0 };
-        if self.silent_frames > self.rest_after_frames {
+        if self.silent_frames > self.feed.rest_after_seconds.load(Relaxed) * self.frames_per_second {
             return engine.process(audio, key);
         }
 
-        if self.feed.wants_key.load(Relaxed) {
-            push_downmixed(&mut self.source, key, frames);
-        } else {
-            push_downmixed(&mut self.source, audio, frames);
-        }
+        let channels = self.channels;
+        push_frames(&mut self.input, frames, 2 * channels, |channel| match channel.checked_sub(channels) {
+            None => audio.get(channel).map(|samples| &**samples),
+            Some(channel) => key.get(channel % key.len().max(1)).copied(),
+        });
         engine.process_metered(audio, key, &mut |reading| {
             let reading = self.unsent.take().map_or(*reading, |unsent| merge(unsent, reading));
             self.unsent = self.readings.push(reading).err().map(|_| reading);
         });
-        match self.output.write_chunk_uninit(frames * self.channels) {
-            Ok(chunk) => {
-                let (audio, channels) = (&*audio, self.channels);
-                let frame = |at| (0..channels).map(move |channel| audio.get(channel).map_or(0.0, |x| x[at]));
-                chunk.fill_from_iter((0..frames).flat_map(frame));
-            }
-            Err(_) => self.feed.missed.store(true, Relaxed),
+        if !push_frames(&mut self.output, frames, channels, |channel| {
+            audio.get(channel).map(|samples| &**samples)
+        }) {
+            self.feed.missed.store(true, Relaxed);
         }
         self.wake();
     }
@@ -170,20 +163,22 @@ fn is_silent(channels: &[impl AsRef<[f32]>]) -> bool {
     channels.iter().all(|channel| channel.as_ref().iter().all(|x| x.abs() < SILENCE))
 }
 
-/// Two channels and not one, so that sound which is out of phase still shows in a spectrum.
-fn push_downmixed(ring: &mut Producer<[f32; 2]>, channels: &[impl AsRef<[f32]>], frames: usize) {
-    let Ok(chunk) = ring.write_chunk_uninit(frames.min(ring.slots())) else { return };
-    chunk.fill_from_iter(
-        (0..frames).map(|at| downmix(channels.iter().map(|x| *x.as_ref().get(at).unwrap_or(&0.0)))),
-    );
-}
-
-/// One frame of any width as two channels.
-pub(crate) fn downmix(mut frame: impl Iterator<Item = f32>) -> [f32; 2] {
-    let left = frame.next().unwrap_or(0.0);
-    let mut pair = [left, frame.next().unwrap_or(left)];
-    frame.enumerate().for_each(|(channel, x)| pair[channel % 2] += x);
-    pair
+/// Interleaves all of the frames, with zeros for what is missing. Gives false, and pushes none, if they do not fit.
+fn push_frames<'a>(
+    ring: &mut Producer<f32>,
+    frames: usize,
+    width: usize,
+    channel: impl Fn(usize) -> Option<&'a [f32]>,
+) -> bool {
+    let Ok(mut chunk) = ring.write_chunk(frames * width) else { return false };
+    // The ring's length is a whole number of frames, so each part is too.
+    let (first, second) = chunk.as_mut_slices();
+    for index in 0..width {
+        let slots = first.chunks_exact_mut(width).chain(second.chunks_exact_mut(width));
+        slots.zip(channel(index).unwrap_or_default()).for_each(|(frame, &sample)| frame[index] = sample);
+    }
+    chunk.commit_all();
+    true
 }
 
 fn merge_control(first: ControllerReading, mut second: ControllerReading) -> ControllerReading {

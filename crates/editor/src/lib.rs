@@ -11,11 +11,14 @@ mod feed;
 mod host;
 mod pages;
 mod plots;
+mod preferences;
 mod saved;
 mod session;
 mod theme;
+mod undo;
 mod widgets;
 
+pub use context::wants_keys;
 pub use editor::Editor;
 pub use egui;
 pub use feed::{Feed, Tap};

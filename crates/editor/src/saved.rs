@@ -3,6 +3,8 @@
 use egui::{Vec2, vec2};
 use serde::{Deserialize, Serialize};
 
+use crate::preferences::Preferences;
+
 /// The window's size in points, and how much larger than the system's scale a point is drawn.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -65,6 +67,7 @@ pub struct Saved {
     pub band: usize,
     /// How far below 0 dB the displays reach, if the user has said.
     pub depth_db: Option<u8>,
+    pub preferences: Preferences,
 }
 
 impl Default for Saved {
@@ -78,6 +81,7 @@ impl Default for Saved {
             tab: String::new(),
             band: 0,
             depth_db: None,
+            preferences: Preferences::default(),
         }
     }
 }

@@ -4,38 +4,37 @@ use plimsoll_dynamics::{Param, Settings, TableError};
 
 use crate::Host;
 use crate::saved::Saved;
+use crate::undo::{Snapshot, UndoStack, UndoStep};
 
-const MOST_UNDO_STEPS: usize = 200;
+/// These belong to the track, and not to a preset or to a side of a comparison.
+pub const TRACK_IDS: [&str; 3] = ["bypass", "gain-match", "fixed-latency"];
 /// How long an edit is shown while the host has not yet taken it up.
 const PENDING_SECONDS: f64 = 0.5;
 
-#[derive(Clone, PartialEq)]
-struct Snapshot<S> {
-    settings: S,
-    preset: Option<String>,
+#[derive(Clone, Copy, PartialEq)]
+pub enum EditKind {
+    /// One step of a drag, or of the wheel.
+    Move,
+    /// A value that was typed, picked or reset.
+    Jump,
 }
 
-/// Only what differs between the two is undone, so what the host has automated since is left alone.
-struct UndoStep<S> {
-    before: Snapshot<S>,
-    after: Snapshot<S>,
+/// What the user has asked of one parameter.
+pub struct Edit<S> {
+    pub index: usize,
+    pub value: f32,
+    pub kind: EditKind,
+    /// The settings when the gesture began, and now.
+    pub before: S,
+    pub now: S,
 }
 
-#[derive(Default)]
-struct UndoStack<S> {
-    done: Vec<UndoStep<S>>,
-    undone: Vec<UndoStep<S>>,
-}
-
-impl<S: Settings> UndoStack<S> {
-    fn push(&mut self, step: UndoStep<S>) {
-        if step.before != step.after {
-            if self.done.len() == MOST_UNDO_STEPS {
-                self.done.remove(0);
-            }
-            self.done.push(step);
-            self.undone.clear();
-        }
+impl<S: Settings> Edit<S> {
+    /// The settings with that parameter changed, and no other.
+    pub fn alone(&self) -> S {
+        let mut settings = self.now;
+        settings.set(self.index, self.value);
+        settings
     }
 }
 
@@ -54,6 +53,10 @@ pub struct Session<S> {
     /// The edit under way, and the parameters that it has begun with the host.
     open: Option<UndoStep<S>>,
     held: Vec<usize>,
+    /// A parameter that is set only while the pointer is down, and the value that it goes back to.
+    momentary: Option<(usize, f32)>,
+    /// Gives the settings that follow from an edit. A page whose parameters depend on each other replaces it.
+    pub constraints: fn(&Edit<S>) -> S,
     /// For side A and side B.
     steps: [UndoStack<S>; 2],
     pub saved: Saved,
@@ -72,6 +75,8 @@ impl<S: Settings> Session<S> {
             now_seconds: 0.0,
             open: None,
             held: Vec::new(),
+            momentary: None,
+            constraints: Edit::alone,
             steps: Default::default(),
             saved: Saved::default(),
             stored: Default::default(),
@@ -158,6 +163,24 @@ impl<S: Settings> Session<S> {
         }
     }
 
+    /// Sets a parameter from its control, with whatever must change with it.
+    pub fn edit(&mut self, index: usize, value: f32, kind: EditKind) {
+        let (value, before) = (self.param(index).clamp(value), self.step().before.settings);
+        self.set_all(&(self.constraints)(&Edit { index, value, kind, before, now: self.settings }));
+    }
+
+    pub fn set_all(&mut self, settings: &S) {
+        self.apply(&self.settings.clone(), settings);
+    }
+
+    /// Sets a parameter until the gestures end.
+    pub fn set_momentarily(&mut self, index: usize, value: f32) {
+        if self.momentary.is_none() {
+            self.momentary = Some((index, self.get(index)));
+            self.set(index, value);
+        }
+    }
+
     /// An error changes nothing.
     pub fn set_table(&mut self, values: &[f32]) -> Result<(), TableError> {
         if values != self.settings.table() {
@@ -176,6 +199,9 @@ impl<S: Settings> Session<S> {
     }
 
     fn release(&mut self) -> Option<UndoStep<S>> {
+        if let Some((index, value)) = self.momentary.take() {
+            self.set(index, value);
+        }
         self.held.drain(..).for_each(|index| self.host.end(index));
         self.open.take().inspect(|step| {
             if step.before.settings.table() != step.after.settings.table() {
@@ -205,19 +231,27 @@ impl<S: Settings> Session<S> {
         }
     }
 
-    /// These settings with the present bypass, which belongs to the mix and not to a preset or a side.
-    pub fn with_present_bypass(&self, mut settings: S) -> S {
-        if let Some(bypass) = S::index_of("bypass") {
-            settings.set(bypass, self.get(bypass));
+    /// These settings with the present values of [`TRACK_IDS`].
+    pub fn with_track_settings(&self, mut settings: S) -> S {
+        for index in TRACK_IDS.into_iter().filter_map(S::index_of) {
+            settings.set(index, self.get(index));
         }
         settings
+    }
+
+    /// Follows a preset to its new name, or to none, on both sides and in every step of undo.
+    pub fn rename_preset(&mut self, from: &str, to: Option<&str>) {
+        let steps = self.steps.iter_mut().flat_map(|stack| stack.done.iter_mut().chain(&mut stack.undone));
+        let names = steps.flat_map(|step| [&mut step.before.preset, &mut step.after.preset]);
+        for name in names.chain(&mut self.saved.presets).filter(|name| name.as_deref() == Some(from)) {
+            *name = to.map(str::to_owned);
+        }
     }
 
     pub fn load_preset(&mut self, name: Option<&str>, settings: S) {
         self.end_gestures();
         self.step().after.preset = name.map(str::to_owned);
-        let (from, to) = (self.settings, self.with_present_bypass(settings));
-        self.apply(&from, &to);
+        self.set_all(&self.with_track_settings(settings));
         *self.saved.preset() = name.map(str::to_owned);
         self.end_gestures();
     }
@@ -257,7 +291,7 @@ impl<S: Settings> Session<S> {
     /// The side that is not heard. Until the first comparison it is the same as the one that is.
     fn other_side(&mut self) -> Result<Snapshot<S>, plimsoll_presets::Error> {
         let Some(text) = &self.saved.other_side else { return Ok(self.snapshot()) };
-        let settings = self.with_present_bypass(plimsoll_presets::parse(text.as_bytes())?);
+        let settings = self.with_track_settings(plimsoll_presets::parse(text.as_bytes())?);
         Ok(Snapshot { settings, preset: self.saved.presets[usize::from(!self.saved.on_b)].clone() })
     }
 

@@ -17,7 +17,7 @@ use plimsoll_test_support::with;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const USAGE: &str = "Usage: pictures FOLDER [only=dynamics|deesser|multiband] [size=WxH] [scale=N] \
-                     [tab=NAME] [sound=FILE.wav] [until=SECONDS] [click=X,Y].. [PARAMETER=VALUE]..";
+                     [tab=NAME] [sound=FILE.wav] [until=SECONDS] [click=X,Y].. [hover=X,Y]  [PARAMETER=VALUE]..";
 const FRAME_SECONDS: f64 = 1.0 / 30.0;
 
 /// What to draw. With no options it is the manual's pictures.
@@ -81,6 +81,8 @@ impl Order {
         let until_seconds = self.get("until").map_or(Ok(scene.until_seconds), str::parse)?;
         let mut clicks = self.all("click").map(|at| pair(at, ',')).collect::<Result<Vec<_>>>()?.into_iter();
 
+        let mut hover = self.get("hover").map(|at| pair(at, ',')).transpose()?;
+
         let saved = serde_json::json!({ "presets": [scene.preset, null], "tab": self.get("tab").unwrap_or_default(), "band": 1 });
         let mut harness = EditorHarness::<P>::new(settings, &saved.to_string());
         let (context, mut atlas, mut shapes) = (Context::default(), Atlas::default(), Vec::new());
@@ -92,7 +94,10 @@ impl Order {
             };
             let buffer: [Vec<f32>; 2] = sound.each_ref().map(looped);
             harness.play([&buffer[0], &buffer[1]], &[]);
-            let events = (frame % 20 == 19).then(|| clicks.next()).flatten().map_or(Vec::new(), click);
+            let mut events = (frame % 20 == 19).then(|| clicks.next()).flatten().map_or(Vec::new(), click);
+            if frame % 20 == 0 && clicks.len() == 0 {
+                events.extend(hover.take().map(Event::PointerMoved));
+            }
             let mut output = harness.frame(&context, size, scale, frame as f64 * FRAME_SECONDS, events);
             atlas.update(&mut output.textures_delta);
             shapes = output.shapes;

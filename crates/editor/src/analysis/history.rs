@@ -1,55 +1,87 @@
-//! The last few seconds of readings, in columns that keep each one's extremes.
+//! The last half minute of readings, in columns that keep each one's extremes.
 
 use std::collections::VecDeque;
 
-use plimsoll_dynamics::{MultibandSettings, Reading};
+use plimsoll_dynamics::{ControllerReading, MultibandSettings, Reading};
 
-use super::to_db;
-use crate::feed::{HISTORY_SECONDS, merge};
+use super::{SILENT_DB, to_db};
+use crate::feed::merge;
 
-/// A column outlasts half a cycle of the lowest bass, so a steady note draws a steady line.
-const COLUMNS_PER_SECOND: usize = 60;
-const SHOWN_COLUMNS: usize = HISTORY_SECONDS * COLUMNS_PER_SECOND;
+const COLUMNS_PER_SECOND: usize = 180;
+const LONGEST_SECONDS: usize = 30;
+/// How many points a trace has across the plot, at any zoom.
+const POINTS: usize = 360;
+/// A point spans at least half a cycle of the lowest bass, so a steady note draws a steady line.
+const LEAST_COLUMNS: usize = 3;
 /// The most that the picture may trail the sound.
-const SPARE_COLUMNS: usize = 12;
+const SPARE_COLUMNS: usize = 36;
+const MOST_COLUMNS: usize = (LONGEST_SECONDS + 1) * COLUMNS_PER_SECOND;
 /// Sound comes a buffer at a time. The picture catches up over about this long, and so scrolls evenly.
 const CATCH_UP_SECONDS: f32 = 0.05;
 
+/// What is drawn at one place.
 #[derive(Clone, Copy)]
-pub struct Column {
+pub struct Point {
     /// After the input gain, as the curve sees it.
     pub input_db: f32,
     pub output_db: f32,
+    /// The detector's level, on the threshold's scale.
+    pub level_db: f32,
     pub reduction_db: f32,
-    pub band_reductions_db: [f32; MultibandSettings::MOST_BANDS],
 }
 
-impl Column {
-    fn new(reading: &Reading, input_gain_db: f32) -> Self {
+impl Point {
+    const SILENT: Self =
+        Self { input_db: SILENT_DB, output_db: SILENT_DB, level_db: SILENT_DB, reduction_db: 0.0 };
+
+    fn extremes(self, other: Self) -> Self {
+        let is_deeper = other.reduction_db.abs() > self.reduction_db.abs();
         Self {
-            input_db: to_db(reading.input_peak) + input_gain_db,
-            output_db: to_db(reading.output_peak),
-            reduction_db: reading.control.reduction_db,
-            band_reductions_db: reading.bands.map(|band| band.reduction_db),
+            input_db: self.input_db.max(other.input_db),
+            output_db: self.output_db.max(other.output_db),
+            level_db: self.level_db.max(other.level_db),
+            reduction_db: if is_deeper { other.reduction_db } else { self.reduction_db },
         }
     }
 }
 
-pub struct History {
-    /// Newest first.
-    columns: VecDeque<Column>,
-    unfinished: Option<Reading>,
-    /// How much of a column the readings so far have filled.
-    filled: f64,
-    /// How many of the newest columns are still past the right edge.
+#[derive(Clone, Copy)]
+struct Column {
+    input_db: f32,
+    output_db: f32,
+    control: ControllerReading,
+    bands: [ControllerReading; MultibandSettings::MOST_BANDS],
+}
+
+impl Column {
+    fn new(reading: &Reading, input_gain_db: f32) -> Self {
+        let (input_db, output_db) = (to_db(reading.input_peak) + input_gain_db, to_db(reading.output_peak));
+        Self { input_db, output_db, control: reading.control, bands: reading.bands }
+    }
+
+    fn point(&self, band: Option<usize>) -> Point {
+        let control = band.map_or(&self.control, |band| &self.bands[band]);
+        let Self { input_db, output_db, .. } = *self;
+        Point { input_db, output_db, level_db: control.level_db, reduction_db: control.reduction_db }
+    }
+}
+
+#[derive(Clone, Default)]
+struct Columns {
+    newest_first: VecDeque<Column>,
+    /// How many there have ever been. A point keeps its columns as it scrolls, and so does not flicker.
+    count: usize,
+    /// How many of the newest are still past the right edge.
     behind: f32,
 }
 
-impl Default for History {
-    fn default() -> Self {
-        let columns = vec![Column::new(&Reading::default(), 0.0); SHOWN_COLUMNS + SPARE_COLUMNS + 1].into();
-        Self { columns, unfinished: None, filled: 0.0, behind: 0.0 }
-    }
+#[derive(Default)]
+pub struct History {
+    running: Columns,
+    paused: Option<Columns>,
+    unfinished: Option<Reading>,
+    /// How much of a column the readings so far have filled.
+    filled: f64,
 }
 
 impl History {
@@ -60,22 +92,44 @@ impl History {
             self.unfinished = Some(so_far);
             return;
         }
-        let column = Column::new(&so_far, input_gain_db);
-        for _ in 0..(self.filled as usize).min(self.columns.len()) {
-            self.columns.pop_back();
-            self.columns.push_front(column);
-            self.behind = (self.behind + 1.0).min(SPARE_COLUMNS as f32);
+        let (column, columns) = (Column::new(&so_far, input_gain_db), &mut self.running);
+        for _ in 0..(self.filled as usize).min(MOST_COLUMNS) {
+            columns.newest_first.truncate(MOST_COLUMNS - 1);
+            columns.newest_first.push_front(column);
+            columns.count += 1;
+            columns.behind = (columns.behind + 1.0).min(SPARE_COLUMNS as f32);
         }
         self.filled = self.filled.fract();
     }
 
     pub fn scroll(&mut self, elapsed_seconds: f32) {
-        self.behind *= (-elapsed_seconds / CATCH_UP_SECONDS).exp();
+        self.running.behind *= (-elapsed_seconds / CATCH_UP_SECONDS).exp();
     }
 
-    /// Every column, oldest first, with its place: 0 at the left edge and 1 at the right.
-    pub fn columns(&self) -> impl Iterator<Item = (f32, &Column)> {
-        let place = |age: usize| 1.0 - (age as f32 - self.behind) / SHOWN_COLUMNS as f32;
-        self.columns.iter().enumerate().rev().map(move |(age, column)| (place(age), column))
+    pub fn is_paused(&self) -> bool {
+        self.paused.is_some()
+    }
+
+    /// Nothing is lost during a pause: the picture goes on from the present.
+    pub fn toggle_pause(&mut self) {
+        self.paused = self.paused.is_none().then(|| self.running.clone());
+    }
+
+    /// The last `seconds`, oldest first, each with its place: 0 at the left edge and 1 at the right.
+    /// The level and the reduction are those of `band`, if one is given.
+    pub fn points(&self, seconds: usize, band: Option<usize>) -> Vec<(f32, Point)> {
+        let Columns { newest_first, count, behind } = self.paused.as_ref().unwrap_or(&self.running);
+        let shown = seconds * COLUMNS_PER_SECOND;
+        let step = (shown / POINTS).max(1);
+        let point = |age: usize| {
+            let ages = age.min(newest_first.len())..(age + step.max(LEAST_COLUMNS)).min(newest_first.len());
+            let point = newest_first
+                .range(ages)
+                .map(|column| column.point(band))
+                .fold(Point::SILENT, Point::extremes);
+            (1.0 - (age as f32 - behind) / shown as f32, point)
+        };
+        let ages = (count % step..shown + SPARE_COLUMNS + step).step_by(step);
+        ages.rev().chain([0]).map(point).collect()
     }
 }

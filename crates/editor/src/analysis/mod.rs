@@ -2,26 +2,39 @@
 
 mod ballistics;
 mod history;
+mod learning;
 mod loudness;
 mod spectrum;
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 pub use ballistics::MeterBallistics;
-pub use history::{Column, History};
+pub use history::{History, Point};
+pub use learning::{Goal, Learning, Outcome, Progress};
 pub use loudness::Loudness;
 use plimsoll_dynamics::Reading;
+use plimsoll_dynamics::learn::Recording;
 use plimsoll_dynamics::settings::{Common, Sidechain};
 use rtrb::Consumer;
 pub use spectrum::Spectrum;
 
 use crate::Feed;
-use crate::feed::{downmix, merge};
+use crate::feed::merge;
 
 /// Stands for no sound at all.
 pub const SILENT_DB: f32 = -140.0;
 /// With no reading for this long, the host has stopped calling.
 const STALLED_SECONDS: f32 = 0.25;
+/// A key that has been silent for this long, while the input was not, is taken to be unplugged.
+const KEY_MISSING_SECONDS: f64 = 8.0;
+
+/// One frame of any width as two channels. In one, sound that is out of phase would not show in a spectrum.
+fn downmix(frame: &[f32]) -> [f32; 2] {
+    let mut pair = [frame[0], frame[1 % frame.len()]];
+    frame.iter().enumerate().skip(2).for_each(|(channel, x)| pair[channel % 2] += x);
+    pair
+}
 
 pub fn to_db(magnitude: f32) -> f32 {
     (20.0 * magnitude.log10()).max(SILENT_DB)
@@ -56,9 +69,13 @@ pub struct Analysis {
     pub input: MeterBallistics,
     pub output: MeterBallistics,
     pub reduction: MeterBallistics,
+    /// The input or the key, on its way to the spectrum. It waits as long as the output does.
+    source_delay: VecDeque<[f32; 2]>,
+    key_silent_seconds: f64,
     pub source_spectrum: Spectrum,
     pub output_spectrum: Spectrum,
     pub loudness: Loudness,
+    pub learning: Option<Learning>,
 }
 
 /// Hands over all that is in a ring.
@@ -76,7 +93,7 @@ impl Analysis {
     pub fn new(feed: Arc<Feed>) -> Self {
         if let Some(receiver) = feed.receiver().as_mut() {
             drain(&mut receiver.readings, |_| ());
-            drain(&mut receiver.source, |_| ());
+            drain(&mut receiver.input, |_| ());
             drain(&mut receiver.output, |_| ());
         }
         feed.take_missed();
@@ -93,19 +110,28 @@ impl Analysis {
             input: MeterBallistics::level(),
             output: MeterBallistics::level(),
             reduction: MeterBallistics::reduction(),
+            source_delay: VecDeque::new(),
+            key_silent_seconds: KEY_MISSING_SECONDS,
             source_spectrum: Spectrum::new(rate_hz),
             output_spectrum: Spectrum::new(rate_hz),
             loudness: Loudness::default(),
+            learning: None,
         }
     }
 
     /// Takes in what the audio thread has sent since the last frame.
-    pub fn advance(&mut self, now_seconds: f64, options: AnalysisOptions) {
+    pub fn advance(
+        &mut self,
+        now_seconds: f64,
+        options: AnalysisOptions,
+        latency_frames: usize,
+        history_seconds: usize,
+    ) {
         let last_seconds = self.now_seconds.replace(now_seconds).unwrap_or(now_seconds);
         self.elapsed_seconds = (now_seconds - last_seconds).clamp(0.0, 0.25) as f32;
-        self.feed.want_key(options.key);
+        self.feed.set_history_seconds(history_seconds);
 
-        let fresh = self.receive(&options);
+        let fresh = self.receive(&options, latency_frames);
         self.stalled_seconds =
             if fresh.is_some() { 0.0 } else { self.stalled_seconds + self.elapsed_seconds };
         if let Some(fresh) = fresh {
@@ -117,13 +143,14 @@ impl Analysis {
             self.source_spectrum.silence();
             self.output_spectrum.silence();
         }
-        self.input.update(to_db(self.latest.input_peak), self.elapsed_seconds);
+        let input_peak = self.latest.input_peak * 10f32.powf(options.input_gain_db / 20.0);
+        self.input.update(to_db(input_peak), self.elapsed_seconds);
         self.output.update(to_db(self.latest.output_peak), self.elapsed_seconds);
         self.reduction.update(self.latest.control.reduction_db, self.elapsed_seconds);
         self.history.scroll(self.elapsed_seconds);
     }
 
-    fn receive(&mut self, options: &AnalysisOptions) -> Option<Reading> {
+    fn receive(&mut self, options: &AnalysisOptions, latency_frames: usize) -> Option<Reading> {
         let mut receiver = self.feed.receiver();
         let receiver = receiver.as_mut()?;
         if self.rate_hz != self.feed.rate_hz() {
@@ -131,12 +158,27 @@ impl Analysis {
             self.source_spectrum = Spectrum::new(self.rate_hz);
             self.output_spectrum = Spectrum::new(self.rate_hz);
         }
-        drain(&mut receiver.source, |frames| self.source_spectrum.extend(frames.iter().copied()));
-        // The ring's length is a whole number of frames, so each part is too.
+        // A ring's length is a whole number of frames, so each part is too.
         let channels = receiver.channels.max(1);
+        drain(&mut receiver.input, |samples| {
+            for (input, key) in samples.chunks_exact(2 * channels).map(|frame| frame.split_at(channels)) {
+                self.source_delay.push_back(downmix(if options.key { key } else { input }));
+                let [has_input, has_key] =
+                    [input, key].map(|frame| frame.iter().any(|x| x.abs() >= Recording::QUIETEST));
+                if has_key {
+                    self.key_silent_seconds = 0.0;
+                } else if has_input {
+                    self.key_silent_seconds += self.rate_hz.recip();
+                }
+            }
+            if let Some(learning) = &mut self.learning {
+                learning.record(samples, self.rate_hz, 2 * channels);
+            }
+        });
+        self.source_spectrum
+            .extend(self.source_delay.drain(..self.source_delay.len().saturating_sub(latency_frames)));
         drain(&mut receiver.output, |samples| {
-            self.output_spectrum
-                .extend(samples.chunks_exact(channels).map(|frame| downmix(frame.iter().copied())));
+            self.output_spectrum.extend(samples.chunks_exact(channels).map(downmix));
             if options.loudness {
                 self.loudness.add(samples, self.rate_hz, channels);
             }
@@ -153,9 +195,14 @@ impl Analysis {
         fresh
     }
 
+    pub fn is_key_missing(&self) -> bool {
+        self.key_silent_seconds >= KEY_MISSING_SECONDS
+    }
+
     /// Whether the next frame would differ even if no more sound came.
     pub fn is_moving(&self) -> bool {
         self.stalled_seconds < STALLED_SECONDS
+            || self.learning.is_some()
             || [&self.input, &self.output, &self.reduction].iter().any(|x| x.is_moving())
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use egui::{Context, Key, ScrollArea};
 
-use super::{dialog, dialog_ending, text_field};
+use super::dialog::{dialog, dialog_ending, text_field};
 use crate::theme;
 use crate::widgets::buttons::menu_row;
 

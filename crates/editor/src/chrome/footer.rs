@@ -3,10 +3,9 @@
 use egui::{Align2, CursorIcon, Id, Rect, Role, Sense, Stroke, Vec2, ViewportCommand, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
-use crate::context::{CLICK, UiContext, index};
+use crate::context::UiContext;
 use crate::plots::paint::hline;
-use crate::widgets::buttons::{button_background, menu};
-use crate::widgets::icons::Icon;
+
 use crate::{Window, theme};
 
 fn resize_corner<S: Settings>(cx: &UiContext<S>, rect: Rect) {
@@ -31,31 +30,6 @@ fn resize_corner<S: Settings>(cx: &UiContext<S>, rect: Rect) {
         if wanted != size {
             cx.ui.ctx().send_viewport_cmd(ViewportCommand::InnerSize(wanted));
         }
-    }
-}
-
-impl<S: Settings> UiContext<'_, S> {
-    /// A menu that looks like a line of small text until the pointer is on it.
-    pub fn flat_menu(
-        &self,
-        rect: Rect,
-        name: &str,
-        shown: &str,
-        rows: &[String],
-        chosen: Option<usize>,
-    ) -> Option<usize> {
-        let (painter, response) = (self.painter(), self.area(rect, name, Role::ComboBox, CLICK));
-        let text_colour =
-            if response.hovered() { button_background(&painter, &response, None) } else { theme::MUTED };
-        painter.text(
-            rect.right_center() - vec2(20.0, 0.0),
-            Align2::RIGHT_CENTER,
-            shown,
-            theme::LABEL,
-            text_colour,
-        );
-        Icon::Down.paint(&painter, rect.right_center() - vec2(10.0, 0.0), theme::FAINT);
-        menu(&response.on_hover_text(name), 96.0, rows, chosen)
     }
 }
 
@@ -86,17 +60,7 @@ pub fn footer<S: Settings>(cx: &mut UiContext<S>, rect: Rect, latency_frames: us
         theme::LABEL,
         theme::FAINT,
     );
-    cx.area(name.union(figure), &format!("Latency {latency}"), Role::Status, Sense::HOVER)
-        .on_hover_text(format!("{latency_frames} samples at {rate_hz} Hz, as reported to the host."));
-
-    // Listening is easy to leave on behind a closed tab, so it is said here on every page.
-    let listen = index::<S>("listen");
-    if cx.is_on(listen) {
-        let words = format!("Listening: {}", cx.session.param(listen).format(cx.session.get(listen)));
-        let place = Rect::from_center_size(pos2(name.left() - 88.0, y), vec2(144.0, 20.0));
-        if cx.button(place, &words, "Click to hear the processed sound again.", Some(theme::AMBER)) {
-            cx.session.set(listen, 0.0);
-        }
-    }
-    Rect::from_x_y_ranges(rect.left() + theme::MARGIN..=name.left() - 170.0, rect.y_range())
+    let response = cx.area(name.union(figure), &format!("Latency {latency}"), Role::Status, Sense::HOVER);
+    cx.help(&response, &format!("{latency_frames} samples at {rate_hz} Hz, as reported to the host."));
+    Rect::from_x_y_ranges(rect.left() + theme::MARGIN..=name.left() - theme::MARGIN, rect.y_range())
 }

@@ -1,9 +1,10 @@
 //! The name, the presets, undo, A/B and bypass.
 
-use egui::{Align2, Rect, Role, pos2, vec2};
+use egui::{Align2, Color32, Rect, Role, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
-use super::Presets;
+use super::monitoring::Monitoring;
+use super::presets::Presets;
 use crate::context::{CLICK, UiContext, index};
 use crate::plots::paint::hline;
 use crate::theme;
@@ -11,22 +12,44 @@ use crate::widgets::buttons::button_background;
 use crate::widgets::icons::Icon;
 
 const BUTTON_HEIGHT: f32 = 26.0;
+const PRESETS_WIDTH: f32 = 290.0;
+/// The room for the name, or for the reminder of what is being monitored.
+const TITLE_WIDTH: f32 = 160.0;
+
+fn switch<S: Settings>(cx: &mut UiContext<S>, rect: Rect, id: &str, colour: Color32) {
+    let (painter, index) = (cx.painter(), index::<S>(id));
+    let response = cx.switch_area(rect, index);
+    let text_colour = button_background(&painter, &response, cx.is_on(index).then_some(colour));
+    painter.text(
+        rect.center(),
+        Align2::CENTER_CENTER,
+        cx.session.param(index).name(),
+        theme::BODY,
+        text_colour,
+    );
+}
 
 pub fn header<S: Settings>(cx: &mut UiContext<S>, rect: Rect, name: &str, presets: &mut Presets<S>) {
     let (painter, y) = (cx.painter(), rect.center().y);
     hline(&painter, rect.x_range(), rect.bottom() - 0.5, theme::RULE);
     Icon::Mark.paint(&painter, pos2(rect.left() + theme::MARGIN + 11.0, y), theme::AMBER);
-    let at = pos2(rect.left() + theme::MARGIN + 31.0, y);
-    let maker = painter.text(at, Align2::LEFT_CENTER, "Plimsoll", theme::strong(15.0), theme::TEXT);
-    painter.text(
-        pos2(maker.right() + 6.0, y),
-        Align2::LEFT_CENTER,
-        name,
-        egui::FontId::proportional(15.0),
-        theme::MUTED,
+    let title = Rect::from_min_size(
+        pos2(rect.left() + theme::MARGIN + 31.0, y - BUTTON_HEIGHT / 2.0),
+        vec2(TITLE_WIDTH, BUTTON_HEIGHT),
     );
-
-    presets.show(cx, Rect::from_center_size(rect.center(), vec2(290.0, BUTTON_HEIGHT)));
+    if let Some(monitoring) = Monitoring::of(cx.session.settings()) {
+        monitoring.show(cx, title);
+    } else {
+        let maker = painter.text(
+            title.left_center(),
+            Align2::LEFT_CENTER,
+            "Plimsoll",
+            theme::strong(15.0),
+            theme::TEXT,
+        );
+        let font = egui::FontId::proportional(15.0);
+        painter.text(pos2(maker.right() + 6.0, y), Align2::LEFT_CENTER, name, font, theme::MUTED);
+    }
 
     let mut right = rect.right() - theme::MARGIN;
     let mut next = |width: f32, gap: f32| {
@@ -34,10 +57,7 @@ pub fn header<S: Settings>(cx: &mut UiContext<S>, rect: Rect, name: &str, preset
         Rect::from_min_size(pos2(right, y - BUTTON_HEIGHT / 2.0), vec2(width, BUTTON_HEIGHT))
     };
 
-    let bypass = index::<S>("bypass");
-    let response = cx.switch_area(next(66.0, 0.0), bypass);
-    let text_colour = button_background(&painter, &response, cx.is_on(bypass).then_some(theme::AMBER));
-    painter.text(response.rect.center(), Align2::CENTER_CENTER, "Bypass", theme::BODY, text_colour);
+    switch(cx, next(66.0, 0.0), "bypass", theme::AMBER);
 
     let on_b = cx.session.saved.on_b;
     let help = if on_b { "Copies B over A." } else { "Copies A over B." };
@@ -51,7 +71,8 @@ pub fn header<S: Settings>(cx: &mut UiContext<S>, rect: Rect, name: &str, preset
         let response = cx.area(place, side, Role::Button, CLICK);
         let text_colour = button_background(&painter, &response, is_heard.then_some(theme::MUTED));
         painter.text(place.center(), Align2::CENTER_CENTER, side, theme::strong(12.5), text_colour);
-        if response.on_hover_text("Compares two settings. The project keeps both.").clicked() && !is_heard {
+        cx.help(&response, "Compares two settings. The project keeps both.");
+        if response.clicked() && !is_heard {
             cx.session.swap_sides();
         }
     }
@@ -63,4 +84,10 @@ pub fn header<S: Settings>(cx: &mut UiContext<S>, rect: Rect, name: &str, preset
     if cx.icon_button(next(28.0, 0.0), Icon::Undo, "Undo", can_undo) {
         cx.session.undo();
     }
+
+    // In the middle of the window, where there is room for that.
+    let (left, right) = (title.right() + 16.0, right - 12.0);
+    let width = PRESETS_WIDTH.min(right - left);
+    let x = rect.center().x.min(right - width / 2.0);
+    presets.show(cx, Rect::from_center_size(pos2(x, y), vec2(width, BUTTON_HEIGHT)));
 }

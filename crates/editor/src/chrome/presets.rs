@@ -1,12 +1,13 @@
-//! The preset bar: its menu, its arrows, and the dialogs that save and open.
+//! The preset bar: its menu and its arrows.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use egui::{Align2, Key, Popup, Rect, Role, ScrollArea, Ui, vec2};
+use egui::{Align2, Popup, Rect, Role, ScrollArea, Ui, vec2};
 use plimsoll_dynamics::Settings;
-use plimsoll_presets::Preset;
 
-use super::{Choice, FileChooser, dialog, dialog_ending, text_field};
+use super::file_chooser::FileChooser;
+use super::preset_dialogs::PresetDialog;
+use super::preset_list::{DEFAULT, PresetList};
 use crate::context::{CLICK, UiContext};
 use crate::session::Session;
 use crate::theme;
@@ -14,43 +15,11 @@ use crate::widgets::buttons::{button_background, menu_row};
 use crate::widgets::icons::Icon;
 use crate::widgets::text;
 
-/// What the settings are called before any preset is loaded.
-const DEFAULT: &str = "Default";
-const LONGEST_NAME: usize = 60;
-
-#[derive(Default)]
-struct Saving {
-    name: String,
-    problem: Option<String>,
-    /// The name that the user has been told is taken.
-    replacing: Option<String>,
-    focused: bool,
-}
+const LIST_HEIGHT: f32 = 384.0;
 
 pub struct Presets<S> {
-    /// The defaults first.
-    factory: Vec<(String, String, S)>,
-    folder: Option<PathBuf>,
-    own: Vec<(String, PathBuf)>,
-    /// The named preset's settings, to tell when they have been changed.
-    loaded: Option<(String, Option<S>)>,
-    /// A row that would not load. The arrows go on from it, so that it does not bar the way.
-    refused: Option<usize>,
-    saving: Option<Saving>,
-    opening: Option<FileChooser>,
-}
-
-/// Why a name cannot be a file's on every platform.
-fn fault_in(name: &str) -> Option<&'static str> {
-    if name.is_empty() {
-        Some("Give the preset a name.")
-    } else if name.chars().count() > LONGEST_NAME {
-        Some("That name is too long.")
-    } else if name.starts_with('.') || name.contains(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c)) {
-        Some(r#"A name cannot start with a dot, or hold any of / \ : * ? " < > |"#)
-    } else {
-        None
-    }
+    list: PresetList<S>,
+    dialog: Option<PresetDialog>,
 }
 
 fn heading(ui: &mut Ui, words: &str) {
@@ -66,58 +35,7 @@ fn heading(ui: &mut Ui, words: &str) {
 
 impl<S: Settings> Presets<S> {
     pub fn new(folder: Option<PathBuf>) -> Self {
-        let defaults = (DEFAULT.to_owned(), "Every control at its default.".to_owned(), S::default());
-        let rest = plimsoll_presets::factory()
-            .into_iter()
-            .map(|Preset { name, about, settings, .. }| (name, about, settings));
-        let factory = std::iter::once(defaults).chain(rest).collect();
-        Self { factory, folder, own: Vec::new(), loaded: None, refused: None, saving: None, opening: None }
-    }
-
-    fn list_own(&mut self) {
-        self.own = self.folder.as_deref().map(plimsoll_presets::list).unwrap_or_default();
-    }
-
-    /// The factory's rows, then the user's.
-    fn row_of(&self, name: &str) -> Option<usize> {
-        let names =
-            self.factory.iter().map(|preset| &preset.0).chain(self.own.iter().map(|preset| &preset.0));
-        names.enumerate().filter(|(_, listed)| *listed == name).map(|(row, _)| row).last()
-    }
-
-    fn read(&self, row: usize) -> (String, Result<S, plimsoll_presets::Error>) {
-        match self.factory.get(row) {
-            Some((name, _, settings)) => (name.clone(), Ok(*settings)),
-            None => {
-                let (name, path) = &self.own[row - self.factory.len()];
-                (name.clone(), plimsoll_presets::load(path))
-            }
-        }
-    }
-
-    fn apply(&mut self, session: &mut Session<S>, name: String, settings: S) {
-        session.load_preset(Some(&name), settings);
-        session.message = None;
-        (self.loaded, self.refused) = (Some((name, Some(settings))), None);
-    }
-
-    fn load(&mut self, session: &mut Session<S>, row: usize) {
-        match self.read(row) {
-            (name, Ok(settings)) => self.apply(session, name, settings),
-            (name, Err(error)) => {
-                session.message = Some(format!("{name} was not loaded: {error}"));
-                self.refused = Some(row);
-            }
-        }
-    }
-
-    fn is_changed(&mut self, session: &Session<S>, name: &str) -> bool {
-        if self.loaded.as_ref().is_none_or(|(loaded, _)| loaded != name) {
-            self.list_own();
-            self.loaded = Some((name.to_owned(), self.row_of(name).and_then(|row| self.read(row).1.ok())));
-        }
-        let settings = self.loaded.as_ref().and_then(|(_, settings)| *settings);
-        settings.is_some_and(|settings| session.with_present_bypass(settings) != *session.settings())
+        Self { list: PresetList::new(folder), dialog: None }
     }
 
     pub fn show(&mut self, cx: &mut UiContext<S>, rect: Rect) {
@@ -130,19 +48,15 @@ impl<S: Settings> Presets<S> {
             [(previous, Icon::Left, "Previous preset", -1), (next, Icon::Right, "Next preset", 1)]
         {
             if cx.icon_button(place, icon, words, true) {
-                self.list_own();
-                let from = self.refused.or(self.row_of(&name)).unwrap_or(0) as isize;
-                self.load(
-                    cx.session,
-                    (from + step).rem_euclid((self.factory.len() + self.own.len()) as isize) as usize,
-                );
+                self.list.step(cx.session, &name, step);
             }
         }
 
         let middle = rect.shrink2(vec2(28.0, 0.0));
         let response = cx.area(middle, "Presets", Role::ComboBox, CLICK);
         button_background(&painter, &response, None);
-        let shown = if self.is_changed(cx.session, &name) { format!("{name} *") } else { name.clone() };
+        let shown = if self.list.is_changed(cx.session, &name) { format!("{name} *") } else { name.clone() };
+        let width = middle.width() - 12.0;
         text::fitted(
             &painter,
             middle.center(),
@@ -150,31 +64,29 @@ impl<S: Settings> Presets<S> {
             &shown,
             theme::BODY,
             theme::TEXT,
-            middle.width() - 12.0,
+            width,
         );
         if response.clicked() {
-            self.list_own();
+            self.list.list_own();
         }
-        let popup = Popup::menu(&response).gap(4.0);
-        if let Some(row) =
-            popup.show(|ui| self.menu(ui, middle.width() - 14.0, &name)).and_then(|shown| shown.inner)
-        {
-            self.load(cx.session, row);
-        }
-        self.save_dialog(cx);
-        self.open_dialog(cx);
+        Popup::menu(&response).gap(4.0).show(|ui| {
+            ui.set_width(width.max(200.0));
+            self.preset_rows(ui, cx.session, &name);
+            ui.add(egui::Separator::default().spacing(9.0));
+            self.file_rows(ui, cx.session, &name);
+        });
+        self.dialog.take_if(|dialog| !dialog.show(cx.ui.ctx(), &mut self.list, cx.session));
     }
 
-    /// Gives the row that was picked.
-    fn menu(&mut self, ui: &mut Ui, width: f32, name: &str) -> Option<usize> {
-        ui.set_width(width);
-        let (chosen, mut picked) = (self.row_of(name), None);
-        ScrollArea::vertical().max_height(440.0).min_scrolled_height(440.0).show(ui, |ui| {
-            let factory = self.factory.iter().map(|(name, about, _)| (name, Some(about)));
+    fn preset_rows(&mut self, ui: &mut Ui, session: &mut Session<S>, name: &str) {
+        let (list, mut picked) = (&mut self.list, None);
+        let chosen = list.row_of(name);
+        ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT).show(ui, |ui| {
+            let factory = list.factory.iter().map(|preset| (&preset.name, Some(&preset.about)));
             for (row, (name, about)) in
-                factory.chain(self.own.iter().map(|(name, _)| (name, None))).enumerate()
+                factory.chain(list.own.iter().map(|(name, _)| (name, None))).enumerate()
             {
-                if row == self.factory.len() {
+                if row == list.factory.len() {
                     heading(ui, "Yours");
                 }
                 let response = menu_row(ui, name, chosen == Some(row));
@@ -182,84 +94,30 @@ impl<S: Settings> Presets<S> {
                 about.map(|about| response.on_hover_text(about));
             }
         });
-        ui.add(egui::Separator::default().spacing(9.0));
+        picked.inspect(|&row| list.load(session, row));
+    }
+
+    /// Save, Rename and Delete are for the user's own presets. On any other, Save asks for a name.
+    fn file_rows(&mut self, ui: &mut Ui, session: &mut Session<S>, name: &str) {
+        let path = self.list.path_of(name);
+        if menu_row(ui, "Save", false).clicked() {
+            match &path {
+                Some(path) => session.message = self.list.save(session, name, path).err(),
+                None => self.dialog = Some(PresetDialog::save_as("")),
+            }
+        }
         if menu_row(ui, "Save As…", false).clicked() {
-            let is_own = chosen.is_some_and(|row| row >= self.factory.len());
-            self.saving = Some(Saving {
-                name: if is_own { name.to_owned() } else { String::new() },
-                ..Saving::default()
-            });
+            self.dialog = Some(PresetDialog::save_as(if path.is_some() { name } else { "" }));
+        }
+        if path.is_some() && menu_row(ui, "Rename…", false).clicked() {
+            self.dialog = Some(PresetDialog::rename(name));
+        }
+        if path.is_some() && menu_row(ui, "Delete…", false).clicked() {
+            self.dialog = Some(PresetDialog::Delete(name.to_owned()));
         }
         if menu_row(ui, "Open File…", false).clicked() {
-            self.opening = Some(FileChooser::new("Open a preset", self.folder.as_deref()));
+            self.dialog =
+                Some(PresetDialog::Open(FileChooser::new("Open a preset", self.list.folder.as_deref())));
         }
-        picked
     }
-
-    fn save(&mut self, session: &mut Session<S>, saving: &mut Saving) -> Result<(), String> {
-        let name = saving.name.trim().to_owned();
-        if let Some(fault) = fault_in(&name) {
-            return Err(fault.to_owned());
-        }
-        if self.factory.iter().any(|preset| preset.0 == name) {
-            return Err(format!("{name} is a factory preset. Give yours another name."));
-        }
-        let folder = self.folder.as_deref().ok_or("There is no home folder to keep presets in.")?;
-        let path = folder.join(format!("{name}.toml"));
-        if path.exists() && saving.replacing.replace(name.clone()).as_ref() != Some(&name) {
-            return Err(format!("You already have a preset called {name}."));
-        }
-        // A preset that bypassed the plugin would do nothing in the command.
-        let mut settings = *session.settings();
-        settings.set(crate::context::index::<S>("bypass"), 0.0);
-        plimsoll_presets::save(&path, &settings).map_err(|error| error.to_string())?;
-        self.apply(session, name, settings);
-        Ok(())
-    }
-
-    fn save_dialog(&mut self, cx: &mut UiContext<S>) {
-        let Some(mut saving) = self.saving.take() else { return };
-        let (mut accepted, mut cancelled) = (false, false);
-        let open = dialog(cx.ui.ctx(), "Save the preset", 380.0, |ui| {
-            let field = text_field(ui, "Name", &mut saving.name);
-            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-            if !ui.is_sizing_pass() && !std::mem::replace(&mut saving.focused, true) {
-                field.request_focus();
-            }
-            if let Some(folder) = &self.folder {
-                ui.add_space(8.0);
-                ui.label(
-                    egui::RichText::new(format!("In {}", folder.display()))
-                        .font(theme::SMALL)
-                        .color(theme::MUTED),
-                );
-            }
-            let action =
-                if saving.replacing.as_deref() == Some(saving.name.trim()) { "Replace" } else { "Save" };
-            (accepted, cancelled) = dialog_ending(ui, saving.problem.as_deref(), action);
-            accepted |= entered;
-        });
-        if accepted {
-            let Err(problem) = self.save(cx.session, &mut saving) else { return };
-            (saving.problem, saving.focused) = (Some(problem), false);
-        }
-        self.saving = (open && !cancelled).then_some(saving);
-    }
-
-    fn open_dialog(&mut self, cx: &mut UiContext<S>) {
-        let Some(mut chooser) = self.opening.take() else { return };
-        match chooser.show(cx.ui.ctx()) {
-            Choice::Cancelled => return,
-            Choice::Pending => {}
-            Choice::File(path) => match plimsoll_presets::load(&path) {
-                Ok(settings) => return self.apply(cx.session, name_of(&path), settings),
-                Err(error) => chooser.problem = Some(error.to_string()),
-            },
-        }
-        self.opening = Some(chooser);
-    }
-}
-
-fn name_of(path: &Path) -> String {
-    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }

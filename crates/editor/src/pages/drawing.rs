@@ -3,7 +3,7 @@
 use egui::{CursorIcon, Pos2, Rect, Role, Sense};
 use plimsoll_dynamics::{Curve, DynamicsSettings, Settings};
 
-use crate::context::{DragState, UiContext};
+use crate::context::{DragState, UiContext, index};
 use crate::plots::curve::CurvePlot;
 use crate::theme;
 use crate::widgets::panel::button_boxes;
@@ -14,12 +14,21 @@ fn level_db(point: usize) -> f32 {
     S::DRAWN_LOWEST_DB + point as f32 * S::DRAWN_STEP_DB
 }
 
+/// Switches the drawn curve on too, so that what is drawn is heard.
 fn set_gains(cx: &mut UiContext<S>, gains_db: impl Iterator<Item = f32>) {
     let (least, most) = S::DRAWN_GAIN_RANGE_DB;
     let gains_db: Vec<f32> = gains_db.map(|db| (db.clamp(least, most) * 10.0).round() / 10.0 + 0.0).collect();
+    cx.session.set(index::<S>("drawn-curve"), 1.0);
     if let Err(error) = cx.session.set_table(&gains_db) {
         cx.session.message = Some(error.to_string());
     }
+}
+
+/// The gains that the gate, expander and compressor give.
+fn regions_gains_db(mut settings: S) -> impl Iterator<Item = f32> {
+    settings.drawn_curve = false;
+    let curve = settings.curve();
+    (0..S::DRAWN_POINTS).map(move |point| curve.gain_db(level_db(point)))
 }
 
 /// Sets every point that the stroke from `from` to `to` passes, so that a quick hand leaves no gaps.
@@ -42,12 +51,17 @@ fn stroke(cx: &mut UiContext<S>, plot: &CurvePlot, from: Pos2, to: Pos2, lift_db
 pub fn draw(cx: &mut UiContext<S>, plot: &CurvePlot, curve: &Curve, lift_db: f32) {
     let response = cx.area(plot.rect, "Drawing area", Role::Canvas, Sense::DRAG);
     if let Some(pointer) = response.interact_pointer_pos().map(|pointer| plot.rect.clamp(pointer)) {
-        let drag_state = DragState { id: response.id, pointer, value: 0.0, until_seconds: 0.0 };
+        let drag_state = DragState { id: response.id, pointer, value: pointer, until_seconds: 0.0 };
         let from = cx.drag_state.replace(drag_state).map_or(pointer, |last| last.pointer);
+        // A first stroke changes the curve that was on the screen.
+        let settings = *cx.session.settings();
+        if !settings.drawn_curve && settings.table().iter().all(|&db| db == 0.0) {
+            set_gains(cx, regions_gains_db(settings));
+        }
         stroke(cx, plot, from, pointer, lift_db);
     }
     response.on_hover_and_drag_cursor(CursorIcon::Crosshair);
-    let painter = cx.painter().with_clip_rect(plot.rect);
+    let painter = cx.painter().with_clip_rect(plot.field());
     for point in 0..S::DRAWN_POINTS {
         painter.circle_filled(plot.point(curve, level_db(point)), 2.75, theme::ROSE);
     }
@@ -58,10 +72,7 @@ pub fn buttons(cx: &mut UiContext<S>, cell: Rect) {
     let settings = *cx.session.settings();
     let [trace, smooth, flatten] = button_boxes(cell);
     if cx.button(trace, "From Regions", "Starts from the curve of the gate, expander and compressor.", None) {
-        let mut regions = settings;
-        regions.drawn_curve = false;
-        let curve = regions.curve();
-        set_gains(cx, (0..S::DRAWN_POINTS).map(|point| curve.gain_db(level_db(point))));
+        set_gains(cx, regions_gains_db(settings));
     }
     if cx.button(smooth, "Smooth", "Rounds off the corners of the drawn curve.", None) {
         let gain_db = |point: usize| settings.table()[point.min(S::DRAWN_POINTS - 1)];

@@ -3,9 +3,11 @@
 use egui::{Color32, Rect, Stroke, pos2, vec2};
 use plimsoll_dynamics::{Curve, Region, Settings};
 
+use super::{Display, learn};
+use crate::analysis::Goal;
 use crate::context::UiContext;
 use crate::plots::curve::{CurvePlot, region_colour};
-use crate::plots::paint::{GUTTER, dashes};
+use crate::plots::paint::dashes;
 use crate::widgets::control::Control;
 use crate::widgets::handle::{Handle, HandleResponse, HandleStyle};
 use crate::widgets::panel::{Cell, Tab};
@@ -52,9 +54,9 @@ pub fn ratio_handle<S: Settings>(
     let mut settings = *cx.session.settings();
     let now = curve(&settings);
     let at = plot.point(&now, level_db);
-    let held = cx.handle(plot.rect, Handle::vertical(index, at, HandleStyle::Ring, colour));
-    if let Some(y) = held.to {
-        let wanted_db = now.gain_db(level_db) + plot.output.db(y) - plot.output.db(at.y);
+    let held = cx.handle(plot.field(), Handle::vertical(index, at, HandleStyle::Ring, colour));
+    if let Some(to) = held.to {
+        let wanted_db = now.gain_db(level_db) + plot.output.db(to.y) - plot.output.db(at.y);
         let param = cx.session.param(index);
         let (mut low, mut high) = (0.0, 1.0);
         for _ in 0..20 {
@@ -98,17 +100,24 @@ impl<S: Settings> Regions<'_, S> {
         REGIONS.iter().map(tab).collect()
     }
 
-    /// The compressor's times, range and makeup, which the drawn curve uses too.
-    pub fn shared_cells(&self, active: bool) -> [Cell; 5] {
+    /// The compressor's times and makeup, and then its hold and range. The drawn curve uses them too.
+    fn shared_controls(&self, active: bool) -> ([Control; 3], [Control; 2]) {
         let knob = |id| self.control(id).only_if(active);
-        [
-            knob("attack"),
-            knob("hold"),
-            knob("release").with_auto(self.control("auto-release")),
-            knob("range"),
-            self.control("makeup").with_auto(self.control("auto-makeup")),
-        ]
-        .map(Cell::Knob)
+        let makeup = self.control("makeup").with_auto(self.control("auto-makeup"));
+        (
+            [knob("attack"), knob("release").with_auto(self.control("auto-release")), makeup],
+            [knob("hold"), knob("range")],
+        )
+    }
+
+    pub fn drawn_cells(&self) -> [Cell; 5] {
+        let ([attack, release, makeup], [hold, range]) = self.shared_controls(self.drawn);
+        [attack, hold, release, range, makeup].map(Cell::Knob)
+    }
+
+    /// Fills the compressor's [`Cell::Custom`].
+    pub fn style_and_learn(&self, cx: &mut UiContext<S>, cell: Rect, colour: Color32) {
+        learn::threshold_cell(cx, cell, None, Goal::CompressorThreshold, colour);
     }
 
     /// The knobs of the region whose tab this is.
@@ -122,14 +131,14 @@ impl<S: Settings> Regions<'_, S> {
         };
         match tab {
             "Gate" => knobs(
-                2,
+                1,
                 &[
                     "gate-threshold",
                     "gate-range",
-                    "gate-hysteresis",
                     "gate-attack",
                     "gate-hold",
                     "gate-release",
+                    "gate-hysteresis",
                 ],
             ),
             "Expander" => knobs(
@@ -144,53 +153,57 @@ impl<S: Settings> Regions<'_, S> {
                 ],
             ),
             "Limiter" => {
-                let mut cells = knobs(2, &["ceiling", "limiter-release"]);
+                let mut cells = knobs(1, &["ceiling", "limiter-release"]);
                 cells.push(Cell::Knob(Control::of::<S>("limiter-lookahead").only_if(active)));
                 cells
             }
-            _ => knobs(2, &["threshold", "ratio", "knee"])
-                .into_iter()
-                .chain(self.shared_cells(active || self.drawn))
-                .collect(),
+            _ => {
+                let (usual, [hold, range]) = self.shared_controls(active || self.drawn);
+                let more = [self.control("knee").only_if(active), hold, range];
+                let mut cells = knobs(2, &["threshold", "ratio"]);
+                cells.push(Cell::Custom);
+                cells.extend(
+                    if cx.session.saved.preferences.more_knobs { more } else { usual }.map(Cell::Knob),
+                );
+                cells.push(Cell::More);
+                cells
+            }
         }
     }
 
-    /// Draws each working region's handles. Touching one opens its tab.
-    /// If `history` is given, each threshold is also a line across it.
-    pub fn handles(&self, cx: &mut UiContext<S>, plot: &CurvePlot, history: Option<Rect>) {
-        let curve = (self.curve)(cx.session.settings());
-        for (region, tab, threshold) in self.working(cx) {
+    /// Draws each working region's handles, on the curve and on the history. Touching one opens its tab.
+    pub fn handles(&self, cx: &mut UiContext<S>, display: &Display) {
+        let (curve, plot) = ((self.curve)(cx.session.settings()), &display.curve);
+        for (slot, (region, tab, threshold)) in self.working(cx).into_iter().enumerate() {
             let (colour, db) = (region_colour(region), cx.session.get(threshold));
             let mut touched = false;
-            let y = plot.output.at(db);
-            if let Some(history) = history.filter(|_| plot.rect.y_range().contains(y)) {
-                dashes(
-                    cx.ui.painter(),
-                    pos2(history.left() + GUTTER.x, y),
-                    pos2(history.right(), y),
-                    colour.gamma_multiply(0.55),
-                );
+            if let Some(line) = display.history.level_handle(cx, threshold, db, slot, colour) {
+                touched = line.response.is_pointer_button_down_on();
+                line.to.inspect(|to| cx.set_from_pointer(threshold, plot.output.db(to.y)));
             }
 
             let held = if region == Region::Limiter {
-                let at = pos2(plot.rect.right() - 12.0, y);
-                if plot.rect.y_range().contains(y) {
-                    dashes(cx.ui.painter(), pos2(plot.rect.left(), y), at, colour.gamma_multiply(0.55));
+                let at = pos2(plot.rect.right() - 12.0, plot.output.at(db));
+                if plot.rect.y_range().contains(at.y) {
+                    dashes(cx.ui.painter(), pos2(plot.rect.left(), at.y), at, colour.gamma_multiply(0.7));
                 }
-                cx.handle(plot.rect, Handle::vertical(threshold, at, HandleStyle::Solid, colour))
+                cx.handle(plot.field(), Handle::vertical(threshold, at, HandleStyle::Solid, colour))
             } else {
                 // Just above the threshold a gate is open, which puts its handle at the top of the step.
                 let at = plot.point(&curve, db + 0.01);
                 if region != Region::Gate {
                     touched |= self.slope_handles(cx, plot, region, db, at.y);
                 }
-                cx.handle(plot.rect, Handle::horizontal(threshold, at, HandleStyle::Solid, colour))
+                cx.handle(plot.field(), Handle::horizontal(threshold, at, HandleStyle::Solid, colour))
             };
             if let Some(to) = held.to {
-                let axis = if region == Region::Limiter { plot.output } else { plot.input };
-                cx.set_from_pointer(threshold, axis.db(to));
+                cx.set_from_pointer(
+                    threshold,
+                    if region == Region::Limiter { plot.output.db(to.y) } else { plot.input.db(to.x) },
+                );
             }
-            if touched || held.response.is_pointer_button_down_on() {
+            // The Sidechain tab shows the key's spectrum, which is wanted while a threshold is set.
+            if (touched || held.response.is_pointer_button_down_on()) && cx.session.saved.tab != "Sidechain" {
                 cx.open_tab(tab);
             }
         }
@@ -215,13 +228,13 @@ impl<S: Settings> Regions<'_, S> {
 
         // The bracket spans the knee. Its handle is at the end that the curve leaves clear.
         let half = cx.session.get(knee) / 2.0 * plot.input.points_per_db;
-        let (painter, y) = (cx.painter().with_clip_rect(plot.rect), y - KNEE_RISE);
+        let (painter, y) = (cx.painter().with_clip_rect(plot.field()), y - KNEE_RISE);
         let bracket = vec![pos2(x - half, y), pos2(x + half, y), pos2(x + half, y) + vec2(0.0, 4.0)];
         painter.line(bracket, Stroke::new(1.0, colour.gamma_multiply(0.6)));
         let held =
-            cx.handle(plot.rect, Handle::horizontal(knee, pos2(x - half, y), HandleStyle::Small, colour));
+            cx.handle(plot.field(), Handle::horizontal(knee, pos2(x - half, y), HandleStyle::Small, colour));
         if let Some(to) = held.to {
-            cx.set_from_pointer(knee, 2.0 * (threshold_db - plot.input.db(to)));
+            cx.set_from_pointer(knee, 2.0 * (threshold_db - plot.input.db(to.x)));
         }
         [ratio, held].iter().any(|held| held.response.is_pointer_button_down_on())
     }

@@ -4,7 +4,7 @@ use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, pos2, vec2};
 use plimsoll_dynamics::{Curve, Region};
 
 use super::axis::DbAxis;
-use super::paint::{GUTTER, dashes, fade, fill, hline, scale_under, vline};
+use super::paint::{GUTTER, LEGEND_HEIGHT, dashes, fade, fill, hline, scale_under, vline};
 use crate::theme;
 use crate::widgets::text;
 
@@ -40,6 +40,20 @@ impl CurvePlot {
         }
     }
 
+    /// Where the traces go, under the caption.
+    pub fn field(&self) -> Rect {
+        self.rect.with_min_y(self.rect.top() + LEGEND_HEIGHT)
+    }
+
+    /// What a place on the plot stands for.
+    pub fn readout(&self, at: Pos2) -> String {
+        format!(
+            "In {} dB   Out {} dB",
+            text::signed(self.input.db(at.x), 1),
+            text::signed(self.output.db(at.y), 1)
+        )
+    }
+
     pub fn point(&self, curve: &Curve, level_db: f32) -> Pos2 {
         pos2(self.input.at(level_db), self.output.at(curve.output_db(level_db)).min(self.rect.bottom() + 3.0))
     }
@@ -49,7 +63,7 @@ impl CurvePlot {
         let frame = rect.with_max_y(rect.bottom() + GUTTER.y);
         painter.rect_filled(frame, 0.0, Color32::from_black_alpha(46));
         vline(painter, frame.left() + 0.5, frame.y_range(), theme::RULE);
-        let grid = Rangef::new(rect.top() + 26.0, rect.bottom() + 1.0);
+        let grid = Rangef::new(rect.top() + LEGEND_HEIGHT, rect.bottom() + 1.0);
         self.output.ticks(grid, 24.0).for_each(|(_, y)| hline(painter, rect.x_range(), y, theme::GRID));
         for (db, x) in self.input.ticks(rect.x_range().shrink(14.0), 36.0) {
             vline(painter, x, grid, theme::GRID);
@@ -63,7 +77,7 @@ impl CurvePlot {
             theme::MUTED,
         );
 
-        let painter = &painter.with_clip_rect(rect);
+        let painter = &painter.with_clip_rect(self.field());
         let unchanged = pos2(rect.right(), self.output.at(self.input.db(rect.right())));
         dashes(painter, rect.left_bottom(), unchanged, theme::FAINT.gamma_multiply(0.45));
 
@@ -97,12 +111,13 @@ impl CurvePlot {
         }
     }
 
-    /// The dot at the present level. It comes last, so that no handle hides it.
+    /// The dot at the present level. Its halo shows around any handle that is drawn over it.
     pub fn paint_dot(&self, painter: &Painter, curve: &Curve, level_db: f32) {
         if self.input.at(level_db) > self.rect.left() {
             let point = self.point(curve, level_db.min(self.input.db(self.rect.right())));
-            let (dot, painter) = (self.rect.shrink(3.0).clamp(point), painter.with_clip_rect(self.rect));
-            for (radius, opacity) in [(12.0, 0.06), (8.0, 0.14), (3.75, 1.0)] {
+            let (dot, painter) =
+                (self.field().shrink(3.0).clamp(point), painter.with_clip_rect(self.field()));
+            for (radius, opacity) in [(13.0, 0.07), (9.5, 0.16), (3.75, 1.0)] {
                 painter.circle_filled(dot, radius, Color32::WHITE.gamma_multiply(opacity));
             }
         }

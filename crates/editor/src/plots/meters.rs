@@ -46,8 +46,9 @@ fn paint_reduction(painter: &Painter, bar: Rect, levels: DbAxis, meter: &MeterBa
 /// Draws the meters on the scale `levels`. A click clears the held peaks and the clip marks.
 pub fn show<S: Settings>(cx: &mut UiContext<S>, rect: Rect, levels: DbAxis) {
     let response = cx.area(rect, "Meters", Role::Button, CLICK);
+    cx.help(&response, "Peaks and gain reduction, in dB. Click to clear the clip marks.");
     let (painter, analysis) = (cx.painter(), &mut *cx.analysis);
-    if response.on_hover_text("Peaks and gain reduction, in dB. Click to clear the clip marks.").clicked() {
+    if response.clicked() {
         [&mut analysis.input, &mut analysis.output, &mut analysis.reduction]
             .into_iter()
             .for_each(MeterBallistics::clear);

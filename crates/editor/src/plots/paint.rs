@@ -8,6 +8,9 @@ use crate::widgets::text;
 /// The room for the figures of a scale: left of a plot, and under it. No trace enters it.
 pub const GUTTER: Vec2 = vec2(44.0, 22.0);
 
+/// The room above a plot for its legend. No trace enters that either.
+pub const LEGEND_HEIGHT: f32 = 27.0;
+
 /// Draws one figure of a plot's vertical scale.
 pub fn scale_left(painter: &Painter, field: Rect, y: f32, db: f32) {
     painter.text(

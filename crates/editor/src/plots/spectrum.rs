@@ -3,9 +3,10 @@
 use egui::{Color32, Painter, Pos2, Rect, Stroke, pos2, vec2};
 
 use super::axis::{DbAxis, HzAxis};
-use super::paint::{GUTTER, fade, fill, hline, scale_left, scale_under, strip, vline};
+use super::paint::{GUTTER, LEGEND_HEIGHT, fade, fill, hline, scale_left, scale_under, strip, vline};
 use crate::analysis::Spectrum;
 use crate::theme;
+use crate::widgets::text;
 
 /// The tilted levels at the top and the bottom of the plot.
 const SPECTRUM_DB: [f32; 2] = [-9.0, -81.0];
@@ -92,6 +93,20 @@ impl SpectrumPlot {
         let steps = (self.rect.width() / RESPONSE_STEP).ceil();
         let hz = |step: usize| self.frequency.hz(egui::lerp(self.frequency.span, step as f32 / steps));
         (0..=steps as usize).map(hz).filter(|&hz| f64::from(hz) <= rate_hz / 2.0).collect()
+    }
+
+    /// What a place on the plot stands for.
+    pub fn readout(&self, at: Pos2) -> String {
+        format!(
+            "{}   {} dB",
+            text::frequency_and_note(self.frequency.hz(at.x)),
+            text::signed(self.gain.db(at.y), 1)
+        )
+    }
+
+    /// The same plot, with its traces kept out from under a legend.
+    pub fn under_legend(self) -> Self {
+        Self { rect: self.rect.with_min_y(self.rect.top() + LEGEND_HEIGHT), ..self }
     }
 
     pub fn point(&self, hz: f32, db: f32) -> Pos2 {

@@ -9,6 +9,7 @@ use super::control::Control;
 use super::icons::Icon;
 use super::text;
 use crate::context::{CLICK, UiContext};
+use crate::session::EditKind;
 use crate::theme;
 
 const MENU_ROW_HEIGHT: f32 = 24.0;
@@ -46,15 +47,10 @@ pub fn menu_row(ui: &mut Ui, name: &str, chosen: bool) -> Response {
     response
 }
 
-/// A menu under `response`, which opens on a click. Gives the row that was picked.
-pub fn menu(
-    response: &Response,
-    width: f32,
-    rows: &[impl AsRef<str>],
-    chosen: Option<usize>,
-) -> Option<usize> {
+/// Gives the row that was picked.
+fn show_menu(popup: Popup, width: f32, rows: &[impl AsRef<str>], chosen: Option<usize>) -> Option<usize> {
     let mut picked = None;
-    Popup::menu(response).gap(4.0).show(|ui| {
+    popup.show(|ui| {
         ui.set_width(width);
         for (row, name) in rows.iter().enumerate() {
             if menu_row(ui, name.as_ref(), chosen == Some(row)).clicked() {
@@ -63,6 +59,33 @@ pub fn menu(
         }
     });
     picked
+}
+
+/// A menu under `response`, which opens on a click. Gives the row that was picked.
+pub fn menu(
+    response: &Response,
+    width: f32,
+    rows: &[impl AsRef<str>],
+    chosen: Option<usize>,
+) -> Option<usize> {
+    show_menu(Popup::menu(response).gap(4.0), width, rows, chosen)
+}
+
+/// A menu at the pointer, which opens on a right-click. Gives the row that was picked.
+pub fn context_menu(response: &Response, rows: &[impl AsRef<str>]) -> Option<usize> {
+    // The control may have a menu of its own, under the usual id.
+    show_menu(Popup::context_menu(response).id(response.id.with("context")), 156.0, rows, None)
+}
+
+/// The name above a field's box.
+pub fn field_label(painter: &Painter, field: Rect, name: &str) {
+    painter.text(
+        pos2(field.left() + 1.0, field.top() - 11.0),
+        Align2::LEFT_CENTER,
+        name,
+        theme::LABEL,
+        theme::MUTED,
+    );
 }
 
 /// A button in a dialog.
@@ -85,7 +108,8 @@ impl<S: Settings> UiContext<'_, S> {
         let response = self.area(rect, name, Role::Button, CLICK);
         let text_colour = button_background(self.ui.painter(), &response, lit);
         self.ui.painter().text(rect.center(), Align2::CENTER_CENTER, name, theme::BODY, text_colour);
-        response.on_hover_text(help).clicked()
+        self.help(&response, help);
+        response.clicked()
     }
 
     /// A button with no background until the pointer is on it.
@@ -97,7 +121,32 @@ impl<S: Settings> UiContext<'_, S> {
             (false, _) => theme::MUTED.gamma_multiply(theme::DIMMED),
         };
         icon.paint(self.ui.painter(), rect.center(), text_colour);
-        response.on_hover_text(name).clicked() && enabled
+        self.help(&response, name);
+        response.clicked() && enabled
+    }
+
+    /// A menu that looks like a line of small text until the pointer is on it.
+    pub fn flat_menu(
+        &self,
+        rect: Rect,
+        name: &str,
+        shown: &str,
+        rows: &[String],
+        chosen: Option<usize>,
+    ) -> Option<usize> {
+        let (painter, response) = (self.painter(), self.area(rect, name, Role::ComboBox, CLICK));
+        let text_colour =
+            if response.hovered() { button_background(&painter, &response, None) } else { theme::MUTED };
+        painter.text(
+            rect.right_center() - vec2(20.0, 0.0),
+            Align2::RIGHT_CENTER,
+            shown,
+            theme::LABEL,
+            text_colour,
+        );
+        Icon::Down.paint(&painter, rect.right_center() - vec2(10.0, 0.0), theme::FAINT);
+        self.help(&response, name);
+        menu(&response, 96.0, rows, chosen)
     }
 
     /// An area that flips a switch.
@@ -107,7 +156,9 @@ impl<S: Settings> UiContext<'_, S> {
         if response.clicked() {
             self.toggle(index);
         }
-        response.on_hover_text(param.help())
+        self.help(&response, param.help());
+        self.control_menu(&response, index, None);
+        response
     }
 
     /// A small switch that is filled while it is on.
@@ -124,17 +175,40 @@ impl<S: Settings> UiContext<'_, S> {
         );
     }
 
+    /// Every value of a choice side by side, so that each is one click away.
+    fn segments(&mut self, painter: &Painter, rect: Rect, index: usize, colour: Color32) {
+        let param = self.session.param(index);
+        self.area(rect, param.name(), Role::RadioGroup, egui::Sense::HOVER);
+        painter.rect_filled(rect, theme::CORNER, theme::RAISED);
+        let width = rect.width() / param.labels().len() as f32;
+        for (value, label) in param.labels().iter().enumerate() {
+            let place =
+                Rect::from_min_size(rect.min + vec2(width * value as f32, 0.0), vec2(width, rect.height()));
+            let response = self.area(place, &format!("{} {label}", param.name()), Role::RadioButton, CLICK);
+            // The default is lit plainly, so that the eye is caught only by a change.
+            let lit = if value as f32 == param.default_value() { theme::MUTED } else { colour };
+            let text_colour = button_background(
+                painter,
+                &response,
+                (self.session.get(index) == value as f32).then_some(lit),
+            );
+            painter.text(place.center(), Align2::CENTER_CENTER, label, theme::LABEL, text_colour);
+            if response.clicked() {
+                self.session.edit(index, value as f32, EditKind::Jump);
+            }
+            self.help(&response, param.help());
+            self.control_menu(&response, index, None);
+        }
+    }
+
     /// A choice or a switch in a box, with its name above.
     pub fn field(&mut self, rect: Rect, control: Control, colour: Color32) {
         let (index, param) = (control.index, self.session.param(control.index));
         let painter = control.painter(self);
-        painter.text(
-            pos2(rect.left() + 1.0, rect.top() - 11.0),
-            Align2::LEFT_CENTER,
-            text::label(param),
-            theme::LABEL,
-            theme::MUTED,
-        );
+        field_label(&painter, rect, text::label(param));
+        if control.segmented {
+            return self.segments(&painter, rect, index, colour);
+        }
         let mark = rect.right_center() - vec2(12.0, 0.0);
         if param.unit() == Unit::Switch {
             let response = self.switch_area(rect, index);
@@ -151,9 +225,10 @@ impl<S: Settings> UiContext<'_, S> {
             Icon::Down.paint(&painter, mark, theme::MUTED);
             let chosen = Some(self.session.get(index) as usize);
             if let Some(row) = menu(&response, rect.width().max(112.0) + 8.0, param.labels(), chosen) {
-                self.session.set(index, row as f32);
+                self.session.edit(index, row as f32, EditKind::Jump);
             }
-            response.on_hover_text(param.help());
+            self.help(&response, param.help());
+            self.control_menu(&response, index, None);
         }
         let word = param.format(self.session.get(index));
         painter.text(

@@ -11,6 +11,8 @@ use crate::theme;
 pub struct Control {
     pub index: usize,
     pub large: bool,
+    /// A choice that shows all of its values at once.
+    pub segmented: bool,
     active: bool,
     /// The switch that automates it.
     pub auto: Option<usize>,
@@ -18,11 +20,19 @@ pub struct Control {
 
 impl Control {
     pub fn of<S: Settings>(id: &str) -> Self {
-        Self { index: index::<S>(id), large: false, active: true, auto: None }
+        Self::at(index::<S>(id))
+    }
+
+    pub fn at(index: usize) -> Self {
+        Self { index, large: false, segmented: false, active: true, auto: None }
     }
 
     pub fn large(self) -> Self {
         Self { large: true, ..self }
+    }
+
+    pub fn segmented(self) -> Self {
+        Self { segmented: true, ..self }
     }
 
     /// Dims it unless it has an effect. It can still be set.

@@ -1,10 +1,9 @@
 //! A point on a plot that drags a parameter.
 
-use egui::{
-    Align2, Color32, CursorIcon, Id, LayerId, Order, Pos2, Rangef, Rect, Response, Role, Stroke, Vec2, vec2,
-};
+use egui::{Color32, CursorIcon, Pos2, Rect, Response, Role, Stroke, Vec2, vec2};
 use plimsoll_dynamics::Settings;
 
+use super::labels::label_rect;
 use super::text;
 use crate::context::{DRAG, UiContext};
 use crate::theme;
@@ -24,63 +23,72 @@ pub struct Handle {
     pub at: Pos2,
     pub style: HandleStyle,
     pub colour: Color32,
-    /// Whether it moves up and down, and not across.
-    pub vertical: bool,
+    /// It has a 1 for each way that the handle moves.
+    pub axes: Vec2,
     /// A line through it that can be grabbed too.
     pub line: Option<Rect>,
+    /// The end of its name, for a parameter that has a handle on two plots.
+    pub suffix: &'static str,
+    /// Further parameters to show in its label. The wheel turns the last.
+    pub others: Vec<usize>,
+    /// A double-click resets it, unless the page has another use for one.
+    pub resets: bool,
 }
 
 impl Handle {
     pub fn horizontal(index: usize, at: Pos2, style: HandleStyle, colour: Color32) -> Self {
-        Self { index, at, style, colour, vertical: false, line: None }
+        Self {
+            index,
+            at,
+            style,
+            colour,
+            axes: Vec2::X,
+            line: None,
+            suffix: "",
+            others: Vec::new(),
+            resets: true,
+        }
     }
 
     pub fn vertical(index: usize, at: Pos2, style: HandleStyle, colour: Color32) -> Self {
-        Self { vertical: true, ..Self::horizontal(index, at, style, colour) }
+        Self { axes: Vec2::Y, ..Self::horizontal(index, at, style, colour) }
     }
 }
 
 pub struct HandleResponse {
-    /// Where the pointer has taken it in this frame, along its own direction.
-    pub to: Option<f32>,
+    /// Where the pointer has taken it in this frame.
+    pub to: Option<Pos2>,
     pub response: Response,
 }
 
 impl<S: Settings> UiContext<'_, S> {
     /// Draws the handle inside `plot`, and follows the pointer. The caller turns the place into a value.
     pub fn handle(&mut self, plot: Rect, handle: Handle) -> HandleResponse {
-        let Handle { index, style, colour, vertical, .. } = handle;
+        let Handle { index, style, colour, axes, suffix, .. } = handle;
         let param = self.session.param(index);
-        let at = plot.shrink(7.0).clamp(handle.at);
+        let (name, at) = (format!("{} handle{suffix}", param.name()), plot.shrink(7.0).clamp(handle.at));
+        let line = handle
+            .line
+            .map(|line| self.area(line, &format!("{} line{suffix}", param.name()), Role::Slider, DRAG));
         let grab =
             Rect::from_center_size(at, Vec2::splat(if style == HandleStyle::Small { 14.0 } else { 18.0 }));
-        let mut response = self.area(grab, &format!("{} handle", param.name()), Role::Slider, DRAG);
-        if let Some(line) = handle.line {
-            let line = self.area(line, &format!("{} line", param.name()), Role::Slider, DRAG);
-            if line.hovered() || line.is_pointer_button_down_on() || line.drag_stopped() {
-                response = line;
-            }
+        let dot = self.area(grab, &name, Role::Slider, DRAG);
+        line.iter().chain([&dot]).for_each(|response| self.control_menu(response, index, Some(&name)));
+        let is_in_use =
+            |line: &Response| line.hovered() || line.is_pointer_button_down_on() || line.drag_stopped();
+        let response = line.filter(is_in_use).unwrap_or(dot);
+
+        let to = self.drag_point(&response, index, handle.at, axes);
+        self.wheel(&response, handle.others.last().copied().unwrap_or(index));
+        if handle.resets {
+            self.reset_on_double_click(&response, index);
         }
 
-        let (start, direction, cursor) = if vertical {
-            (handle.at.y, Vec2::Y, CursorIcon::ResizeVertical)
-        } else {
-            (handle.at.x, Vec2::X, CursorIcon::ResizeHorizontal)
-        };
-        let to = self.drag(&response, index, start, direction, Rangef::EVERYTHING);
-        self.wheel(&response, index);
-        self.reset_on_double_click(&response, index);
-
         let painter = self.painter();
-        let is_highlighted = response.hovered() || response.is_pointer_button_down_on();
         let radius = if style == HandleStyle::Small { 3.5 } else { 5.5 };
+        let is_highlighted = response.hovered() || response.is_pointer_button_down_on();
         if is_highlighted {
             painter.circle_filled(at, radius + 6.0, colour.gamma_multiply(0.25));
-            self.value_label(
-                plot,
-                at,
-                &format!("{}  {}", param.name(), text::value(param, self.session.get(index))),
-            );
         }
         painter.circle_filled(at, radius + 1.5, theme::SCREEN[1]);
         if style == HandleStyle::Ring {
@@ -88,18 +96,16 @@ impl<S: Settings> UiContext<'_, S> {
         } else {
             painter.circle_filled(at, radius, colour);
         }
+        if !self.value_entry(label_rect(plot, at, vec2(84.0, 22.0)), &name, index) && is_highlighted {
+            let value = |&index: &usize| text::value(self.session.param(index), self.session.get(index));
+            let values: Vec<_> = [index].iter().chain(&handle.others).map(value).collect();
+            self.value_label(plot, at, &format!("{}  {}", param.name(), values.join("   ")));
+        }
+        let cursor = match (axes.x != 0.0, axes.y != 0.0) {
+            (true, false) => CursorIcon::ResizeHorizontal,
+            (false, true) => CursorIcon::ResizeVertical,
+            _ => CursorIcon::Move,
+        };
         HandleResponse { to, response: response.on_hover_and_drag_cursor(cursor) }
-    }
-
-    /// A line of text above a point, over everything else on the plot.
-    pub fn value_label(&self, plot: Rect, at: Pos2, words: &str) {
-        let painter = self.ui.ctx().layer_painter(LayerId::new(Order::Middle, Id::unique("value_label")));
-        let galley = painter.layout_no_wrap(words.to_owned(), theme::LABEL, theme::TEXT);
-        let size = galley.size() + vec2(16.0, 8.0);
-        let rise = if at.y - 44.0 < plot.top() { 28.0 } else { -28.0 };
-        let x = at.x.min(plot.right() - size.x / 2.0 - 4.0).max(plot.left() + size.x / 2.0 + 4.0);
-        let rect = Align2::CENTER_CENTER.anchor_size(Pos2::new(x, at.y + rise), size);
-        painter.rect_filled(rect, theme::CORNER, theme::HOVERED);
-        painter.galley(rect.min + vec2(8.0, 4.0), galley, theme::TEXT);
     }
 }

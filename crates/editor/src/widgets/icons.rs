@@ -16,6 +16,7 @@ pub enum Icon {
     Minus,
     Cross,
     Tick,
+    Pause,
     /// The load line on a ship's side.
     Mark,
 }
@@ -38,6 +39,7 @@ impl Icon {
             Self::Right => line(&[(-2.0, -4.5), (2.5, 0.0), (-2.0, 4.5)]),
             Self::Down => line(&[(-3.5, -1.5), (0.0, 2.0), (3.5, -1.5)]),
             Self::Tick => line(&[(-4.0, 0.0), (-1.0, 3.0), (4.0, -3.5)]),
+            Self::Pause => [-2.5, 2.5].into_iter().for_each(|x| line(&[(x, -4.5), (x, 4.5)])),
             Self::Minus => line(&[(-4.5, 0.0), (4.5, 0.0)]),
             Self::Plus => {
                 Self::Minus.paint(painter, centre, colour);

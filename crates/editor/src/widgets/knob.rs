@@ -2,11 +2,7 @@
 
 use std::f32::consts::PI;
 
-use egui::text::{CCursor, CCursorRange};
-use egui::{
-    Align2, Color32, CursorIcon, Id, Key, Mesh, Painter, Pos2, Rangef, Rect, Role, Stroke, TextEdit, Vec2,
-    pos2, vec2,
-};
+use egui::{Align2, Color32, CursorIcon, Mesh, Painter, Pos2, Rangef, Rect, Role, Stroke, Vec2, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
 use super::control::Control;
@@ -76,6 +72,8 @@ impl<S: Settings> UiContext<'_, S> {
         let centre = rect.center() + vec2(0.0, 3.0);
 
         let dial = Rect::from_center_size(centre, Vec2::splat(2.0 * radius + 8.0));
+        let pill = Rect::from_center_size(centre + vec2(0.0, radius + 2.0), vec2(32.0, 14.0));
+        let dial = if control.auto.is_some() { dial.with_max_y(pill.top() - 3.0) } else { dial };
         let response = self.area(dial, param.name(), Role::Slider, DRAG);
         let normalized = |cx: &Self| param.to_normalized(cx.session.get(index)) as f32;
         if let Some(to) = self.drag(
@@ -90,7 +88,8 @@ impl<S: Settings> UiContext<'_, S> {
         self.wheel(&response, index);
         self.reset_on_double_click(&response, index);
         let is_highlighted = response.hovered() || response.dragged();
-        response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical).on_hover_text(param.help());
+        self.control_menu(&response, index, Some(param.name()));
+        self.help(&response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical), param.help());
 
         let painter = control.painter(self);
         let rest = if param.min() < 0.0 && param.max() > 0.0 { param.to_normalized(0.0) as f32 } else { 0.0 };
@@ -107,7 +106,6 @@ impl<S: Settings> UiContext<'_, S> {
         );
 
         if let Some(auto) = control.auto {
-            let pill = Rect::from_center_size(centre + vec2(0.0, radius + 2.0), vec2(32.0, 14.0));
             self.pill(&painter, pill, auto, "Auto", colour);
         }
     }
@@ -115,30 +113,10 @@ impl<S: Settings> UiContext<'_, S> {
     /// The value, which a click turns into a field to type in.
     fn value(&mut self, painter: &Painter, rect: Rect, control: Control) {
         let (index, param) = (control.index, self.session.param(control.index));
-        let shown = text::value(param, self.session.get(index));
-        let field = Id::unique(("typing", index));
-        let context = self.ui.ctx().clone();
-
-        if let Some(mut typed) = context.data_mut(|data| data.remove_temp::<String>(field)) {
-            if context.data_mut(|data| data.remove_temp::<bool>(field.with("new"))).is_some() {
-                context.memory_mut(|memory| memory.request_focus(field));
-            }
-            let edit = TextEdit::singleline(&mut typed).id(field).align(Align2::CENTER_CENTER).char_limit(32);
-            let response = self.ui.place(rect, edit).accessible_name(format!("{} typed", param.name()));
-            // The window itself may not have the focus yet.
-            if context.memory(|memory| memory.has_focus(field)) {
-                context.data_mut(|data| data.insert_temp(field, typed));
-            } else if response.lost_focus() && !context.input(|input| input.key_pressed(Key::Escape)) {
-                match param.parse_clamped(&typed) {
-                    _ if typed == shown || typed.trim().is_empty() => {}
-                    Ok(value) => self.session.set(index, value),
-                    Err(error) => self.session.message = Some(error.to_string()),
-                }
-                context.request_repaint();
-            }
+        if self.value_entry(rect, param.name(), index) {
             return;
         }
-
+        let shown = text::value(param, self.session.get(index));
         let response = self.area(rect, &format!("{} value", param.name()), Role::Button, CLICK);
         if response.hovered() {
             painter.rect_filled(rect, theme::CORNER, theme::RAISED);
@@ -146,18 +124,12 @@ impl<S: Settings> UiContext<'_, S> {
         let font = if control.large { theme::strong(14.0) } else { theme::BODY };
         painter.text(rect.center(), Align2::CENTER_CENTER, &shown, font, theme::TEXT);
         if response.clicked() {
-            let mut state = TextEdit::load_state(&context, field).unwrap_or_default();
-            state.cursor.set_char_range(Some(CCursorRange::two(
-                CCursor::new(0),
-                CCursor::new(shown.chars().count()),
-            )));
-            state.store(&context, field);
-            context.data_mut(|data| data.insert_temp(field, shown));
-            context.data_mut(|data| data.insert_temp(field.with("new"), true));
-            context.request_repaint();
+            self.start_typing(param.name(), shown);
         }
-        response
-            .on_hover_cursor(CursorIcon::Text)
-            .on_hover_text(format!("Type a value: {}", param.format_range()));
+        self.control_menu(&response, index, Some(param.name()));
+        self.help(
+            &response.on_hover_cursor(CursorIcon::Text),
+            &format!("Type a value: {}", param.format_range()),
+        );
     }
 }

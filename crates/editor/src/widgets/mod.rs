@@ -6,5 +6,7 @@ pub mod gesture;
 pub mod handle;
 pub mod icons;
 pub mod knob;
+pub mod labels;
 pub mod panel;
 pub mod text;
+pub mod text_entry;

@@ -3,12 +3,14 @@
 use egui::{Align2, Color32, Rect, Role, Stroke, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
+use super::buttons::button_background;
 use super::control::Control;
 use super::icons::Icon;
 use super::knob::TEXT_INSET;
 use crate::context::{CLICK, UiContext};
 use crate::theme;
 
+pub const TABS_HEIGHT: f32 = 34.0;
 const FIELD_HEIGHT: f32 = 26.0;
 /// Cells grow to fill a row, up to this many times their least width.
 const MOST_STRETCH: f32 = 1.7;
@@ -19,6 +21,8 @@ pub enum Cell {
     Fields(Control, Option<Control>),
     /// Room that the page fills itself.
     Custom,
+    /// The button that swaps some of the knobs for others.
+    More,
 }
 
 impl Cell {
@@ -27,7 +31,10 @@ impl Cell {
             Self::Knob(control) if control.large => 92.0,
             Self::Knob(_) => 70.0,
             Self::Fields(control, _) if control.large => 160.0,
-            Self::Fields(..) | Self::Custom => 108.0,
+            Self::Fields(control, _) if control.segmented => 132.0,
+            Self::Fields(..) => 108.0,
+            Self::Custom => 132.0,
+            Self::More => 52.0,
         }
     }
 }
@@ -48,6 +55,17 @@ pub fn button_boxes<const COUNT: usize>(cell: Rect) -> [Rect; COUNT] {
     std::array::from_fn(|index| {
         Rect::from_min_size(pos2(upper.left(), top + pitch * index as f32), vec2(upper.width(), pitch - GAP))
     })
+}
+
+fn more_button<S: Settings>(cx: &mut UiContext<S>, cell: Rect) {
+    let (name, icon) = if cx.preferences().more_knobs { ("Back", Icon::Left) } else { ("More", Icon::Right) };
+    let rect = Rect::from_center_size(cell.center() + vec2(0.0, 3.0), vec2(44.0, 48.0));
+    let (painter, response) = (cx.painter(), cx.area(rect, name, Role::Button, CLICK));
+    let colour = if response.hovered() { button_background(&painter, &response, None) } else { theme::MUTED };
+    icon.paint(&painter, rect.center() - vec2(0.0, 8.0), colour);
+    painter.text(rect.center() + vec2(0.0, 10.0), Align2::CENTER_CENTER, name, theme::LABEL, colour);
+    cx.help(&response, "Shows the other knobs of this tab.");
+    cx.preferences().more_knobs ^= response.clicked();
 }
 
 /// Draws the cells side by side, and gives the place of each [`Cell::Custom`].
@@ -71,6 +89,7 @@ pub fn row<S: Settings>(cx: &mut UiContext<S>, rect: Rect, colour: Color32, cell
                 }
             }
             Cell::Custom => rooms.push(place),
+            Cell::More => more_button(cx, place),
         }
     }
     rooms
@@ -138,8 +157,8 @@ pub fn tabs<'a, S: Settings>(cx: &mut UiContext<S>, rect: Rect, tabs: &'a [Tab],
 }
 
 /// Draws what every page's control panel has, and gives the places of the page's tabs and cells.
-pub fn frame<S: Settings>(cx: &mut UiContext<S>, panel: Rect, tabs_height: f32) -> (Rect, Rect) {
-    let (tabs, knobs) = panel.split_top_bottom_at_y(panel.top() + tabs_height);
+pub fn frame<S: Settings>(cx: &mut UiContext<S>, panel: Rect) -> (Rect, Rect) {
+    let (tabs, knobs) = panel.split_top_bottom_at_y(panel.top() + TABS_HEIGHT);
     let (knobs, gains) = knobs.split_left_right_at_x(knobs.right() - (panel.width() * 0.225).round());
     let (painter, rule) = (cx.painter(), Stroke::new(1.0, theme::RULE));
     painter.rect_filled(knobs.union(gains), 0.0, theme::PANEL);

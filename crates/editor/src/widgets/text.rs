@@ -47,6 +47,18 @@ pub fn frequency(hz: f32) -> String {
     format!("{} kHz", (hz / steps).round() * steps / 1e3)
 }
 
+/// A frequency with its nearest note: `440 Hz  A4`.
+pub fn frequency_and_note(hz: f32) -> String {
+    const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];
+    let midi_note = (69.0 + 12.0 * (hz / 440.0).log2()).round() as i32;
+    format!(
+        "{}  {}{}",
+        frequency(hz),
+        NAMES[midi_note.rem_euclid(12) as usize],
+        figure((midi_note.div_euclid(12) - 1) as f32, 0)
+    )
+}
+
 /// One line that ends in an ellipsis where it would pass `width`.
 pub fn fitted(
     painter: &Painter,

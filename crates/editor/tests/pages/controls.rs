@@ -6,7 +6,7 @@ use egui_kittest::kittest::{NodeT, Queryable};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::egui::Shape;
 use plimsoll_editor::egui::{Event, Key, Modifiers, Rect, Role, vec2};
-use plimsoll_editor::{HasEditor, Window};
+use plimsoll_editor::{HasEditor, Window, wants_keys};
 use plimsoll_test_support::typed;
 
 use crate::harness::Call;
@@ -67,6 +67,8 @@ fn escape_and_unreadable_text_change_nothing_and_the_latter_says_why() {
     user.type_value("Threshold", "loud");
     assert_eq!(user.take_calls(), []);
     assert!(user.sees("Threshold takes -80 dB to 0 dB"));
+    user.type_value("Ratio", "4");
+    assert!(!user.sees("Threshold takes"), "a good value clears the error");
 }
 
 #[test]
@@ -106,7 +108,7 @@ fn edits_build_on_each_other_while_the_host_has_yet_to_take_them_up() {
 }
 
 #[test]
-fn listen_and_delta_are_one_choice_and_the_footer_turns_it_off() {
+fn listen_and_delta_are_one_choice_and_the_header_turns_it_off() {
     let mut user = User::<Deesser>::new("");
     user.click("Listen");
     assert!(user.sees("Listening: Sidechain"));
@@ -114,6 +116,58 @@ fn listen_and_delta_are_one_choice_and_the_footer_turns_it_off() {
     assert_eq!(user.get("listen"), 2.0);
     user.click("Listening: Delta");
     assert_eq!(user.get("listen"), 0.0);
+}
+
+#[test]
+fn a_right_click_resets_a_control_or_types_its_value() {
+    let mut user = User::<Dynamics>::new("ratio=8; limiter=On; detector=Peak");
+    user.right_click("Threshold handle");
+    user.click("Type a Value…");
+    user.write("-31", Key::Enter);
+    user.assert_one_gesture("threshold");
+    user.right_click("Attack");
+    user.click("Type a Value…");
+    user.write("3", Key::Enter);
+    for name in ["Ratio", "Limiter"] {
+        user.right_click(name);
+        user.click("Reset");
+    }
+    user.click("Detector tab");
+    user.right_click("Detector");
+    user.click("Reset");
+    assert_eq!(user.settings(), typed("threshold=-31; attack=3"));
+}
+
+#[test]
+fn the_window_asks_for_keys_while_escape_has_a_menu_or_a_dialog_to_close() {
+    let mut user = User::<Dynamics>::new("");
+    for (row, words) in [(None, "Open File…"), (Some("Open File…"), "Cancel")] {
+        user.click("Presets");
+        row.inspect(|row| user.click(row));
+        assert!(user.sees(words) && wants_keys(&user.0.ctx));
+        user.0.key_press(Key::Escape);
+        user.0.run_steps(3);
+        assert!(!user.sees(words) && !wants_keys(&user.0.ctx));
+    }
+}
+
+#[test]
+fn help_covers_no_value() {
+    let mut user = User::<Dynamics>::open(Default::default(), "", Window::SMALLEST);
+    let is_value = |(name, role, _): &(String, Role, Rect)| name.ends_with(" value") || *role == Role::Meter;
+    let values: Vec<_> = controls(&user).into_iter().filter(is_value).collect();
+    for (name, help) in [
+        ("Threshold", "The level above"),
+        ("Auto Makeup", "loudness"),
+        ("Mix value", "Type a value"),
+        ("Bypass", "the same latency"),
+        ("Meters", "clip marks"),
+    ] {
+        user.send(Event::PointerMoved(user.place(name).center()));
+        user.wait(1.0);
+        let tooltip = user.0.get_by_label_contains(help).rect();
+        assert_eq!(values.iter().find(|value| value.2.intersects(tooltip)), None, "under the help of {name}");
+    }
 }
 
 /// The name and the place of everything that can be operated.
@@ -137,9 +191,22 @@ fn assert_no_words_collide<P: HasEditor>(user: &User<P>) {
     }
 }
 
+/// The names of the parameters on the screen. Fails if anything is cut off or overlaps.
+fn fitting_controls<P: HasEditor>(user: &mut User<P>) -> Vec<String> {
+    user.send(Event::PointerGone);
+    let is_param = |name: &str| P::Settings::params().iter().any(|param| param.name() == name);
+    let shown: Vec<_> = controls(user).into_iter().filter(|(name, ..)| is_param(name)).collect();
+    for (at, (name, role, place)) in shown.iter().enumerate() {
+        assert!(user.0.ctx.content_rect().contains_rect(*place), "{name} is cut off");
+        let overlap = shown[..at].iter().find(|other| other.1 == *role && other.2.intersects(*place));
+        assert_eq!(overlap, None, "{name} overlaps another control");
+    }
+    assert_no_words_collide(user);
+    shown.into_iter().map(|(name, ..)| name).collect()
+}
+
 /// Opens every tab at the smallest size. Gives the names of the parameters that have no control.
 fn unreachable<P: HasEditor>(variants: &[&str]) -> Vec<&'static str> {
-    let is_param = |name: &str| P::Settings::params().iter().any(|param| param.name() == name);
     let mut seen = BTreeSet::new();
     for values in variants {
         let mut user = User::<P>::open(typed(values), "", Window::SMALLEST);
@@ -147,17 +214,13 @@ fn unreachable<P: HasEditor>(variants: &[&str]) -> Vec<&'static str> {
         let (bands, tabs): (Vec<_>, Vec<_>) = tabs.partition(|(name, ..)| name.contains(char::is_numeric));
         for band in 0..bands.len().max(1) {
             for (.., tab) in bands.get(band).into_iter().chain(&tabs) {
-                user.click_at(tab.right_bottom() - vec2(8.0, 4.0));
-                user.0.step();
-                let shown: Vec<_> = controls(&user).into_iter().filter(|(name, ..)| is_param(name)).collect();
-                for (at, (name, role, place)) in shown.iter().enumerate() {
-                    assert!(user.0.ctx.content_rect().contains_rect(*place), "{name} is cut off");
-                    let overlap =
-                        shown[..at].iter().find(|other| other.1 == *role && other.2.intersects(*place));
-                    assert_eq!(overlap, None, "{name} overlaps another control");
+                user.click_at(tab.center_bottom() - vec2(0.0, 3.0));
+                seen.extend(fitting_controls(&mut user));
+                if user.sees("More") {
+                    user.click("More");
+                    seen.extend(fitting_controls(&mut user));
+                    user.click("Back");
                 }
-                assert_no_words_collide(&user);
-                seen.extend(shown.into_iter().map(|(name, ..)| name));
             }
         }
     }

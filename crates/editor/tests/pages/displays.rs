@@ -14,14 +14,14 @@ fn click_in_silence(before: usize, after: usize) -> Vec<f32> {
     [vec![1e-3; before], vec![1.0], vec![1e-3; after]].concat()
 }
 
-/// The highest and the lowest point of each of the history's traces: input, output and reduction.
+/// The highest and the lowest point of each of the history's traces: input, output, detector and reduction.
 fn extremes<P: HasEditor>(user: &User<P>) -> Vec<(Color32, Pos2, Pos2)> {
     let lines = user.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
         Shape::Path(path) if path.points.len() > 360 => Some(path),
         _ => None,
     });
     let by_height = |a: &&Pos2, b: &&Pos2| a.y.total_cmp(&b.y);
-    let extremes = lines.take(3).map(|path| {
+    let extremes = lines.take(4).map(|path| {
         let ColorMode::Solid(colour) = path.stroke.color else { panic!("a trace has one colour") };
         (
             colour,
@@ -37,8 +37,8 @@ fn a_peak_of_one_sample_is_drawn_and_its_three_traces_line_up_at_any_lookahead()
     for (lookahead, before) in [("0", 4321), ("7", 5000), ("20", 4799)] {
         let mut user = User::<Dynamics>::new(&format!("{PEAK_LIMITING}; lookahead={lookahead}"));
         user.play(&click_in_silence(before, 24_000));
-        let [(_, input, _), (_, output, _), (_, zero, reduction)] = extremes(&user)[..] else {
-            panic!("three traces")
+        let [(_, input, _), (_, output, _), _, (_, zero, reduction)] = extremes(&user)[..] else {
+            panic!("four traces")
         };
         assert!((input.y - zero.y).abs() < 0.5, "the input reaches 0 dB");
         assert!(output.y > zero.y + 50.0 && (output.y - reduction.y).abs() < 1.0, "both reach -12 dB");
@@ -61,6 +61,51 @@ fn a_peak_survives_an_editor_that_stalls_and_the_loudness_admits_the_gap() {
 }
 
 #[test]
+fn the_history_draws_the_detectors_level_on_the_thresholds_scale_and_the_meter_follows_the_input_gain() {
+    let mut user = User::<Dynamics>::new("input-gain=6; threshold=-17");
+    user.play(&sine(1e3, -20.0, 0.5));
+    let (_, level, _) = extremes(&user)[2];
+    assert!(
+        (level.y - user.place("Threshold line on the history").center().y).abs() < 2.0,
+        "the tone's RMS level"
+    );
+    assert!(user.sees("In −14.0"));
+}
+
+#[test]
+fn the_history_is_paused_and_zoomed() {
+    let mut user = User::<Dynamics>::new("");
+    user.play_quickly(&click_in_silence(1000, 72_000), &[]);
+    user.wait(0.4);
+    user.click("Pause");
+    user.play_quickly(&[1e-3; 192_000], &[]);
+    let seconds_ago = |user: &User<Dynamics>, span: f32| {
+        let history = user.place("History");
+        (history.right() - extremes(user)[0].1.x) / history.width() * span
+    };
+    user.pick("Length of the history", "2 s");
+    assert!((seconds_ago(&user, 2.0) - 1.5).abs() < 0.03);
+    user.click("Pause");
+    user.pick("Length of the history", "30 s");
+    user.wait(0.3);
+    assert!((seconds_ago(&user, 30.0) - 5.5).abs() < 0.15);
+    user.roll_wheel("History", 2);
+    user.0.step();
+    assert!((seconds_ago(&user, 10.0) - 5.5).abs() < 0.1);
+}
+
+#[test]
+fn loudness_reads_true_from_the_moment_that_it_is_reset() {
+    let mut user = User::<Dynamics>::new("compressor=Off");
+    user.play(&sine(1e3, -10.0, 0.5));
+    user.click("Short-term −10.0");
+    user.play(&sine(1e3, -20.0, 0.3));
+    assert!(["Momentary", "Short-term"].iter().all(|name| (user.figure(name) + 20.0).abs() <= 0.2));
+    user.play_quickly(&[sine(1e3, -20.0, 8.0), sine(1e3, -30.0, 8.0)].concat(), &[]);
+    assert!((user.figure("Range") - 10.0).abs() < 0.5);
+}
+
+#[test]
 fn a_clip_mark_stays_until_it_is_clicked() {
     let mut user = User::<Deesser>::new("output-gain=6");
     user.play(&sine(100.0, -3.0, 0.2));
@@ -75,7 +120,7 @@ fn loudness_and_true_peak_are_those_of_the_output() {
     let mut user = User::<Dynamics>::new("compressor=Off; output-gain=-3");
     user.play(&sine(1e3, -20.0, 3.3));
     assert!(
-        user.sees("Short-term −23.0 LUFS")
+        user.sees("Short-term −23.0")
             && user.sees("Integrated −23.0 LUFS")
             && user.sees("True peak −23.0 dBTP")
     );

@@ -1,9 +1,11 @@
 //! The real pages, driven by a pointer and a keyboard.
 
+mod bands;
 mod controls;
 mod displays;
 #[path = "../../harness/mod.rs"]
 mod harness;
+mod jobs;
 mod memory;
 mod plots;
 mod user;

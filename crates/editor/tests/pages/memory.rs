@@ -6,6 +6,7 @@ use plimsoll_dynamics::settings::FilterKind;
 use plimsoll_dynamics::{Deesser, Dynamics, DynamicsSettings, Multiband, Settings};
 use plimsoll_editor::egui::{Key, ViewportCommand, ViewportId, vec2};
 use plimsoll_editor::{HasEditor, Window};
+use plimsoll_test_support::typed;
 
 use crate::harness::Call;
 use crate::user::User;
@@ -82,10 +83,66 @@ fn every_factory_preset_loads_inside_gestures_and_can_be_undone() {
 }
 
 #[test]
-fn a_preset_leaves_the_bypass_alone() {
-    let mut user = User::<Deesser>::new("bypass=On");
-    user.pick("Presets", "Gentle");
-    assert_eq!(user.get("bypass"), 1.0);
+fn undo_steps_over_bypass_listen_and_solo() {
+    let mut user = User::<Deesser>::new("");
+    user.type_value("Range", "15");
+    for name in ["Bypass", "Bypass", "Delta", "Undo"] {
+        user.click(name);
+    }
+    assert_eq!(user.settings(), typed("listen=Delta"));
+    user.click("Bypass");
+    user.click("Redo");
+    assert_eq!(user.settings(), typed("listen=Delta; bypass=On; range=15"));
+
+    let mut user = User::<Multiband>::new("");
+    user.type_value("Band 1 Ratio", "5");
+    user.click("Band 2 Solo");
+    user.click("Undo");
+    assert_eq!(user.settings(), typed("band-2-solo=On"));
+}
+
+#[test]
+fn presets_leave_the_tracks_own_settings_alone_unless_they_are_about_the_key() {
+    const KEPT: [&str; 3] = ["bypass", "listen", "sidechain"];
+    let mut user = User::<Dynamics>::new("bypass=On; listen=Delta; sidechain=External");
+    let at_first = KEPT.map(|id| user.get(id));
+    for preset in ["Vocal", "Ducking", "Default"] {
+        user.pick("Presets", preset);
+        assert_eq!(KEPT.map(|id| user.get(id)), at_first, "{preset}");
+    }
+
+    let mut user = User::<Dynamics>::new("");
+    user.pick("Presets", "Ducking");
+    assert!(user.sees("No key arrives"));
+    user.pick("Presets", "Vocal");
+    assert_eq!(user.get("sidechain"), 0.0, "the key that a preset chose goes with it");
+}
+
+#[test]
+fn ones_own_preset_is_saved_in_place_renamed_and_deleted_after_a_question() {
+    let mut user = User::<Dynamics>::new("bypass=On");
+    let folder = user.0.state().folder.path().to_owned();
+    let names = || plimsoll_presets::list(&folder).into_iter().map(|preset| preset.0).collect::<Vec<_>>();
+    fs::write(folder.join("Taken.toml"), "ratio = 2").unwrap();
+    user.pick("Presets", "Save");
+    user.write("Mine", Key::Enter);
+    user.type_value("Ratio", "9");
+    user.pick("Presets", "Save");
+    assert_eq!(plimsoll_presets::load(&folder.join("Mine.toml")), Ok(typed::<DynamicsSettings>("ratio=9")));
+
+    user.pick("Presets", "Rename…");
+    for (name, wanted) in [("Taken", ["Mine", "Taken"]), ("Anvil", ["Anvil", "Taken"])] {
+        user.write(name, Key::Enter);
+        assert_eq!(names(), wanted);
+        assert_eq!(user.sees("already a preset"), name == "Taken");
+    }
+
+    for (answer, left) in [("Cancel", 2), ("Delete", 1)] {
+        user.pick("Presets", "Delete…");
+        user.click(answer);
+        assert_eq!(names().len(), left);
+    }
+    assert_eq!((names(), user.get("ratio")), (vec!["Taken".to_owned()], 9.0));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
 use plimsoll_editor::HasEditor;
-use plimsoll_editor::egui::vec2;
+use plimsoll_editor::egui::{Event, pos2, vec2};
 
 use crate::harness::Call;
 use crate::user::User;
@@ -63,6 +63,51 @@ fn a_stroke_draws_every_point_that_it_passes_and_is_undone_whole() {
     assert!(user.take_calls().contains(&Call::Begin("limiter-lookahead")), "the host hears of the change");
     user.click("Undo");
     assert!(user.settings().table().iter().all(|&db| db == 0.0));
+}
+
+#[test]
+fn a_first_stroke_switches_the_drawn_curve_on_and_keeps_the_rest_of_the_curve() {
+    let mut user = User::<Dynamics>::new("knee=0");
+    user.click("Draw tab");
+    user.drag_from(user.place("Drawing area").center(), vec2(-40.0, 0.0));
+    let curve = user.settings().curve();
+    assert!(
+        user.settings().drawn_curve
+            && curve.gain_db(-42.0) != 0.0
+            && (curve.gain_db(0.0) + 12.0).abs() < 0.01
+    );
+}
+
+#[test]
+fn the_deessers_edges_cannot_cross() {
+    let mut user = User::<Deesser>::new("high-edge=8k");
+    let edges = |user: &User<Deesser>| [user.get("low-edge"), user.get("high-edge")];
+    user.drag("Low Edge handle", 300.0, 0.0);
+    assert_eq!(edges(&user), [6400.0, 8e3]);
+    user.drag("High Edge handle", -300.0, 0.0);
+    assert_eq!(edges(&user), [6400.0, 8e3]);
+    user.click("Band tab");
+    user.type_value("Low Edge", "10k");
+    assert_eq!(edges(&user), [10e3, 12.5e3]);
+    user.type_value("High Edge", "5k");
+    assert_eq!(edges(&user), [4e3, 5e3]);
+}
+
+#[test]
+fn every_plot_says_what_is_under_the_pointer() {
+    let mut user = User::<Multiband>::new("split=Crossover; crossover-2=880");
+    let ring = user.place("Band 2 Makeup handle").center();
+    let (history, line) = (user.place("History"), user.place("Band 1 Threshold line on the history"));
+    let places = [
+        (pos2(user.place("Crossover 2 line").center().x + 7.0, ring.y), "A#5   0.0 dB"),
+        (pos2(history.center().x, line.top() - 6.0), "−3.00 s   −"),
+        (user.place("Band 1 Threshold handle").center() + vec2(0.0, 16.0), "In −24.0 dB   Out"),
+    ];
+    for (at, words) in places {
+        user.send(Event::PointerMoved(at));
+        user.0.step();
+        assert!(user.sees(words), "{words}");
+    }
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! What a user does to an editor, by the names of its controls.
 
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 use plimsoll_dynamics::Settings;
 use plimsoll_editor::egui::{
     Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, Pos2, Rect, TouchPhase, Vec2,
@@ -57,6 +57,16 @@ impl<P: HasEditor> User<P> {
         self.0.query_all_by_label_contains(words).next().is_some()
     }
 
+    /// The number in the one readout that starts with `name`.
+    pub fn figure(&self, name: &str) -> f32 {
+        let number = |label: String| {
+            label.strip_prefix(name)?.split_whitespace().next()?.replace('−', "-").parse().ok()
+        };
+        let mut labels =
+            self.0.query_all_by_label_contains(name).filter_map(|node| node.accesskit_node().label());
+        labels.find_map(number).unwrap_or_else(|| panic!("no figure for {name}"))
+    }
+
     pub fn place(&self, name: &str) -> Rect {
         self.0.get_by_label(name).rect()
     }
@@ -79,9 +89,35 @@ impl<P: HasEditor> User<P> {
         });
     }
 
-    pub fn click_at(&mut self, at: Pos2) {
+    pub fn press(&mut self, at: Pos2) {
         self.send(Event::PointerMoved(at));
         self.button(at, true);
+    }
+
+    /// It waits first, so that an earlier click does not count.
+    pub fn double_click_at(&mut self, at: Pos2) {
+        self.wait(0.7);
+        self.click_at(at);
+        self.click_at(at);
+        self.0.run_steps(2);
+    }
+
+    pub fn right_click(&mut self, name: &str) {
+        let pos = self.place(name).center();
+        self.send(Event::PointerMoved(pos));
+        for pressed in [true, false] {
+            self.send(Event::PointerButton {
+                pos,
+                button: PointerButton::Secondary,
+                pressed,
+                modifiers: Modifiers::NONE,
+            });
+        }
+        self.0.run_steps(3);
+    }
+
+    pub fn click_at(&mut self, at: Pos2) {
+        self.press(at);
         self.button(at, false);
     }
 
@@ -97,8 +133,7 @@ impl<P: HasEditor> User<P> {
     }
 
     pub fn drag_from(&mut self, from: Pos2, by: Vec2) {
-        self.send(Event::PointerMoved(from));
-        self.button(from, true);
+        self.press(from);
         for step in 1..=4 {
             self.send(Event::PointerMoved(from + by * step as f32 / 4.0));
         }
@@ -149,6 +184,29 @@ impl<P: HasEditor> User<P> {
             self.0.state_mut().play([buffer, buffer], &[]);
             self.0.step();
         }
+    }
+
+    /// As [`Self::play`], with a key and far fewer frames. Gives the left output.
+    pub fn play_quickly(&mut self, sound: &[f32], key: &[f32]) -> Vec<f32> {
+        const FRAMES: usize = 19_200;
+        let play = |(at, buffer): (usize, &[f32])| {
+            let [left, _] =
+                self.0.state_mut().play([buffer, buffer], &[key.get(at * FRAMES..).unwrap_or_default()]);
+            self.0.step();
+            left
+        };
+        sound.chunks(FRAMES).enumerate().flat_map(play).collect()
+    }
+
+    /// Presses Learn, plays to it, and waits for its answer.
+    pub fn learn(&mut self, sound: &[f32], key: &[f32]) {
+        self.click("Learn");
+        self.play_quickly(sound, key);
+        while self.sees("Learn is working") {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            self.0.step();
+        }
+        self.0.step();
     }
 
     /// Fails unless the calls since the last look are one gesture on this parameter, which moved it.

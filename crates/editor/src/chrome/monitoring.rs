@@ -1,0 +1,66 @@
+//! The header's reminder that Listen, a solo or a mute is on.
+
+use egui::{Align2, Rect, Role, vec2};
+use plimsoll_dynamics::Settings;
+
+use crate::context::{CLICK, UiContext, index};
+use crate::theme;
+use crate::widgets::buttons::button_background;
+use crate::widgets::icons::Icon;
+use crate::widgets::text;
+
+/// What is on, in words, and the parameters that keep it on.
+pub struct Monitoring {
+    words: String,
+    indices: Vec<usize>,
+}
+
+impl Monitoring {
+    /// None while the output is the whole processed sound.
+    pub fn of<S: Settings>(settings: &S) -> Option<Self> {
+        let (mut parts, mut indices) = (Vec::new(), Vec::new());
+        let value = |index: usize| S::params()[index].format(settings.get(index));
+        let listen = index::<S>("listen");
+        if settings.get(listen) != 0.0 {
+            parts.push(format!("Listening: {}", value(listen)));
+            indices.push(listen);
+        }
+        let band_count = S::index_of("bands").and_then(|bands| value(bands).parse().ok()).unwrap_or(0);
+        for (id, name) in [("solo", "Solo"), ("mute", "Mute")] {
+            let switches = (1..=band_count)
+                .map(|band: usize| (band.to_string(), index::<S>(&format!("band-{band}-{id}"))));
+            let (bands, on): (Vec<_>, Vec<_>) =
+                switches.filter(|&(_, index)| settings.get(index) != 0.0).unzip();
+            if !on.is_empty() {
+                parts.push(format!(
+                    "{name}: {} {}",
+                    if on.len() == 1 { "Band" } else { "Bands" },
+                    bands.join(", ")
+                ));
+                indices.extend(on);
+            }
+        }
+        (!indices.is_empty()).then(|| Self { words: parts.join("; "), indices })
+    }
+
+    /// A click ends all of it.
+    pub fn show<S: Settings>(&self, cx: &mut UiContext<S>, rect: Rect) {
+        let (painter, response) = (cx.painter(), cx.area(rect, &self.words, Role::Button, CLICK));
+        let colour = button_background(&painter, &response, Some(theme::AMBER));
+        let at = rect.left_center() + vec2(10.0, 0.0);
+        text::fitted(
+            &painter,
+            at,
+            Align2::LEFT_CENTER,
+            &self.words,
+            theme::strong(12.0),
+            colour,
+            rect.width() - 34.0,
+        );
+        Icon::Cross.paint(&painter, rect.right_center() - vec2(13.0, 0.0), colour);
+        cx.help(&response, &format!("{}. Click to hear the whole sound again.", self.words));
+        if response.clicked() {
+            self.indices.iter().for_each(|&index| cx.session.set(index, 0.0));
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! The Learn button, and setting what it finds.
+
+use egui::{Align2, Color32, Rect, Role, Stroke, StrokeKind};
+use plimsoll_dynamics::Settings;
+use plimsoll_dynamics::learn::Recording;
+
+use crate::analysis::{Goal, Learning, Loudness, Outcome, Progress};
+use crate::chrome;
+use crate::context::{CLICK, UiContext};
+use crate::preferences::Preferences;
+use crate::theme;
+use crate::widgets::buttons::{button_background, field_label};
+use crate::widgets::control::Control;
+use crate::widgets::panel::field_boxes;
+use crate::widgets::text;
+
+fn help(goal: Goal) -> &'static str {
+    match goal {
+        Goal::CompressorThreshold => {
+            "Listens for 5 seconds, and sets the threshold for this much reduction in the loud passages."
+        }
+        Goal::GateThreshold => {
+            "Listens for 5 seconds, and sets the threshold between the hits and the bleed."
+        }
+        Goal::InputGain => {
+            "Listens for 8 seconds, and sets the input gain for the target. Play a typical passage."
+        }
+        Goal::EssBand => "Listens for 5 seconds, and sets the band around this voice's esses.",
+    }
+}
+
+/// It fills up while it listens, and a second click stops it.
+pub fn button<S: Settings>(cx: &mut UiContext<S>, rect: Rect, goal: Goal, colour: Color32) {
+    let (painter, response) = (cx.painter(), cx.area(rect, "Learn", Role::Button, CLICK));
+    let share = cx.analysis.learning.as_ref().filter(|learning| learning.goal == goal).map(Learning::share);
+    button_background(&painter, &response, None);
+    painter.rect_stroke(rect, theme::CORNER, Stroke::new(1.0, colour), StrokeKind::Inside);
+    if let Some(share) = share {
+        let heard = rect.with_max_x(egui::lerp(rect.x_range(), share));
+        painter.with_clip_rect(heard).rect_filled(rect, theme::CORNER, colour.gamma_multiply(0.4));
+    }
+    let word = if share.is_some() { "Stop" } else { "Learn" };
+    painter.text(rect.center(), Align2::CENTER_CENTER, word, theme::strong(12.5), theme::TEXT);
+    cx.help(&response, help(goal));
+    if response.clicked() {
+        cx.analysis.learning = share.is_none().then(|| Learning::new(goal));
+        cx.session.message = None;
+    }
+}
+
+/// A cell with a field above, and under it the button that finds a threshold.
+pub fn threshold_cell<S: Settings>(
+    cx: &mut UiContext<S>,
+    cell: Rect,
+    field: Option<Control>,
+    goal: Goal,
+    colour: Color32,
+) {
+    let [upper, mut lower] = field_boxes(cell);
+    field.inspect(|&field| cx.field(upper, field, colour));
+    field_label(cx.ui.painter(), lower, "Find Threshold");
+    if goal == Goal::CompressorThreshold {
+        let place = lower.with_min_x(lower.right() - 60.0);
+        let (rows, amount) =
+            (Preferences::LEARN_REDUCTIONS_DB.map(|db| format!("{db} dB")), cx.preferences().learn_amount());
+        if let Some(row) = cx.flat_menu(place, "Reduction to aim for", &rows[amount], &rows, Some(amount)) {
+            cx.preferences().set_learn_amount(row);
+        }
+        lower = lower.with_max_x(place.left() - 2.0);
+    }
+    button(cx, lower, goal, colour);
+}
+
+/// Sets the values as one step of undo, and says which have changed.
+fn apply<S: Settings>(cx: &mut UiContext<S>, values: &[(usize, f32)]) {
+    cx.session.end_gestures();
+    let mut changes = Vec::new();
+    for &(index, value) in values {
+        let param = cx.session.param(index);
+        let value = param.from_normalized(param.to_normalized(value));
+        if value != cx.session.get(index) {
+            changes.push(format!("{} to {}", param.name(), text::value(param, value)));
+            cx.session.set(index, value);
+        }
+    }
+    cx.session.end_gestures();
+    let news = if changes.is_empty() {
+        "Learn found nothing to change.".to_owned()
+    } else {
+        format!("Learn set {}.", changes.join(", "))
+    };
+    chrome::announce(cx, news);
+}
+
+/// Moves Learn on by a frame, if it is running. `solve` is the page's way from a recording to its parameters.
+pub fn advance<S: Settings>(
+    cx: &mut UiContext<S>,
+    solve: impl FnOnce(Goal, &Recording) -> Outcome + Send + 'static,
+) {
+    // Its result must not become part of a drag.
+    let is_dragging = cx.drag_state.is_some();
+    let Some(learning) = &mut cx.analysis.learning else { return };
+    let goal = learning.goal;
+    let progress = if is_dragging && learning.share() == 1.0 {
+        Progress::Working
+    } else {
+        learning.advance(cx.analysis.elapsed_seconds, solve)
+    };
+    match progress {
+        Progress::Waiting => chrome::status(cx, "Learn is waiting for sound. Play the track.", theme::SKY),
+        Progress::Listening => chrome::status(cx, "Learn is listening…", theme::SKY),
+        Progress::Working => chrome::status(cx, "Learn is working…", theme::SKY),
+        Progress::Done(outcome) => {
+            cx.analysis.learning = None;
+            match outcome {
+                Err(error) => cx.session.message = Some(format!("Learn changed nothing: {error}.")),
+                Ok(values) => {
+                    apply(cx, &values);
+                    if goal == Goal::InputGain {
+                        cx.analysis.loudness = Loudness::default();
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The five everyday jobs, each from a new instance, and Learn.
+
+use plimsoll_dynamics::{Deesser, Dynamics, Multiband};
+use plimsoll_editor::egui::{Key, pos2, vec2};
+use plimsoll_test_support::{clip, noise, peak_db, scaled, sum};
+
+use crate::harness::{Call, RATE_HZ};
+use crate::user::{User, sine};
+
+#[test]
+fn a_vocal_is_levelled_and_compared_fairly() {
+    let voice = clip::voice(RATE_HZ);
+    let mut user = User::<Dynamics>::new("");
+    user.learn(&voice, &[]);
+    assert!(user.sees("Learn set Threshold to"));
+    user.assert_one_gesture("threshold");
+    user.play_quickly(&voice[192_000..240_000], &[]);
+    assert!((user.figure("GR") + 6.0).abs() < 1.0, "{}", user.figure("GR"));
+
+    let learnt_db = user.get("threshold");
+    user.drag("Threshold line on the history", 0.0, 20.0);
+    user.assert_one_gesture("threshold");
+    assert!(user.get("threshold") < learnt_db - 1.0);
+}
+
+#[test]
+fn a_snare_is_gated_from_a_key() {
+    let beat = |level_db: f32| {
+        let decaying = noise(3, 19_200).into_iter().zip(0..).map(|(x, at)| x * (-at as f32 / 1200.0).exp());
+        scaled(&decaying.collect::<Vec<_>>(), level_db)
+    };
+    let bar = [-8.0, -38.0, -14.0, -33.0].map(beat).concat();
+    let (key, steady) = (bar.repeat(4), sine(200.0, -30.0, 6.4));
+    let mut user = User::<Dynamics>::new("compressor=Off");
+    user.click("Gate tab");
+    user.click("Sidechain External");
+    user.play_quickly(&steady[..19_200], &[]);
+    assert!(user.sees("No key arrives"));
+    user.learn(&steady, &key);
+    assert!(!user.sees("No key arrives") && user.get("gate") == 1.0);
+
+    let output = user.play_quickly(&steady, &key);
+    let peaks_db: Vec<f32> = output.chunks(19_200).skip(4).map(peak_db).collect();
+    assert!(peaks_db.chunks(2).all(|pair| pair[0] > -30.1 && pair[1] < -70.0), "{peaks_db:?}");
+}
+
+#[test]
+fn a_master_is_brought_to_its_loudness_and_true_peak() {
+    let mix = scaled(&clip::mix(RATE_HZ)[0], -9.0);
+    let mut user = User::<Dynamics>::new("");
+    user.click("Limiter tab");
+    user.play_quickly(&mix[..96_000], &[]);
+    assert!(user.sees("LU under target"));
+    user.learn(&mix, &[]);
+    user.play_quickly(&mix, &[]);
+    assert!((user.figure("Integrated") + 14.0).abs() <= 0.3 && user.figure("True peak") <= -1.0);
+    assert!(user.sees("On target") || user.sees("0.1 LU") || user.sees("0.2 LU"));
+
+    user.click("Undo");
+    assert_eq!(user.settings(), Default::default(), "Learn is one step");
+}
+
+#[test]
+fn a_voice_is_de_essed() {
+    let mut user = User::<Deesser>::new("low-edge=10k; high-edge=20k");
+    user.learn(&clip::voice(RATE_HZ), &[]);
+    assert!(
+        (3500.0..6000.0).contains(&user.get("low-edge")) && (8500.0..15e3).contains(&user.get("high-edge"))
+    );
+
+    let learnt = user.settings();
+    let at = user.place("Detection band").center();
+    user.press(at);
+    user.wait(0.4);
+    assert!(user.sees("Listening: Sidechain"));
+    user.button(at, false);
+    assert_eq!(user.settings(), learnt);
+
+    user.press(user.place("Spectrum").left_center() + vec2(30.0, 0.0));
+    user.wait(0.4);
+    assert_eq!(user.get("listen"), 1.0);
+    user.0.state_mut().editor.close();
+    assert_eq!(user.settings(), learnt, "closing the window ends the hold");
+}
+
+#[test]
+fn the_low_mids_of_a_mix_are_tamed() {
+    let mix = sum(&scaled(&clip::mix(RATE_HZ)[0], -20.0), &sine(265.0, -26.0, 8.0));
+    let mut user = User::<Multiband>::new("split=Crossover");
+    let band = user.place("Band 2 area");
+    let x = band.left() + band.width() * (350.0f32 / 187.5).ln() / 4f32.ln();
+    user.double_click_at(pos2(x, band.bottom() - 40.0));
+    user.click("Crossover 1 label");
+    user.write("200", Key::Enter);
+    assert_eq!(["bands", "crossover-1", "crossover-3"].map(|id| user.get(id)), [3.0, 200.0, 750.0]);
+    assert!((user.get("crossover-2") - 350.0).abs() < 3.0);
+
+    user.take_calls();
+    user.learn(&mix, &[]);
+    user.assert_one_gesture("band-2-threshold");
+    user.play_quickly(&mix[..96_000], &[]);
+    assert!((user.figure("GR") + 6.0).abs() < 1.0, "{}", user.figure("GR"));
+
+    let learnt_db = user.get("band-2-threshold");
+    user.drag("Band 2 Threshold handle on the spectrum", 0.0, -10.0);
+    user.assert_one_gesture("band-2-threshold");
+    assert!(user.get("band-2-threshold") > learnt_db + 2.0);
+}
+
+#[test]
+fn learn_with_no_sound_says_so_and_changes_nothing() {
+    let mut user = User::<Dynamics>::new("");
+    user.click("Learn");
+    user.play_quickly(&[0.0; 48_000], &[]);
+    assert!(user.sees("Learn is waiting for sound"));
+    user.wait(4.2);
+    assert!(user.sees("Learn changed nothing: there was no sound"));
+    assert_eq!(user.take_calls(), []);
+}
+
+#[test]
+fn learn_is_stopped_by_a_second_click_and_by_closing_the_window() {
+    let voice = clip::voice(RATE_HZ);
+    let mut user = User::<Dynamics>::new("");
+    let stops: [fn(&mut User<Dynamics>); 2] =
+        [|user| user.click("Learn"), |user| user.0.state_mut().editor.close()];
+    for stop in stops {
+        user.click("Learn");
+        user.play_quickly(&voice[..96_000], &[]);
+        assert!(user.sees("Learn is listening"));
+        stop(&mut user);
+        user.play_quickly(&voice[..240_000], &[]);
+        assert!(!user.sees("Learn is"));
+        assert_eq!(user.take_calls(), []);
+    }
+}
+
+#[test]
+fn learn_takes_the_amount_and_the_target_that_were_picked_and_sets_every_band_under_all() {
+    let tone = sine(1e3, -20.0, 8.0);
+    let mut user = User::<Dynamics>::new("knee=0; ratio=2");
+    user.pick("Reduction to aim for", "3 dB");
+    user.learn(&tone, &[]);
+    assert!((user.get("threshold") + 29.0).abs() < 0.3, "6 dB under the tone's RMS level");
+
+    let mut user = User::<Dynamics>::new("compressor=Off");
+    user.click("Limiter tab");
+    user.type_value("Loudness Target", "loud");
+    assert!(user.sees("The target takes"));
+    user.type_value("Loudness Target", "18 LUFS");
+    user.learn(&tone, &[]);
+    assert!((user.get("input-gain") - 2.0).abs() < 0.15 && !user.sees("The target takes"));
+
+    let mut user = User::<Multiband>::new("bands=3");
+    user.click("Edit all bands");
+    user.learn(&clip::mix(RATE_HZ)[0], &[]);
+    let begun: Vec<_> = user.take_calls().into_iter().filter(|call| matches!(call, Call::Begin(_))).collect();
+    assert_eq!(begun, ["band-1-threshold", "band-2-threshold", "band-3-threshold"].map(Call::Begin));
+}
