@@ -2,6 +2,9 @@
 //!
 //! A long sinc gives the points halfway between the samples. The wave is then oversampled, so a short one
 //! gives the quarter points. A parabola through the highest of the four and its neighbours gives the rest.
+//!
+//! Meters have shorter filters, which lose the top of the spectrum, and that can make a peak higher. So what either
+//! of two such filters reads over the long one, halfway between the samples, is added.
 
 use crate::filter::fir::{convolve, convolve_onto, filter_delay_line, windowed_sinc};
 use crate::signal::vector::*;
@@ -13,11 +16,15 @@ const HALF_BETA: f64 = 5.5;
 const QUARTER_TAPS: usize = 4;
 const QUARTER_BETA: f64 = 6.0;
 
+/// Taps and Kaiser beta. The first is as short as the meter of ITU-R BS.1770, and the second like a resampler's.
+const METERS: [(usize, f64); 2] = [(12, 5.0), (24, 5.0)];
+
 /// The newest half point follows the sample this far back.
 const HALF_LAG: usize = HALF_TAPS / 2;
 
 pub struct TruePeak {
     half_taps: [f32; HALF_TAPS],
+    meter_taps: [Vec<f32>; 2],
     /// The taps that have a point 1/4 of a frame before the wanted one, and those with one 1/4 after it.
     quarter_taps: [[f32; QUARTER_TAPS]; 2],
     /// No estimate exceeds the largest nearby sample by more than this factor.
@@ -25,6 +32,7 @@ pub struct TruePeak {
     halves: Delay,
     first_quarters: AudioBuffer,
     last_quarters: Delay,
+    metered: AudioBuffer,
     peaks: AudioBuffer,
 }
 
@@ -35,6 +43,12 @@ impl TruePeak {
         let half_length = HALF_LAG as f64;
         let half_taps =
             std::array::from_fn(|k| windowed_sinc(k as f64 + 0.5 - half_length, half_length, HALF_BETA));
+        let meter_taps = METERS.map(|(taps, beta)| {
+            let half_length = taps as f64 / 2.0;
+            (0..taps)
+                .map(|k| windowed_sinc(k as f64 + 0.5 - half_length, half_length, beta))
+                .collect::<Vec<_>>()
+        });
         let half_length = QUARTER_TAPS as f64;
         let quarter = |first: f64| {
             std::array::from_fn(|k| windowed_sinc(first + 2.0 * k as f64, half_length, QUARTER_BETA))
@@ -47,10 +61,12 @@ impl TruePeak {
         Self {
             half_taps,
             quarter_taps,
-            overshoot: (gain(&half_taps) + 1.0) * gain(&quarter_taps[0]) * 1.125,
+            overshoot: (gain(&half_taps) + 1.0) * gain(&quarter_taps[0]) * 1.125 + gain(&meter_taps[1]),
+            meter_taps,
             halves: Delay::new(format, QUARTER_TAPS),
             first_quarters: AudioBuffer::new(format),
             last_quarters: Delay::new(format, 1),
+            metered: AudioBuffer::new(format.with_channels(METERS.len())),
             peaks: AudioBuffer::new(format),
         }
     }
@@ -77,6 +93,7 @@ impl TruePeak {
         filter_delay_line(simd, &self.half_taps, line, 0, halves);
         self.first_quarters.resize(channels, frames);
         self.peaks.resize(channels, frames);
+        self.metered.resize(METERS.len(), frames);
         let ([before, after], back) = (&self.quarter_taps, QUARTER_TAPS / 2);
         for channel in 0..channels {
             let whole = line.view(Self::LATENCY_FRAMES + back - 1).onward(channel);
@@ -95,6 +112,13 @@ impl TruePeak {
             lanewise!(simd, _ in self.peaks.channel_mut(channel),
                 a in last, b in whole, c in first, d in half, e in last[1..], f in whole[1..]
                 => crest([a.abs(), b.abs(), c.abs(), d.abs(), e.abs(), f.abs()]));
+            for (index, taps) in self.meter_taps.iter().enumerate() {
+                let past = line.view(Self::LATENCY_FRAMES + taps.len() / 2 - 1).onward(channel);
+                convolve(simd, taps, 1, past, self.metered.channel_mut(index));
+            }
+            let (short, longer) = (self.metered.channel(0), self.metered.channel(1));
+            lanewise!(simd, peak in self.peaks.channel_mut(channel), a in short, b in longer, exact in half
+                => peak + (a.abs().max(b.abs()) - exact.abs()).max(0.0));
         }
         self.peaks.view()
     }
