@@ -39,7 +39,8 @@ fn fixture<E: Processor>(format: u32, ending: &str) -> PathBuf {
     folder(format).join(format!("{}-{ending}", id::<E>()))
 }
 
-fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
+/// What hosts see. Its defaults are what a session of this format gets for a parameter that it leaves out.
+fn parameter_list<E: Processor>(format: u32) -> Result<String> {
     let (mut clap, vst3) = (load::<E>()?, Vst3::load::<E>()?);
     let (clap_id, name) = clap.identity().expect("an id and a name");
     let mut list =
@@ -57,15 +58,23 @@ fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
                 .map(|(at, id)| Ok(format!("{id}={}", text(f64::from(at))?)))
                 .collect()
         };
-        let (id, default, values) = (declared.id(), text(seen.default)?, values?.join(", "));
+        let default = match declared.default_in_format(format) {
+            older if older != declared.default_value() => declared.format(older),
+            _ => text(seen.default)?,
+        };
+        let (id, values) = (declared.id(), values?.join(", "));
         writeln!(
             list,
             "{id} | {} | {} | {} | {default} | {values}",
             seen.id, seen.name, seen.is_automatable
         )?;
     }
+    Ok(list)
+}
+
+fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
     for format in formats() {
-        let path = fixture::<E>(format, "parameters.txt");
+        let (path, list) = (fixture::<E>(format, "parameters.txt"), parameter_list::<E>(format)?);
         if is_wanted(&path) {
             fs::write(&path, &list)?;
         }

@@ -30,8 +30,13 @@ pub trait Processor: Send + Sized + sealed::Sealed + 'static {
     fn new(rate_hz: f64, channels: usize, settings: &Self::Settings) -> Result<Self, FormatError>;
 
     /// Moves to new settings with no click, or at once if nothing was processed since `new` or `reset`.
+    /// A change of structure, or a jump of several controls, is a crossfade that ends 55 ms after the latency.
     /// It reads every parameter, so call it only when one has changed.
     fn configure(&mut self, settings: &Self::Settings);
+
+    /// Says which channel is the LFE, if any is. It stays out of the link, so that loud bass there turns nothing
+    /// else down. Until this is called it is the fourth of six or eight channels, and otherwise there is none.
+    fn set_lfe_channel(&mut self, channel: Option<usize>);
 
     /// Forgets all past audio.
     fn reset(&mut self);
@@ -73,6 +78,10 @@ macro_rules! processor {
 
             fn configure(&mut self, settings: &$settings) {
                 self.0.configure(settings);
+            }
+
+            fn set_lfe_channel(&mut self, channel: Option<usize>) {
+                self.0.set_lfe_channel(channel);
             }
 
             fn reset(&mut self) {

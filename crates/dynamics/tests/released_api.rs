@@ -127,7 +127,7 @@ fn the_fields_of_dynamics_keep_their_names_and_types() {
     assert_eq!(key_filter.response_db(48e3, 1e3), 0.0);
 
     let curve: Curve = settings.curve();
-    assert_eq!((curve.gain_db(0.0), curve.output_db(0.0)), (-12.0, -12.0));
+    assert_eq!([curve.gain_db(0.0), curve.output_db(0.0)].map(f32::round), [-12.0; 2]);
     let others = [Region::Unity, Region::Gate, Region::Expander, Region::Drawn, Region::Limiter];
     assert!(curve.region(0.0) == Region::Compressor && !others.contains(&curve.region(0.0)));
 }

@@ -2,7 +2,7 @@
 
 use plimsoll_dynamics::{Dynamics, Processor, Reading};
 
-use crate::{db, typed, with};
+use crate::{db, peak_db, typed, with};
 
 pub const RATE: f64 = 48e3;
 pub const SECOND: usize = 48_000;
@@ -97,4 +97,14 @@ impl<P: Processor> Harness<P> {
 /// The gain over time, read off a steady input while `key` drives the sidechain.
 pub fn gain_trace_db(take: Harness<Dynamics>, key: &[f32]) -> Vec<f32> {
     take.keyed(key).mono(&vec![1.0; key.len()]).into_iter().map(db).collect()
+}
+
+/// How far the peak in the second after a change of settings passes the peaks that each gives by itself.
+pub fn burst_db<P: Processor>(from: P::Settings, to: P::Settings, input: &[Vec<f32>], at: usize) -> f32 {
+    let input: Vec<_> = input.iter().map(|channel| channel[..at + SECOND].to_vec()).collect();
+    let peak = |mut harness: Harness<P>| {
+        harness.raw(&input).iter().map(|channel| peak_db(&channel[at..])).fold(f32::MIN, f32::max)
+    };
+    peak(Harness { changes: vec![(at, to)], ..Harness::of(from) })
+        - peak(Harness::of(from)).max(peak(Harness::of(to)))
 }

@@ -2,7 +2,9 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::db;
+use ebur128::{EbuR128, Mode};
+
+use crate::{RATE, db};
 
 pub fn peak_db(samples: &[f32]) -> f32 {
     db(samples.iter().fold(0.0, |peak, x| x.abs().max(peak)))
@@ -51,4 +53,20 @@ pub fn sinc_filtered(samples: &[f32], cutoff: f64, delay: f64) -> Vec<f32> {
 /// The highest peak at sixteen times the rate.
 pub fn true_peak_db(samples: &[f32]) -> f32 {
     (0..16).map(|step| peak_db(&sinc_filtered(samples, 1.0, f64::from(step) / 16.0))).fold(f32::MIN, f32::max)
+}
+
+fn bs1770_meter(samples: &[f32], mode: Mode) -> EbuR128 {
+    let mut meter = EbuR128::new(1, RATE as u32, mode).unwrap();
+    meter.add_frames_f32(samples).unwrap();
+    meter
+}
+
+/// The integrated loudness of ITU-R BS.1770, at [`RATE`].
+pub fn loudness_lufs(samples: &[f32]) -> f32 {
+    bs1770_meter(samples, Mode::I).loudness_global().unwrap() as f32
+}
+
+/// The true peak as the same standard's meter reads it.
+pub fn metered_true_peak_db(samples: &[f32]) -> f32 {
+    db(bs1770_meter(samples, Mode::TRUE_PEAK).true_peak(0).unwrap() as f32)
 }

@@ -1,110 +1,264 @@
 //! The gain that gives back the loudness that the compressor takes.
 //!
-//! It compares the K-weighted power of the last few seconds with and without the compressor's gain. The gate
-//! and the expander are left out, or it would fight them.
+//! It compares the power of the last few seconds with and without the compressor's gain. The gate, the expander
+//! and the upward lift are left out, or it would fight them. When a knob moves, the new settings are replayed over
+//! those seconds, so the makeup follows at once and does not wait for the old gains to be forgotten.
+//!
+//! The first sound of a stream meets a compressor at rest, and so much of it gets through that the loss reads too
+//! low for seconds. A second estimate leaves that onset out. It would be too high for a drum that meets the
+//! compressor at rest every time, so it counts only as far as the present reduction goes.
 
-use super::{BlockFold, Power, Routing};
-use crate::filter::Filter;
-use crate::filter::designs::KWeighting;
+use super::level_history::{LevelHistory, Readings, SILENT_POWER};
+use super::replay::{Loudness, Replay};
+use super::{ControllerParams, Routing};
 use crate::signal::decibel::fast_db_to_gain;
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Format, smoothing_coefficient};
+use crate::signal::{AudioBuffer, AudioView, Format, Smoother, smoothing_coefficient, steps_in};
 
-const MEMORY_MS: f32 = 6000.0;
-/// Keeps it from cancelling the compression at the start, while the memory is still short.
+/// Keeps the makeup from undoing the compression. It is shorter while the memory is.
 const SMOOTHING_MS: f32 = 1000.0;
-/// -70 dBFS, the absolute gate of ITU-R BS.1770. Under it the gain holds still.
-const SILENT_POWER: f32 = 1e-7;
 const RANGE_DB: f32 = 24.0;
+/// A moving knob is followed this often.
+const REPLAY_INTERVAL_MS: f32 = 20.0;
+/// When the detector hears something else than the history did, the estimate could be too high. Only this
+/// much of it is given, and what is heard next soon outweighs it.
+const UNSURE_LOSS: f32 = 0.8;
+const UNSURE_WEIGHT: f64 = 0.15;
 
-#[derive(Clone, Copy)]
-struct Memory {
-    before: f64,
-    after: f64,
-    ratio: f64,
+/// What a chunk has given the makeup to go by.
+pub struct Chunk<'a> {
+    pub readings: Readings,
+    pub levels_db: AudioView<'a>,
+    pub compressor_db: AudioView<'a>,
+    pub routing: Routing,
+}
+
+/// The coefficients of its one-poles: the first two for an entry of the history, and the others for a reading.
+#[derive(Default)]
+struct Coefficients {
+    memory: f64,
+    smoothing: f64,
+    rise: f32,
+    fall: f32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Estimate {
+    loudness: Loudness,
+    /// The loss, smoothed.
+    loss_db: f32,
+}
+
+impl Estimate {
+    fn add(&mut self, &Coefficients { memory, smoothing, .. }: &Coefficients, before: f32, after: f32) {
+        self.loudness.add(memory, before, after);
+        // While the memory is short, the smoothing takes a quarter of its length.
+        let coefficient = (4.0 * memory / self.loudness.fullness.max(memory)).clamp(smoothing, 1.0);
+        let distance_db = self.loudness.loss_db().clamp(-RANGE_DB, RANGE_DB) - self.loss_db;
+        self.loss_db += if distance_db.abs() < 1e-4 { distance_db } else { coefficient as f32 * distance_db };
+    }
 }
 
 pub struct AutoMakeup {
-    weighting: Filter<KWeighting>,
-    blocks: BlockFold<Power>,
-    weighted: AudioBuffer,
-    powers: AudioBuffer,
-    /// The power of each block before and after the compressor. The first ends up as the gain.
-    totals: AudioBuffer,
-    silent_sum: f32,
-    poles: [f64; 2],
-    memory: Memory,
+    coefficients: Coefficients,
+    whole: Estimate,
+    past_onset: Estimate,
+    onset_entries_left: usize,
+    /// The settings that the estimates are true for, while they are not the present ones.
+    outdated: Option<ControllerParams>,
+    readings_to_replay: usize,
+    /// The power after the compressor, so far in this entry.
+    pending_after: f32,
+    /// The makeup goes from one reading's to the next in a straight line.
+    from_db: f32,
+    to_db: f32,
+    blocks_along: usize,
+    /// For each reading: a gain, and the power after the compressor.
+    scratch: AudioBuffer,
+    makeups_db: AudioBuffer,
 }
 
 impl AutoMakeup {
-    const EMPTY: Memory = Memory { before: 0.0, after: 1e-20, ratio: 1.0 };
-
     pub fn new(format: Format) -> Self {
         Self {
-            weighting: Filter::new(format),
-            blocks: BlockFold::new(format),
-            weighted: AudioBuffer::new(format),
-            powers: AudioBuffer::new(format),
-            totals: AudioBuffer::new(format.with_channels(2)),
-            silent_sum: 0.0,
-            poles: [0.0; 2],
-            memory: Self::EMPTY,
+            coefficients: Coefficients::default(),
+            whole: Estimate::default(),
+            past_onset: Estimate::default(),
+            onset_entries_left: 0,
+            outdated: None,
+            readings_to_replay: 0,
+            pending_after: 0.0,
+            from_db: 0.0,
+            to_db: 0.0,
+            blocks_along: 0,
+            scratch: AudioBuffer::new(format.with_channels(2)),
+            makeups_db: AudioBuffer::new(format.with_channels(1)),
         }
     }
 
-    pub fn reset(&mut self, rate_hz: f64, block_frames: usize) {
-        self.weighting.reset(rate_hz, KWeighting::corners(rate_hz));
-        self.blocks.reset(block_frames);
-        self.silent_sum = SILENT_POWER * block_frames as f32;
-        self.poles =
-            [MEMORY_MS, SMOOTHING_MS].map(|ms| smoothing_coefficient(ms, rate_hz / block_frames as f64));
-        self.memory = Self::EMPTY;
+    pub fn reset(&mut self, history: &LevelHistory, params: &ControllerParams) {
+        (self.whole, self.past_onset, self.outdated, self.readings_to_replay) = Default::default();
+        (self.pending_after, self.from_db, self.to_db, self.blocks_along) = Default::default();
+        let onset_ms = 2.0 * params.regions.compressor.attack_ms + params.detector_ms();
+        self.onset_entries_left = steps_in(onset_ms, history.entry_rate_hz()) + 1;
+        self.set_times(history, params);
     }
 
-    pub fn copy_state_from(&mut self, old: &Self) {
-        self.memory = old.memory;
+    /// More makeup must not arrive before the reduction that it makes up for.
+    fn set_times(&mut self, history: &LevelHistory, params: &ControllerParams) {
+        let for_entries = |ms| smoothing_coefficient(ms, history.entry_rate_hz());
+        let for_readings = |ms| smoothing_coefficient(ms, history.reading_rate_hz()) as f32;
+        self.coefficients = Coefficients {
+            memory: for_entries(Loudness::MEMORY_MS),
+            smoothing: for_entries(SMOOTHING_MS),
+            rise: for_readings(2.0 * (Smoother::TIME_MS + params.regions.compressor.attack_ms)),
+            fall: for_readings(Smoother::TIME_MS),
+        };
+    }
+
+    pub fn set_params(&mut self, history: &LevelHistory, old: &ControllerParams, new: &ControllerParams) {
+        let what_counts = |params: &ControllerParams| {
+            (params.regions.compressor, params.regions.drawn, params.input_gain_db)
+        };
+        if what_counts(old) != what_counts(new) {
+            self.outdated.get_or_insert(*old);
+            self.set_times(history, new);
+        }
+    }
+
+    /// The loss that was heard, and the loss that a replay finds for the same settings.
+    pub fn calibration(
+        &self,
+        replay: &mut Replay,
+        history: &LevelHistory,
+        params: &ControllerParams,
+    ) -> Calibration {
+        let replayed_db = replay.run(history, self.outdated.as_ref().unwrap_or(params)).loss_db();
+        Calibration { heard_db: self.whole.loudness.loss_db(), smoothed_db: self.whole.loss_db, replayed_db }
+    }
+
+    /// Starts from a replay. With no calibration it is less sure of it.
+    pub fn start_from(&mut self, replayed: Loudness, calibration: Option<Calibration>) {
+        self.adopt(replayed, calibration);
+        if replayed.fullness > 0.0 {
+            self.onset_entries_left = 0;
+        }
+        (self.from_db, self.to_db) = (self.whole.loss_db, self.whole.loss_db);
+    }
+
+    fn adopt(&mut self, replayed: Loudness, calibration: Option<Calibration>) {
+        let new_db = replayed.loss_db();
+        let (loss_db, smoothed_db, weight) = match calibration {
+            Some(Calibration { heard_db, smoothed_db, replayed_db }) => {
+                // What a replay misses shrinks with the loss, and is gone when that is.
+                let scale = if new_db.abs() < replayed_db.abs() { (new_db / replayed_db).abs() } else { 1.0 };
+                (new_db + (heard_db - replayed_db) * scale, new_db + (smoothed_db - replayed_db) * scale, 1.0)
+            }
+            None => (new_db.min(new_db * UNSURE_LOSS), new_db.min(new_db * UNSURE_LOSS), UNSURE_WEIGHT),
+        };
+        self.whole = Estimate {
+            loudness: replayed.with_loss(loss_db, weight),
+            loss_db: smoothed_db.clamp(-RANGE_DB, RANGE_DB),
+        };
+        (self.past_onset, self.outdated) = (self.whole, None);
     }
 
     pub fn gain_db(&self) -> f32 {
-        (10.0 * self.memory.ratio.log10() as f32).clamp(-RANGE_DB, RANGE_DB)
+        self.to_db
     }
 
-    /// The makeup, as a linear gain, for each block that `audio` completes.
+    /// Records the chunk in the history, and gives the makeup in dB for each of its blocks.
     #[simd]
     #[inline(never)]
     pub fn process<S: Simd>(
         &mut self,
         simd: S,
-        audio: AudioView,
-        compressor_db: AudioView,
-        routing: Routing,
-    ) -> &[f32] {
-        self.weighted.copy_from(audio);
-        self.weighting.process(simd, &mut self.weighted);
-        self.blocks.fold(simd, self.weighted.view(), &mut self.powers);
-        let count = self.powers.frames();
-        self.totals.resize(2, count);
-        let (before, after) = self.totals.pair_mut(0, 1);
-        before.fill(0.0);
-        after.fill(0.0);
-        for channel in 0..audio.channels() {
-            let (powers, gains_db) =
-                (self.powers.channel(channel), compressor_db.channel(routing.gain_index(channel)));
-            lanewise!(simd, total in before, power in powers => total + power);
-            lanewise!(simd, total in after, power in powers, db in gains_db => fast_db_to_gain(db + db).mul_add(power, total));
-        }
-        let ([remember, smooth], memory) = (self.poles, &mut self.memory);
-        let most = 10f64.powf(f64::from(RANGE_DB) / 10.0);
-        for (before, &after) in before[..count].iter_mut().zip(&*after) {
-            if *before > self.silent_sum {
-                memory.before += remember * (f64::from(*before) - memory.before);
-                memory.after += remember * (f64::from(after) - memory.after);
-                memory.ratio +=
-                    smooth * ((memory.before / memory.after).clamp(most.recip(), most) - memory.ratio);
+        chunk: Chunk,
+        history: &mut LevelHistory,
+        replay: &mut Replay,
+        params: &ControllerParams,
+    ) -> &mut [f32] {
+        let (readings, blocks) = (chunk.readings, chunk.levels_db.frames());
+        self.measure_after(simd, &chunk, history.powers());
+        self.makeups_db.resize(1, blocks);
+        let mut done = 0;
+        for reading in 0..readings.count {
+            let end = readings.last_block(reading) + 1;
+            self.interpolate(done..end, readings.blocks_each);
+            done = end;
+            self.pending_after += self.scratch.channel(1)[reading];
+            if let Some(power) = history.record(readings, reading, chunk.levels_db) {
+                self.add_entry(power, history.power_scale());
             }
-            *before = memory.ratio as f32;
+            self.readings_to_replay = self.readings_to_replay.saturating_sub(1);
+            if self.outdated.is_some() && self.readings_to_replay == 0 {
+                self.follow_knobs(history, replay, params);
+            }
+            let reduction_db = -chunk.compressor_db.onward(0)[end - 1];
+            let wanted_db = self.whole.loss_db.max(self.past_onset.loss_db.min(reduction_db));
+            let distance_db = wanted_db - self.to_db;
+            let coefficient = if distance_db > 0.0 { self.coefficients.rise } else { self.coefficients.fall };
+            let to_db =
+                if distance_db.abs() < 1e-3 { wanted_db } else { self.to_db + coefficient * distance_db };
+            (self.from_db, self.to_db, self.blocks_along) = (self.to_db, to_db, 0);
         }
-        lanewise!(simd, ratio in before => ratio.sqrt());
-        before
+        self.interpolate(done..blocks, readings.blocks_each);
+        self.makeups_db.channel_mut(0)
     }
+
+    #[inline(always)]
+    fn measure_after<S: Simd>(&mut self, simd: S, chunk: &Chunk, powers: AudioView) {
+        self.scratch.resize(2, chunk.readings.count);
+        let (gains_db, after) = self.scratch.pair_mut(0, 1);
+        after.fill(0.0);
+        for channel in chunk.routing.main_channels() {
+            let blocks_db = chunk.compressor_db.onward(chunk.routing.gain_index(channel));
+            for (reading, gain_db) in gains_db[..chunk.readings.count].iter_mut().enumerate() {
+                *gain_db = blocks_db[chunk.readings.last_block(reading)];
+            }
+            lanewise!(simd, total in after, db in gains_db, power in powers.channel(channel)
+                => fast_db_to_gain(db + db).mul_add(power.max(1e-20), total));
+        }
+    }
+
+    #[inline(always)]
+    fn interpolate(&mut self, blocks: std::ops::Range<usize>, blocks_each: usize) {
+        let (from_db, step_db) = (self.from_db, (self.to_db - self.from_db) / blocks_each as f32);
+        let first = self.blocks_along as i32 + 1;
+        self.blocks_along += blocks.len();
+        for (makeup_db, along) in self.makeups_db.channel_mut(0)[blocks].iter_mut().zip(first..) {
+            *makeup_db = from_db + step_db * along as f32;
+        }
+    }
+
+    #[inline(never)]
+    fn follow_knobs(&mut self, history: &LevelHistory, replay: &mut Replay, params: &ControllerParams) {
+        let curve = |params: &ControllerParams| (params.regions.computers().compressor, params.input_gain_db);
+        let (was_db, has_same_curve) =
+            (self.whole.loss_db, self.outdated.as_ref().map(curve) == Some(curve(params)));
+        let calibration = self.calibration(replay, history, params);
+        self.adopt(replay.run(history, params), Some(calibration));
+        // A longer hold or release takes more only from the next loud sound on.
+        if has_same_curve && was_db < self.whole.loss_db {
+            (self.whole.loss_db, self.past_onset.loss_db) = (was_db, was_db);
+        }
+        self.readings_to_replay = steps_in(REPLAY_INTERVAL_MS, history.reading_rate_hz());
+    }
+
+    fn add_entry(&mut self, before: f32, power_scale: f32) {
+        let after = std::mem::take(&mut self.pending_after) * power_scale;
+        if self.onset_entries_left > 0 && before > SILENT_POWER {
+            (self.past_onset, self.onset_entries_left) = (Estimate::default(), self.onset_entries_left - 1);
+        }
+        self.whole.add(&self.coefficients, before, after);
+        self.past_onset.add(&self.coefficients, before, after);
+    }
+}
+
+/// How far a replay is from what was heard.
+#[derive(Clone, Copy)]
+pub struct Calibration {
+    heard_db: f32,
+    smoothed_db: f32,
+    replayed_db: f32,
 }

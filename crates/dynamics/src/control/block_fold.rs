@@ -16,6 +16,9 @@ impl<S: Simd, V: SimdFloat<S, Element = f32>> Floats<S> for V {}
 
 /// How samples become one number.
 pub trait Fold {
+    /// What joins to any value and leaves it as it is.
+    const IDENTITY: f32 = 0.0;
+
     #[inline(always)]
     fn take<S: Simd, V: Floats<S>>(samples: V) -> V {
         samples
@@ -58,6 +61,8 @@ impl Fold for Power {
 }
 
 impl Fold for Peak {
+    const IDENTITY: f32 = f32::NEG_INFINITY;
+
     #[inline(always)]
     fn take<S: Simd, V: Floats<S>>(samples: V) -> V {
         samples.abs()
@@ -86,9 +91,15 @@ impl<F: Fold> BlockFold<F> {
         Self { size: 1, staged: AudioBuffer::new(format), pending: 0, fold: PhantomData }
     }
 
-    /// `size` is 1, or a power of two from 8 to [`LARGEST_BLOCK`].
+    /// `size` is 1, or a power of two from 4 to [`LARGEST_BLOCK`].
     pub fn reset(&mut self, size: usize) {
         (self.size, self.pending) = (size, 0);
+    }
+
+    /// How far into a block the stream is.
+    #[inline]
+    pub fn phase(&self) -> usize {
+        self.pending
     }
 
     /// Lets frames go by unseen. The block that they end in will be wrong.
@@ -131,6 +142,7 @@ fn fold_channels<S: Simd, F: Fold>(simd: S, size: usize, input: AudioView, out: 
         16 => fold_blocks::<S, F, 16>(simd, input, out),
         64 => fold_blocks::<S, F, 64>(simd, input, out),
         8 => fold_blocks::<S, F, 8>(simd, input, out),
+        4 => fold_blocks::<S, F, 4>(simd, input, out),
         _ => take_each::<S, F>(simd, input, out),
     }
 }
@@ -164,6 +176,9 @@ fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: AudioView, o
 /// A block, folded to four numbers.
 #[inline(always)]
 fn narrowed<S: Simd, F: Fold>(simd: S, block: &[f32]) -> f32x4<S> {
+    if block.len() == 4 {
+        return F::take(f32x4::from_slice(simd, block));
+    }
     let mut eight = F::take(f32x8::from_slice(simd, &block[..8]));
     for more in &block.as_chunks::<8>().0[1..] {
         eight = F::add(eight, f32x8::from_slice(simd, more));

@@ -1,7 +1,7 @@
 //! The static curve: a pure function of the level, which the audio and the editor both call.
 
-use super::Regions;
 use super::gain_computer::GainComputer;
+use super::regions::{Regions, Stages};
 use crate::DynamicsSettings;
 use crate::settings::{Band, Limiter};
 use crate::signal::decibel::{FLOOR_DB, db_to_gain, gain_to_db};
@@ -22,6 +22,31 @@ pub enum Region {
     Drawn,
     /// The output is held at the ceiling.
     Limiter,
+    /// Upward compression lifts the sound, and nothing cuts it.
+    Upward,
+}
+
+impl Stages<GainComputer> {
+    /// The region that cuts a steady level the most, and by what gain.
+    fn deepest_cut(&self, level_db: f32) -> (Region, f32) {
+        let gain_db = |computer: &GainComputer| computer.gain_db(level_db, false);
+        if matches!(self.compressor, GainComputer::Drawn { .. }) {
+            return (Region::Drawn, gain_db(&self.compressor));
+        }
+        [
+            (Region::Gate, &self.gate),
+            (Region::Expander, &self.expander),
+            (Region::Compressor, &self.compressor),
+        ]
+        .into_iter()
+        .map(|(region, computer)| (region, gain_db(computer)))
+        .fold((Region::Unity, 0.0), |lowest, next| if next.1 < lowest.1 { next } else { lowest })
+    }
+
+    /// The gain at which a steady level settles.
+    pub(super) fn gain_db(&self, level_db: f32) -> f32 {
+        self.deepest_cut(level_db).1 + self.upward.gain_db(level_db, false)
+    }
 }
 
 /// The static curve: the gain at which a steady level settles, with the gate opening at its threshold.
@@ -34,7 +59,7 @@ pub enum Region {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Curve {
-    computers: [GainComputer; 3],
+    computers: Stages<GainComputer>,
     makeup_db: f32,
     wet_weight: f32,
     output_gain_db: f32,
@@ -52,16 +77,6 @@ impl Curve {
         }
     }
 
-    fn lowest(&self, level_db: f32) -> (Region, f32) {
-        let gains_db =
-            self.computers.each_ref().map(|computer| computer.gain_db(level_db.max(FLOOR_DB), false));
-        if matches!(self.computers[2], GainComputer::Drawn { .. }) {
-            return (Region::Drawn, gains_db[2]);
-        }
-        let regions = [Region::Gate, Region::Expander, Region::Compressor].into_iter().zip(gains_db);
-        regions.fold((Region::Unity, 0.0), |lowest, next| if next.1 < lowest.1 { next } else { lowest })
-    }
-
     fn unlimited_db(&self, level_db: f32) -> f32 {
         let mut gain_db = self.gain_db(level_db) + self.makeup_db;
         if self.wet_weight < 1.0 {
@@ -70,9 +85,9 @@ impl Curve {
         level_db + gain_db + self.output_gain_db
     }
 
-    /// The gain of the gate, expander and compressor, or of the drawn curve, with no makeup and no limiter.
+    /// The gain of the gate, expander, compressor and upward lift, or of the drawn curve, with no makeup and no limiter.
     pub fn gain_db(&self, level_db: f32) -> f32 {
-        self.lowest(level_db).1
+        self.computers.gain_db(level_db.max(FLOOR_DB))
     }
 
     /// The level that comes out: with makeup and the limiter, and for Dynamics with mix and output gain.
@@ -82,14 +97,19 @@ impl Curve {
 
     /// The region that sets the output at this level.
     pub fn region(&self, level_db: f32) -> Region {
-        if self.unlimited_db(level_db) > self.ceiling_db { Region::Limiter } else { self.lowest(level_db).0 }
+        match self.computers.deepest_cut(level_db.max(FLOOR_DB)).0 {
+            _ if self.unlimited_db(level_db) > self.ceiling_db => Region::Limiter,
+            Region::Unity if self.gain_db(level_db) > 0.0 => Region::Upward,
+            region => region,
+        }
     }
 }
 
 impl DynamicsSettings {
     pub(crate) fn regions(&self) -> Regions {
-        let drawn = self.drawn_curve.then_some(self.drawn_gains);
-        Regions { gate: self.gate, expander: self.expander, compressor: self.compressor, drawn }
+        let Self { gate, expander, compressor, upward, .. } = *self;
+        let regions = Regions { gate, expander, upward, ..Regions::only(compressor) };
+        if self.drawn_curve { regions.with_drawn(self.drawn_gains) } else { regions }
     }
 
     /// The static curve of these settings. Its levels are those after the input gain.
@@ -101,7 +121,12 @@ impl DynamicsSettings {
 
 impl Band {
     pub(crate) fn regions(&self) -> Regions {
-        Regions { gate: self.gate, expander: self.expander, compressor: self.compressor, drawn: None }
+        Regions {
+            gate: self.gate,
+            expander: self.expander,
+            upward: self.upward,
+            ..Regions::only(self.compressor)
+        }
     }
 
     /// The static curve of this band, whether or not it is muted or bypassed.

@@ -2,6 +2,7 @@
 
 use crate::DynamicsSettings;
 use crate::settings::DrawnGains;
+use crate::signal::decibel::FLOOR_DB;
 use crate::signal::vector::*;
 
 /// One region's gain as a function of the level.
@@ -15,6 +16,7 @@ pub enum GainComputer {
         range_db: f32,
     },
     Slope(Slope),
+    Lift(Lift),
     Drawn {
         gains: DrawnGains,
         range_db: f32,
@@ -48,7 +50,44 @@ impl Slope {
     }
 }
 
+/// Upward compression: a gain that rises below a threshold, and fades out again around a floor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Lift {
+    pub threshold_db: f32,
+    /// The dB of lift for each dB under the threshold.
+    pub slope: f32,
+    pub range_db: f32,
+    pub floor_db: f32,
+}
+
+impl Lift {
+    const FADE_DB: f32 = 10.0;
+
+    #[inline(always)]
+    fn gain_db<S: Simd>(self, level_db: f32x16<S>) -> f32x16<S> {
+        let lift_db = ((-level_db + self.threshold_db).max(0.0) * self.slope).min(self.range_db);
+        let fade = (level_db - self.floor_db).mul_add(Self::FADE_DB.recip(), 0.5).max(0.0).min(1.0);
+        lift_db * fade * fade * fade.mul_add(-2.0, 3.0)
+    }
+}
+
 impl GainComputer {
+    /// The most that this lifts any level from the given one up, and never a cut.
+    pub fn lift_bound(&self) -> Self {
+        match *self {
+            Self::Lift(lift) => Self::Lift(Lift { floor_db: 2.0 * FLOOR_DB, ..lift }),
+            Self::Drawn { mut gains, range_db } => {
+                let mut highest_db = 0f32;
+                for gain_db in gains.0.iter_mut().rev() {
+                    highest_db = highest_db.max(*gain_db);
+                    *gain_db = highest_db;
+                }
+                Self::Drawn { gains, range_db }
+            }
+            Self::Off | Self::Gate { .. } | Self::Slope(_) => Self::Off,
+        }
+    }
+
     /// The gain for each of the first `count` levels. `is_open` is the gate's memory, for its hysteresis.
     #[inline(always)]
     pub fn process<S: Simd>(
@@ -59,8 +98,9 @@ impl GainComputer {
         is_open: &mut bool,
         gains_db: &mut [f32],
     ) {
-        match self {
-            &Self::Slope(slope) => lanewise!(simd, _ in gains_db, level in levels_db => slope.gain_db(level)),
+        match *self {
+            Self::Slope(slope) => lanewise!(simd, _ in gains_db, level in levels_db => slope.gain_db(level)),
+            Self::Lift(lift) => lanewise!(simd, _ in gains_db, level in levels_db => lift.gain_db(level)),
             _ => self.process_each(&levels_db[..count], is_open, gains_db),
         }
     }
@@ -69,10 +109,12 @@ impl GainComputer {
     fn process_each(&self, levels_db: &[f32], is_open: &mut bool, gains_db: &mut [f32]) {
         match self {
             &Self::Gate { opens_db, shuts_db, range_db } => {
+                let mut open = *is_open;
                 for (gain_db, &level_db) in gains_db.iter_mut().zip(levels_db) {
-                    *is_open = level_db >= opens_db || (*is_open && level_db >= shuts_db);
-                    *gain_db = if *is_open { 0.0 } else { -range_db };
+                    open = (level_db >= opens_db) | (open & (level_db >= shuts_db));
+                    *gain_db = if open { 0.0 } else { -range_db };
                 }
+                *is_open = open;
             }
             Self::Drawn { gains, range_db } => {
                 for (gain_db, &level_db) in gains_db.iter_mut().zip(levels_db) {

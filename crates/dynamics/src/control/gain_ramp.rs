@@ -1,6 +1,6 @@
 //! From a gain for each block to a gain for each sample, in straight lines.
 
-use fearless_simd::f32x8;
+use fearless_simd::{f32x4, f32x8};
 
 use super::Routing;
 use crate::signal::vector::*;
@@ -54,6 +54,7 @@ impl GainRamp {
             16 => self.interpolate_lines::<S, 16>(simd, block_gains),
             64 => self.interpolate_lines::<S, 64>(simd, block_gains),
             8 => self.interpolate_lines::<S, 8>(simd, block_gains),
+            4 => self.interpolate_lines::<S, 4>(simd, block_gains),
             _ => self.gains.copy_from(block_gains),
         }
     }
@@ -100,6 +101,9 @@ fn are_ones(gains: &[f32]) -> bool {
 
 #[inline(always)]
 fn interpolate_line<S: Simd, const SIZE: usize>(simd: S, from: f32, to: f32, line: &mut [f32; SIZE]) {
+    if SIZE == 4 {
+        return f32x4::load_array(simd, [0.25, 0.5, 0.75, 1.0]).mul_add(to - from, from).store_slice(line);
+    }
     for (part, eight) in line.as_chunks_mut::<8>().0.iter_mut().enumerate() {
         let progress = f32x8::from_fn(simd, |lane| (8 * part + lane + 1) as f32 / SIZE as f32);
         progress.mul_add(to - from, from).store_slice(eight);

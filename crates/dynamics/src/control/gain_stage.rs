@@ -6,12 +6,14 @@ use crate::signal::decibel::FLOOR_DB;
 use crate::signal::vector::*;
 
 /// A stage that is off stops running once its gain is this near to 0 dB.
-const SETTLED_DB: f64 = 1e-20;
+const SETTLED_DB: f64 = 1e-10;
 
 #[derive(Clone, Copy, Default)]
 pub struct StageParams {
     pub computer: GainComputer,
     pub ballistics: Ballistics,
+    /// Whether its gain may be over 0 dB.
+    pub lifts: bool,
 }
 
 /// The levels of a chunk, and what is left of a change of curve, for each block.
@@ -34,29 +36,36 @@ pub struct GainStage {
 impl GainStage {
     /// As after a long silence.
     pub fn new(params: &StageParams) -> Self {
-        let mut stage = Self::default();
-        stage.smoother.gain_db = params.computer.gain_db(FLOOR_DB, false).into();
-        stage
+        Self { smoother: GainSmoother::at(params.computer.gain_db(FLOOR_DB, false)), ..Self::default() }
     }
 
     /// Hides the step from one curve to another at this level. `weight` of the last step is still hidden.
     pub fn change_curve(&mut self, old: &GainComputer, new: &GainComputer, level_db: f32, weight: f32) {
+        // Where it stopped depends on where a chunk ended.
+        if self.smoother.gain_db().abs() <= SETTLED_DB && *old == GainComputer::Off {
+            self.smoother = GainSmoother::default();
+        }
         let [old_db, new_db] = [old, new].map(|computer| computer.gain_db(level_db, self.is_open));
         self.offset_db = self.offset_db * weight + old_db - new_db;
     }
 
-    pub fn copy_state_from(&mut self, old: &Self) {
-        (self.smoother, self.is_open) = (old.smoother, old.is_open);
+    /// Blocks come `factor` times as often here as there.
+    pub fn copy_state_from(&mut self, old: &Self, factor: f64) {
+        (self.smoother, self.is_open) = (old.smoother.resampled(factor), old.is_open);
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.is_open
     }
 
     pub fn gain_db(&self) -> f32 {
-        self.smoother.gain_db as f32
+        self.smoother.gain_db() as f32
     }
 
     #[inline]
     pub fn is_running(&self, params: &StageParams, is_curve_changing: bool) -> bool {
         !matches!(params.computer, GainComputer::Off)
-            || self.smoother.gain_db.abs() > SETTLED_DB
+            || self.smoother.gain_db().abs() > SETTLED_DB
             || (is_curve_changing && self.offset_db != 0.0)
     }
 
@@ -71,11 +80,10 @@ impl GainStage {
         params.computer.process(simd, input.levels_db, input.blocks, &mut self.is_open, gains_db);
         if let Some(weights) = input.offset_weights {
             let offset_db = self.offset_db;
-            let highest_db =
-                if matches!(params.computer, GainComputer::Drawn { .. }) { f32::INFINITY } else { 0.0 };
+            let highest_db = if params.lifts { f32::INFINITY } else { 0.0 };
             lanewise!(simd, gain in gains_db, weight in weights => weight.mul_add(offset_db, gain).min(highest_db));
         }
-        if self.is_running(params, false) || input.offset_weights.is_some() {
+        if self.is_running(params, input.offset_weights.is_some()) {
             self.smoother.process(simd, &params.ballistics, &mut gains_db[..input.blocks]);
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{BlockFold, MovingMax, MovingSum, OnePoles, Peak, Power};
 use crate::settings::Detector;
-use crate::signal::decibel::Quantity;
+use crate::signal::decibel::{Quantity, db_to_power};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format, smoothing_coefficient, steps_in};
 
@@ -67,8 +67,13 @@ impl LevelDetector {
         }
     }
 
-    pub fn copy_state_from(&mut self, old: &Self) {
-        self.mean_squares.copy_state_from(&old.mean_squares);
+    /// Starts as if the level had long been this. A peak is held too briefly for that to matter.
+    pub fn preload(&mut self, level_db: f32) {
+        let power = db_to_power(level_db);
+        self.mean_squares.preload(power.into());
+        for Channel { powers, .. } in &mut self.channels {
+            powers.reset(powers.width(), power * self.block_frames as f32);
+        }
     }
 
     #[inline(always)]

@@ -6,25 +6,35 @@
 //! `region_bank` runs them side by side, and `controller` puts it all together. `curve` is the same computers
 //! with no time, for a display.
 //!
+//! `key_levels` joins the detectors to the link and the lookahead. `auto_block` chooses the block. `auto_makeup`, and
+//! a change of preset, learn from a `replay` of the `level_history`.
+//!
 //! Each part runs over all the blocks of a chunk. Only the one-pole recursions are serial.
 
+mod auto_block;
 mod auto_makeup;
 mod block_fold;
+mod config;
 mod controller;
 mod curve;
+mod envelope_follower;
 mod gain_computer;
 mod gain_ramp;
 mod gain_smoother;
 mod gain_stage;
+mod key_levels;
 mod level_detector;
+mod level_history;
 mod moving_window;
 mod one_pole;
 mod region_bank;
 mod regions;
+mod replay;
 mod stereo_link;
 
 pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum};
-pub use controller::{Controller, ControllerConfig, ControllerParams};
+pub use config::{ControllerConfig, ControllerParams};
+pub use controller::Controller;
 pub use curve::{Curve, Region};
 pub use gain_ramp::GainRamp;
 pub use level_detector::LevelDetector;

@@ -1,4 +1,4 @@
-//! The sum or the maximum of the last few values, none of them negative, at a constant cost for each.
+//! The sum or the maximum of the last few values, at a constant cost for each.
 //!
 //! After van Herk, Gil and Werman: the stream is cut into runs as long as the window, so a window is the end
 //! of one run joined to the start of the next. Nothing is ever subtracted, so a sum cannot drift.
@@ -75,13 +75,13 @@ impl<F: Fold> MovingWindow<F> {
     }
 
     fn close_run(&mut self) {
-        let mut folded = 0.0;
-        self.ends[self.width] = 0.0;
+        let mut folded = F::IDENTITY.into();
+        self.ends[self.width] = F::IDENTITY;
         for (end, &value) in self.ends[..self.width].iter_mut().zip(&self.values[..self.width]).rev() {
             folded = F::join_one(folded, value.into());
             *end = folded as f32;
         }
-        (self.start, self.at) = (0.0, 0);
+        (self.start, self.at) = (F::IDENTITY.into(), 0);
     }
 }
 

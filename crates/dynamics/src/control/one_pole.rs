@@ -21,8 +21,8 @@ impl OnePoles {
         (self.kept, self.taken) = (1.0 - pole, pole * gain);
     }
 
-    pub fn copy_state_from(&mut self, old: &Self) {
-        self.states.copy_from_slice(&old.states);
+    pub fn preload(&mut self, value: f64) {
+        self.states.fill(value);
     }
 
     /// Each step waits for the one before, so two channels side by side cost no more than one.

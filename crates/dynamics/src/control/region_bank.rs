@@ -1,4 +1,4 @@
-//! Runs a gain stage for each region of the curve, and lets the lowest gain win.
+//! Runs a gain stage for each region of the curve. The lowest of the cuts wins, and the upward lift is added.
 
 use super::gain_computer::GainComputer;
 use super::gain_stage::{GainStage, StageInput, StageParams};
@@ -7,34 +7,61 @@ use crate::signal::decibel::FLOOR_DB;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format, Smoother};
 
+/// The levels in dB that the stages read. Most often they are all the detector's.
+#[derive(Clone, Copy)]
+pub struct Levels<T> {
+    pub detector: T,
+    pub compressor: T,
+    pub lift_cap: T,
+}
+
+impl<T: Copy> From<T> for Levels<T> {
+    #[inline(always)]
+    fn from(levels: T) -> Self {
+        Self { detector: levels, compressor: levels, lift_cap: levels }
+    }
+}
+
+impl<T: Copy> Levels<T> {
+    #[inline(always)]
+    fn for_each_stage(self) -> Stages<T> {
+        let Self { detector, compressor, lift_cap } = self;
+        Stages {
+            compressor,
+            slow_compressor: compressor,
+            gate: detector,
+            expander: detector,
+            upward: detector,
+            lift_cap,
+        }
+    }
+}
+
 /// The state behind one gain. Fully linked channels share one.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 struct Channel {
     stages: Stages<GainStage>,
-    level_db: f32,
+    last_db: Levels<f32>,
+    /// The gain of the last block.
+    gain_db: f32,
 }
 
 impl Channel {
     #[inline(always)]
-    fn input<'a>(
-        &mut self,
-        levels_db: AudioView<'a>,
-        index: usize,
-        offset_weights: Option<&'a [f32]>,
-    ) -> StageInput<'a> {
-        self.level_db = levels_db.samples(index).last().copied().unwrap_or(self.level_db);
-        StageInput { levels_db: levels_db.channel(index), blocks: levels_db.frames(), offset_weights }
+    fn note_levels(&mut self, levels_db: Levels<AudioView>, index: usize) {
+        if let Some(last) = levels_db.detector.frames().checked_sub(1) {
+            self.last_db = Levels {
+                detector: levels_db.detector.onward(index)[last],
+                compressor: levels_db.compressor.onward(index)[last],
+                lift_cap: levels_db.lift_cap.onward(index)[last],
+            };
+        }
     }
 
-    /// The stages beside the compressor that shape the gain.
-    #[inline(always)]
-    fn others<'a>(&'a self, params: &'a Stages<StageParams>) -> impl Iterator<Item = &'a GainStage> {
+    /// Whether any stage but the compressor shapes the gain.
+    fn has_others(&self, params: &Stages<StageParams>) -> bool {
         let all = self.stages.each_ref().into_iter().zip(params.each_ref());
-        all.skip(1).filter_map(|(stage, params)| stage.is_running(params, false).then_some(stage))
-    }
-
-    fn gain_db(&self, params: &Stages<StageParams>) -> f32 {
-        self.others(params).map(GainStage::gain_db).fold(self.stages.compressor.gain_db(), f32::min)
+        all.skip(1).any(|(stage, params)| stage.is_running(params, false))
     }
 }
 
@@ -43,34 +70,42 @@ pub struct RegionBank {
     block_rate_hz: f64,
     channels: Vec<Channel>,
     offset_weight: Smoother,
-    /// For each block: the gain of all regions together, and that of one.
+    /// There is one gain, and only the compressor shapes it, as is usual.
+    is_plain: bool,
+    /// For each block: the gain of all regions together, that of the compressor alone, and room for two stages.
     gains_db: AudioBuffer,
-    stage_db: AudioBuffer,
+    compressor_db: AudioBuffer,
+    scratch: AudioBuffer,
 }
 
 impl RegionBank {
     pub fn new(format: Format) -> Self {
+        let channel = Channel { stages: Stages::default(), last_db: FLOOR_DB.into(), gain_db: 0.0 };
         Self {
             params: Stages::default(),
             block_rate_hz: format.rate_hz,
-            channels: vec![Channel::default(); format.channels],
+            channels: vec![channel; format.channels],
             offset_weight: Smoother::new(format),
+            is_plain: false,
             gains_db: AudioBuffer::new(format),
-            stage_db: AudioBuffer::new(format.with_channels(1)),
+            compressor_db: AudioBuffer::new(format),
+            scratch: AudioBuffer::new(format.with_channels(2)),
         }
     }
 
     /// Starts as after a long silence, and gives that gain in dB.
     pub fn reset(&mut self, block_rate_hz: f64, regions: &Regions, held_ms: f32) -> f32 {
-        (self.params, self.block_rate_hz) = (regions.stages(block_rate_hz, held_ms), block_rate_hz);
+        (self.params, self.block_rate_hz, self.is_plain) =
+            (regions.stages(block_rate_hz, held_ms), block_rate_hz, false);
         self.offset_weight.reset(block_rate_hz, 0.0);
-        let mut channel = Channel { level_db: FLOOR_DB, ..Channel::default() };
+        let gain_db = regions.computers().gain_db(FLOOR_DB);
+        let mut channel = Channel { stages: Stages::default(), last_db: FLOOR_DB.into(), gain_db };
         for (stage, params) in channel.stages.each_mut().into_iter().zip(self.params.each_ref()) {
             *stage = GainStage::new(params);
         }
         self.channels.fill(channel);
         self.gains_db.resize(1, 0);
-        channel.gain_db(&self.params)
+        gain_db
     }
 
     pub fn set_params(&mut self, regions: &Regions, held_ms: f32) {
@@ -79,78 +114,80 @@ impl RegionBank {
         if old == new {
             return;
         }
-        for Channel { stages, level_db } in &mut self.channels {
-            for (stage, (old, new)) in stages.each_mut().into_iter().zip(old.iter().zip(new)) {
-                stage.change_curve(old, new, *level_db, self.offset_weight.value());
+        for Channel { stages, last_db, .. } in &mut self.channels {
+            let levels_db = last_db.for_each_stage();
+            for (index, stage) in stages.each_mut().into_iter().enumerate() {
+                stage.change_curve(
+                    old[index],
+                    new[index],
+                    *levels_db.each_ref()[index],
+                    self.offset_weight.value(),
+                );
             }
         }
         self.offset_weight.reset(self.block_rate_hz, 1.0);
         self.offset_weight.set_target(0.0);
+        self.is_plain = false;
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
+        let factor = self.block_rate_hz / old.block_rate_hz;
         for (index, channel) in self.channels.iter_mut().enumerate() {
-            let old = old.channels[index.min(old.gains_db.channels() - 1)].stages.each_ref();
-            for (stage, (old, params)) in
-                channel.stages.each_mut().into_iter().zip(old.into_iter().zip(self.params.each_ref()))
-            {
+            let old = &old.channels[index.min(old.gains_db.channels() - 1)];
+            let sources = old.stages.each_ref().into_iter().zip(self.params.each_ref());
+            for (stage, (old, params)) in channel.stages.each_mut().into_iter().zip(sources) {
                 if params.computer != GainComputer::Off {
-                    stage.copy_state_from(old);
+                    stage.copy_state_from(old, factor);
                 }
             }
         }
     }
 
-    /// `compressor_db`, if given, gets the gain without the gate and the expander.
     #[inline(always)]
-    pub fn process<S: Simd>(
-        &mut self,
-        simd: S,
-        levels_db: AudioView,
-        compressor_db: Option<&mut AudioBuffer>,
-    ) {
-        self.gains_db.resize(levels_db.channels(), levels_db.frames());
-        // Most often there is one gain, and only the compressor shapes it.
-        let channel = &mut self.channels[0];
-        let is_plain = levels_db.channels() == 1
-            && self.offset_weight.steps_left() == 0
-            && compressor_db.is_none()
-            && channel.others(&self.params).next().is_none();
-        if is_plain {
-            let input = channel.input(levels_db, 0, None);
-            channel.stages.compressor.process(
-                simd,
-                &self.params.compressor,
-                input,
-                self.gains_db.channel_mut(0),
-            );
-        } else {
-            self.process_all(simd, levels_db, compressor_db);
+    pub fn process<'a, S: Simd>(&mut self, simd: S, levels_db: impl Into<Levels<AudioView<'a>>>) {
+        let levels_db = levels_db.into();
+        let blocks = levels_db.detector.frames();
+        self.gains_db.resize(levels_db.detector.channels(), blocks);
+        if !self.is_plain {
+            return self.process_all(simd, levels_db);
         }
+        let channel = &mut self.channels[0];
+        let input = StageInput { levels_db: levels_db.compressor.channel(0), blocks, offset_weights: None };
+        channel.note_levels(levels_db, 0);
+        channel.stages.compressor.process(simd, &self.params.compressor, input, self.gains_db.channel_mut(0));
+        channel.gain_db = channel.stages.compressor.gain_db();
     }
 
     #[simd]
     #[inline(never)]
-    fn process_all<S: Simd>(
-        &mut self,
-        simd: S,
-        levels_db: AudioView,
-        mut compressor_db: Option<&mut AudioBuffer>,
-    ) {
-        let (blocks, params) = (levels_db.frames(), &self.params);
-        self.stage_db.resize(1, blocks);
-        let weights = (self.offset_weight.steps_left() > 0).then(|| self.offset_weight.next(blocks));
-        for (index, channel) in self.channels[..levels_db.channels()].iter_mut().enumerate() {
-            let (input, stages) = (channel.input(levels_db, index, weights), &mut channel.stages);
-            let (gains_db, stage_db) = (self.gains_db.channel_mut(index), self.stage_db.channel_mut(0));
-            stages.compressor.process(simd, &params.compressor, input, gains_db);
-            lower(simd, &mut stages.slow_compressor, &params.slow_compressor, input, stage_db, gains_db);
-            if let Some(out) = &mut compressor_db {
-                out.resize(levels_db.channels(), blocks);
-                out.channel_mut(index).copy_from_slice(gains_db);
+    fn process_all<S: Simd>(&mut self, simd: S, levels_db: Levels<AudioView>) {
+        let (gains, blocks, params) = (self.gains_db.channels(), self.gains_db.frames(), &self.params);
+        let is_changing = self.offset_weight.steps_left() > 0;
+        // Decided before the chunk, so that it also says where this chunk's compressor gains lie.
+        self.is_plain = gains == 1 && !is_changing && !self.channels[0].has_others(params);
+        self.compressor_db.resize(gains, blocks);
+        self.scratch.resize(2, blocks);
+        let offset_weights = is_changing.then(|| self.offset_weight.next(blocks));
+        for (index, channel) in self.channels[..gains].iter_mut().enumerate() {
+            channel.note_levels(levels_db, index);
+            let [detector, compressor, peak] = [levels_db.detector, levels_db.compressor, levels_db.lift_cap]
+                .map(|levels| StageInput { levels_db: levels.channel(index), blocks, offset_weights });
+            let (stages, gains_db) = (&mut channel.stages, self.gains_db.channel_mut(index));
+            let (scratch, lift_db) = self.scratch.pair_mut(0, 1);
+            run(simd, &mut stages.compressor, &params.compressor, compressor, gains_db);
+            lower(simd, &mut stages.slow_compressor, &params.slow_compressor, compressor, scratch, gains_db);
+            if params.compressor.lifts {
+                lower(simd, &mut stages.lift_cap, &params.lift_cap, peak, scratch, gains_db);
             }
-            lower(simd, &mut stages.gate, &params.gate, input, stage_db, gains_db);
-            lower(simd, &mut stages.expander, &params.expander, input, stage_db, gains_db);
+            self.compressor_db.channel_mut(index).copy_from_slice(gains_db);
+            lower(simd, &mut stages.gate, &params.gate, detector, scratch, gains_db);
+            lower(simd, &mut stages.expander, &params.expander, detector, scratch, gains_db);
+            if stages.upward.is_running(&params.upward, is_changing) {
+                run(simd, &mut stages.upward, &params.upward, detector, lift_db);
+                run(simd, &mut stages.lift_cap, &params.lift_cap, peak, scratch);
+                lanewise!(simd, gain in gains_db, lift in lift_db, cap in scratch => gain + lift.min(cap).max(0.0));
+            }
+            channel.gain_db = gains_db[..blocks].last().copied().unwrap_or(channel.gain_db);
         }
     }
 
@@ -159,21 +196,43 @@ impl RegionBank {
         self.gains_db.view()
     }
 
+    /// The gains of the last chunk without the gate, the expander and the upward lift.
+    #[inline]
+    pub fn compressor_db(&self) -> AudioView<'_> {
+        if self.is_plain { self.gains_db.view() } else { self.compressor_db.view() }
+    }
+
+    /// Whether the gate lets any channel through. One that is off does.
+    pub fn is_gate_open(&self) -> bool {
+        self.params.gate.computer == GainComputer::Off
+            || self.channels[..self.gains_db.channels()].iter().any(|channel| channel.stages.gate.is_open())
+    }
+
     /// The highest level and the deepest reduction in the last chunk, or at its end if no block ended in it.
     pub fn extremes_db(&self, levels_db: AudioView) -> (f32, f32) {
         let gains = self.gains_db();
         let channels = self.channels[..gains.channels()].iter();
-        let level_db = channels.clone().map(|channel| channel.level_db).fold(FLOOR_DB, f32::max);
+        let level_db = channels.clone().map(|channel| channel.last_db.compressor).fold(FLOOR_DB, f32::max);
         let all_gains = (0..gains.channels()).flat_map(|index| gains.samples(index)).copied();
-        let gain_db = all_gains
-            .chain(channels.map(|channel| channel.gain_db(&self.params)))
-            .fold(f32::INFINITY, f32::min);
+        let gain_db = all_gains.chain(channels.map(|channel| channel.gain_db)).fold(f32::INFINITY, f32::min);
         (levels_db.highest().unwrap_or(level_db), -gain_db)
     }
 }
 
-/// Runs a stage, if it is running, and takes its gains where they are the lower.
 #[simd]
+#[inline(never)]
+fn run<S: Simd>(
+    simd: S,
+    stage: &mut GainStage,
+    params: &StageParams,
+    input: StageInput,
+    gains_db: &mut [f32],
+) {
+    stage.process(simd, params, input, gains_db);
+}
+
+/// Runs a stage, if it is running, and takes its gains where they are the lower.
+#[inline(always)]
 fn lower<S: Simd>(
     simd: S,
     stage: &mut GainStage,
@@ -183,7 +242,7 @@ fn lower<S: Simd>(
     gains_db: &mut [f32],
 ) {
     if stage.is_running(params, input.offset_weights.is_some()) {
-        stage.process(simd, params, input, scratch);
+        run(simd, stage, params, input, scratch);
         lanewise!(simd, lowest in gains_db, gain in scratch => lowest.min(gain));
     }
 }

@@ -10,13 +10,22 @@ pub struct Routing {
     /// The first this many channels are processed. The rest pass.
     pub processed: usize,
     pub fully_linked: bool,
+    /// The channel that stays out of the link: it follows its own level, and no other channel does.
+    pub lfe: Option<usize>,
 }
 
 impl Routing {
-    pub const NONE: Self = Self { processed: 0, fully_linked: true };
+    pub const NONE: Self = Self { processed: 0, fully_linked: true, lfe: None };
 
-    pub fn new(processed: usize, link_percent: f32) -> Self {
-        Self { processed, fully_linked: processed == 1 || link_percent >= 100.0 }
+    pub fn new(processed: usize, lfe: Option<usize>, link_percent: f32) -> Self {
+        let lfe = lfe.filter(|&lfe| lfe < processed && processed > 1);
+        Self { processed, fully_linked: processed == 1 || (link_percent >= 100.0 && lfe.is_none()), lfe }
+    }
+
+    /// The channels that are processed, but for the LFE.
+    #[inline]
+    pub fn main_channels(self) -> impl Iterator<Item = usize> {
+        (0..self.processed).filter(move |&channel| Some(channel) != self.lfe)
     }
 
     pub fn gain_index(self, channel: usize) -> usize {
@@ -25,7 +34,7 @@ impl Routing {
 }
 
 pub struct StereoLink {
-    fully_linked: bool,
+    routing: Routing,
     weight: Smoother,
     loudest: AudioBuffer,
 }
@@ -33,14 +42,14 @@ pub struct StereoLink {
 impl StereoLink {
     pub fn new(format: Format) -> Self {
         Self {
-            fully_linked: true,
+            routing: Routing::NONE,
             weight: Smoother::new(format),
             loudest: AudioBuffer::new(format.with_channels(1)),
         }
     }
 
     pub fn reset(&mut self, routing: Routing, block_rate_hz: f64, link_percent: f32) {
-        self.fully_linked = routing.fully_linked;
+        self.routing = routing;
         self.weight.reset(block_rate_hz, link_percent / 100.0);
     }
 
@@ -51,7 +60,7 @@ impl StereoLink {
     /// Draws each level towards the loudest, and never lowers one. Fully linked, one channel is left.
     #[inline(always)]
     pub fn link<S: Simd>(&mut self, simd: S, levels: &mut AudioBuffer, quantity: Quantity) {
-        if self.fully_linked {
+        if self.routing.fully_linked {
             merge(simd, levels, quantity);
         } else {
             self.link_in_part(simd, levels, quantity);
@@ -61,13 +70,17 @@ impl StereoLink {
     #[simd]
     #[inline(never)]
     fn link_in_part<S: Simd>(&mut self, simd: S, levels: &mut AudioBuffer, quantity: Quantity) {
-        self.loudest.copy_from(levels.view().first_channels(1));
-        for channel in 0..levels.channels() {
+        self.loudest.resize(1, levels.frames());
+        self.loudest.channel_mut(0).fill(0.0);
+        for channel in self.routing.main_channels() {
             lanewise!(simd, most in self.loudest.channel_mut(0), level in levels.channel(channel) => most.max(level));
         }
         merge(simd, &mut self.loudest, quantity);
         let weights = self.weight.next(levels.frames());
-        for channel in 0..levels.channels() {
+        if let Some(lfe) = self.routing.lfe {
+            lanewise!(simd, level in levels.channel_mut(lfe) => fast_level_to_db(level, quantity));
+        }
+        for channel in self.routing.main_channels() {
             lanewise!(simd, level in levels.channel_mut(channel), most in self.loudest.channel(0), weight in weights => {
                 let own = fast_level_to_db(level, quantity);
                 (most - own).mul_add(weight, own)

@@ -147,7 +147,7 @@ impl Core for DeesserCore {
 
     fn report(&self, reports: &mut Reports) {
         let lag_frames = GainRamp::lag_frames(self.config.detector.block_frames());
-        reports[0] = Some(Report { control: self.detector.reading(), lag_frames, limiter_lag_frames: 0 });
+        reports[0] = Some(Report { control: self.detector.reading(), lag_frames, ..Report::default() });
     }
 
     fn sibilance_hz(&self) -> f32 {

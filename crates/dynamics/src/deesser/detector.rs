@@ -96,7 +96,7 @@ impl EssDetector {
             }
         }
         self.link.link(simd, levels, Quantity::Power);
-        self.bank.process(simd, levels.view(), None);
+        self.bank.process(simd, levels.view());
         self.gains.resize(levels.channels(), levels.frames());
         for index in 0..levels.channels() {
             lanewise!(simd, _ in self.gains.channel_mut(index), db in self.bank.gains_db().channel(index) => fast_db_to_gain(db));

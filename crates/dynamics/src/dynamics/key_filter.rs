@@ -1,83 +1,112 @@
-//! The high-pass and the low-pass on what the detector hears.
+//! The high-pass, the low-pass and the two bells on what the detector hears.
 
-use crate::filter::designs::Butterworth;
-use crate::filter::{Cutoff, Design, Filter};
-use crate::settings::KeyFilter;
-use crate::signal::decibel::gain_to_db;
+use crate::filter::designs::{Butterworth, Peaking, PeakingParams};
+use crate::filter::{Cutoff, Design, Filter, prewarp};
+use crate::settings::{Bell, KeyFilter};
+use crate::signal::decibel::{db_to_gain, gain_to_db};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format};
 
+/// Which of the filters run.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct KeyFilterConfig {
+    high_pass: bool,
+    low_pass: bool,
+    bells: [bool; 2],
+}
+
+impl Bell {
+    fn params(&self, rate_hz: f64) -> PeakingParams {
+        PeakingParams {
+            centre: prewarp(self.frequency_hz, rate_hz),
+            q: self.q.into(),
+            gain: db_to_gain(self.gain_db).into(),
+        }
+    }
+}
+
 impl KeyFilter {
-    pub(super) fn are_on(&self) -> [bool; 2] {
-        [self.high_pass_hz > Self::LOWEST_HZ, self.low_pass_hz < Self::HIGHEST_HZ]
+    pub(super) fn config(&self) -> KeyFilterConfig {
+        KeyFilterConfig {
+            high_pass: self.high_pass_hz > Self::LOWEST_HZ,
+            low_pass: self.low_pass_hz < Self::HIGHEST_HZ,
+            bells: self.bells.map(|bell| bell.gain_db != 0.0),
+        }
     }
 
-    fn cutoffs(&self, rate_hz: f64) -> [Cutoff; 2] {
-        [self.high_pass_hz, self.low_pass_hz].map(|hz| Cutoff::at(hz, rate_hz))
-    }
-
-    /// The gain of the two filters together at a frequency.
+    /// The gain of all the filters together at a frequency.
     pub fn response_db(&self, rate_hz: f64, hz: f32) -> f32 {
-        let [high_pass, low_pass] = self.cutoffs(rate_hz);
-        let responses = [
-            Butterworth::<true>::new(high_pass).response(hz, rate_hz),
-            Butterworth::<false>::new(low_pass).response(hz, rate_hz),
-        ];
-        gain_to_db(
-            responses
-                .iter()
-                .zip(self.are_on())
-                .filter(|(_, on)| *on)
-                .map(|(gain, _)| gain[0].norm())
-                .product(),
-        )
+        let config = self.config();
+        let mut gain: f64 = self
+            .bells
+            .iter()
+            .map(|bell| Peaking::new(bell.params(rate_hz)).response(hz, rate_hz)[0].norm())
+            .product();
+        if config.high_pass {
+            gain *= Butterworth::<true>::new(Cutoff::at(self.high_pass_hz, rate_hz)).response(hz, rate_hz)[0]
+                .norm();
+        }
+        if config.low_pass {
+            gain *= Butterworth::<false>::new(Cutoff::at(self.low_pass_hz, rate_hz)).response(hz, rate_hz)[0]
+                .norm();
+        }
+        gain_to_db(gain)
     }
 }
 
 pub struct KeyFilters {
-    are_on: [bool; 2],
+    config: KeyFilterConfig,
     high_pass: Filter<Butterworth<true>>,
     low_pass: Filter<Butterworth<false>>,
+    bells: [Filter<Peaking>; 2],
     filtered: AudioBuffer,
 }
 
 impl KeyFilters {
     pub fn new(format: Format) -> Self {
         Self {
-            are_on: [false; 2],
+            config: KeyFilterConfig::default(),
             high_pass: Filter::new(format),
             low_pass: Filter::new(format),
+            bells: [Filter::new(format), Filter::new(format)],
             filtered: AudioBuffer::new(format),
         }
     }
 
     pub fn reset(&mut self, rate_hz: f64, settings: &KeyFilter) {
-        let [high_pass, low_pass] = settings.cutoffs(rate_hz);
-        self.are_on = settings.are_on();
-        self.high_pass.reset(rate_hz, high_pass);
-        self.low_pass.reset(rate_hz, low_pass);
+        self.config = settings.config();
+        self.high_pass.reset(rate_hz, Cutoff::at(settings.high_pass_hz, rate_hz));
+        self.low_pass.reset(rate_hz, Cutoff::at(settings.low_pass_hz, rate_hz));
+        for (filter, bell) in self.bells.iter_mut().zip(&settings.bells) {
+            filter.reset(rate_hz, bell.params(rate_hz));
+        }
     }
 
     pub fn set_target(&mut self, rate_hz: f64, settings: &KeyFilter) {
-        let [high_pass, low_pass] = settings.cutoffs(rate_hz);
-        self.high_pass.set_target(high_pass);
-        self.low_pass.set_target(low_pass);
+        self.high_pass.set_target(Cutoff::at(settings.high_pass_hz, rate_hz));
+        self.low_pass.set_target(Cutoff::at(settings.low_pass_hz, rate_hz));
+        for (filter, bell) in self.bells.iter_mut().zip(&settings.bells) {
+            filter.set_target(bell.params(rate_hz));
+        }
     }
 
-    /// The filtered key, if either filter is on.
+    /// The filtered key, if any filter is on.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, key: AudioView) -> Option<AudioView<'_>> {
-        (self.are_on != [false; 2]).then(|| self.filter(simd, key))
+        (self.config != KeyFilterConfig::default()).then(|| self.filter(simd, key))
     }
 
     #[inline(never)]
     fn filter<S: Simd>(&mut self, simd: S, key: AudioView) -> AudioView<'_> {
         self.filtered.copy_from(key);
-        if self.are_on[0] {
+        if self.config.high_pass {
             self.high_pass.process(simd, &mut self.filtered);
         }
-        if self.are_on[1] {
+        if self.config.low_pass {
             self.low_pass.process(simd, &mut self.filtered);
+        }
+        for (bell, _) in self.bells.iter_mut().zip(self.config.bells).filter(|&(_, is_on)| is_on) {
+            bell.process(simd, &mut self.filtered);
         }
         self.filtered.view()
     }

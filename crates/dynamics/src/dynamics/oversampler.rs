@@ -85,6 +85,7 @@ impl Oversampler {
 
     /// Takes a chunk in, and has the controller follow it at the fast rate.
     #[simd]
+    #[inline(never)]
     pub fn detect<S: Simd>(
         &mut self,
         simd: S,

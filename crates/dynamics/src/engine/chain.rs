@@ -1,105 +1,101 @@
-//! The one shell around a core: input gain, mid/side, mix, output gain, delta and bypass.
+//! The one shell around a core: input gain, mid/side, mix, output gain, gain match, delta and bypass.
 
+use super::config::ChainConfig;
+use super::gain_match::GainMatch;
 use super::levels::Levels;
 use super::meter::Meter;
-use super::{Context, Core, Latency, Reading};
-use crate::control::{GainRamp, Routing};
-use crate::settings::{ChannelMode, Listen, Sidechain};
+use super::mid_side::{decode, encode};
+use super::{Core, Reading};
+use crate::control::GainRamp;
+use crate::limiter::LimiterConfig;
+use crate::settings::{ChannelMode, Listen};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
-/// What a chain keeps until it is reset.
-pub struct Config<C: Core> {
-    core: C::Config,
-    latency: Latency,
-    channel_mode: ChannelMode,
-    listen: Listen,
-    pub is_keyed: bool,
-}
-
-impl<C: Core> Clone for Config<C> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<C: Core> Copy for Config<C> {}
-
-impl<C: Core> PartialEq for Config<C> {
-    fn eq(&self, other: &Self) -> bool {
-        let parts = |config: &Self| (config.channel_mode, config.listen, config.is_keyed);
-        parts(self) == parts(other) && self.core == other.core
-    }
-}
-
-impl<C: Core> Config<C> {
-    pub fn new(Format { rate_hz, channels, .. }: Format, settings: &C::Settings) -> Self {
-        let common = C::common(settings);
-        let channel_mode = if channels == 1 { ChannelMode::LeftRight } else { common.channel_mode };
-        let processed = if is_one_sided(channel_mode) { 1 } else { channels };
-        let routing = Routing::new(processed, common.link_percent);
-        let core = C::config(Context { rate_hz, channels, routing }, settings);
-        let is_keyed = common.sidechain == Sidechain::External;
-        Self { core, latency: C::latency(&core), channel_mode, listen: common.listen, is_keyed }
-    }
-
-    pub fn latency_frames(&self) -> usize {
-        self.latency.process_frames + self.latency.post_process_frames
-    }
-}
-
-fn is_one_sided(mode: ChannelMode) -> bool {
-    matches!(mode, ChannelMode::Mid | ChannelMode::Side)
-}
-
 pub struct Chain<C: Core> {
     rate_hz: f64,
-    config: Config<C>,
+    config: ChainConfig<C::Config>,
+    settings: C::Settings,
     core: C,
     levels: Levels,
+    gain_match: GainMatch,
+    padding: Delay,
+    key_padding: Delay,
     input: Delay,
     key: AudioBuffer,
     dry: AudioBuffer,
     dry_is_cold: bool,
+    /// The input with every static gain, from which Delta takes the output, and its wait for the limiter.
+    reference: AudioBuffer,
+    reference_delay: Delay,
 }
 
 impl<C: Core> Chain<C> {
-    pub fn new(format: Format, config: Config<C>) -> Option<Self> {
+    pub fn new(format: Format, config: ChainConfig<C::Config>, settings: &C::Settings) -> Option<Self> {
+        let delay = || Delay::new(format, C::longest_latency_frames(format.rate_hz));
         Some(Self {
             rate_hz: format.rate_hz,
             config,
+            settings: *settings,
             core: C::new(format, &config.core)?,
             levels: Levels::new(format),
-            input: Delay::new(format, C::longest_latency_frames(format.rate_hz)),
+            gain_match: GainMatch::new(format),
+            padding: delay(),
+            key_padding: delay(),
+            input: delay(),
             key: AudioBuffer::new(format),
             dry: AudioBuffer::new(format),
             dry_is_cold: true,
+            reference: AudioBuffer::new(format),
+            reference_delay: Delay::new(format, LimiterConfig::longest_frames(format.rate_hz)),
         })
     }
 
-    pub fn config(&self) -> &Config<C> {
+    pub fn config(&self) -> &ChainConfig<C::Config> {
         &self.config
     }
 
-    pub fn reset(&mut self, config: Config<C>, settings: &C::Settings) {
-        (self.config, self.dry_is_cold) = (config, true);
-        self.core.reset(&config.core, settings);
-        self.input.reset(config.latency_frames());
-        self.levels.reset(self.rate_hz, C::common(settings), config.listen);
+    pub fn settings(&self) -> &C::Settings {
+        &self.settings
     }
 
+    pub fn reset(&mut self, config: ChainConfig<C::Config>, settings: &C::Settings) {
+        (self.config, self.settings, self.dry_is_cold) = (config, *settings, true);
+        self.core.reset(&config.core, settings);
+        self.padding.reset(config.padding_frames);
+        self.key_padding.reset(config.padding_frames);
+        self.input.reset(config.latency.frames());
+        self.reference_delay.reset(config.latency.post_process_frames);
+        self.levels.reset(self.rate_hz, C::common(settings), config.listen);
+        if config.matches_gain {
+            self.gain_match.reset(config.output_routing, C::common(settings), C::ceiling_db(settings));
+        }
+    }
+
+    /// `settings` must give the config that it has.
     pub fn set_params(&mut self, settings: &C::Settings) {
+        self.settings = *settings;
         self.dry_is_cold |= !self.needs_dry();
         self.core.set_params(settings);
         self.levels.set_targets(C::common(settings), self.config.listen);
+        if self.config.matches_gain {
+            self.gain_match.set_params(C::common(settings), C::ceiling_db(settings));
+        }
+    }
+
+    pub fn set_bypass(&mut self, bypass: bool) {
+        self.levels.enabled.set_target(f32::from(!bypass));
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
         self.core.copy_state_from(&old.core);
     }
 
+    #[inline]
     pub fn max_chunk_frames(&self) -> usize {
-        self.core.max_chunk_frames()
+        let gain_match =
+            if self.config.matches_gain { self.gain_match.max_chunk_frames() } else { usize::MAX };
+        self.core.max_chunk_frames().min(gain_match)
     }
 
     fn needs_dry(&self) -> bool {
@@ -109,12 +105,15 @@ impl<C: Core> Chain<C> {
     /// Whether the shell has nothing to do, as is usual.
     #[inline]
     pub fn is_neutral(&self) -> bool {
+        let ChainConfig { channel_mode, listen, matches_gain, padding_frames, .. } = self.config;
         self.levels.are_neutral()
-            && self.config.channel_mode == ChannelMode::LeftRight
-            && self.config.listen == Listen::Off
+            && channel_mode == ChannelMode::LeftRight
+            && listen == Listen::Off
+            && !matches_gain
+            && padding_frames == 0
     }
 
-    /// [`process`](Self::process) for a bare shell. The caller must apply the gain that this gives, if any.
+    /// [`process`](Self::process) for a neutral shell. The caller must apply the gain that this gives, if any.
     #[inline(always)]
     pub fn process_neutral<S: Simd>(
         &mut self,
@@ -138,57 +137,63 @@ impl<C: Core> Chain<C> {
         is_metered: bool,
     ) {
         let (frames, needs_dry) = (audio.frames(), self.needs_dry());
+        let ChainConfig { channel_mode: mode, listen, matches_gain, .. } = self.config;
         let input_gains = self.levels.input_gain.next_unless_at(1.0, frames);
         let wet_weights = self.levels.wet.next_unless_at(1.0, frames);
         let output_gains = self.levels.output_gain.next_unless_at(1.0, frames);
         let enabled_weights = self.levels.enabled.next_unless_at(1.0, frames);
-        if self.input.history_frames() > 0 || needs_dry || enabled_weights.is_some() || is_metered {
+
+        self.padding.shift(audio);
+        if self.input.history_frames() > 0
+            || needs_dry
+            || enabled_weights.is_some()
+            || is_metered
+            || matches_gain
+        {
             self.input.push(audio.view());
         }
-        if let Some(gains) = input_gains {
-            audio.scale(simd, gains);
-        }
-
-        let mode = self.config.channel_mode;
-        let mut key = self.config.is_keyed.then(|| key.view());
-        if mode != ChannelMode::LeftRight {
-            encode(simd, audio, mode);
-            if let Some(key) = &mut key {
-                // A key is most often mono and has no side, so its mid drives the side alone too.
-                self.key.copy_from(*key);
-                encode(simd, &mut self.key, ChannelMode::MidSide);
-                *key = self.key.view();
-            }
-        }
+        input_gains.inspect(|gains| audio.scale(simd, gains));
+        let key = self.config.is_keyed.then(|| {
+            self.key.copy_from(key.view());
+            self.key_padding.shift(&mut self.key);
+            // A key is most often mono and has no side, so its mid drives the side alone too.
+            encode(simd, &mut self.key, if mode.is_one_sided() { ChannelMode::MidSide } else { mode });
+            self.key.view()
+        });
+        encode(simd, audio, mode);
         self.core.process(simd, audio, key, is_metered);
-        if self.config.listen == Listen::Sidechain && is_one_sided(mode) {
+        if listen == Listen::Sidechain && mode.is_one_sided() {
             (1..audio.channels()).for_each(|channel| audio.channel_mut(channel).fill(0.0));
         }
-        if mode != ChannelMode::LeftRight {
-            decode(simd, audio, mode);
-        }
+        decode(simd, audio, mode);
 
         if needs_dry {
             self.dry.copy_from(self.input.view(self.config.latency.process_frames));
             self.core.match_phase(simd, &mut self.dry, std::mem::take(&mut self.dry_is_cold));
+            input_gains.inspect(|gains| self.dry.scale(simd, gains));
         }
-        if let Some(weights) = wet_weights {
-            mix(simd, audio, weights, self.dry.view(), input_gains);
-        }
-        if let Some(gains) = output_gains {
-            audio.scale(simd, gains);
+        let mix_and_trim = |wet: &mut AudioBuffer| {
+            wet_weights.inspect(|weights| wet.blend(simd, weights, self.dry.view()));
+            output_gains.inspect(|gains| wet.scale(simd, gains));
+        };
+        mix_and_trim(audio);
+        if matches_gain {
+            self.gain_match.lift(simd, audio);
         }
         self.core.post_process(simd, audio);
-        if self.config.listen == Listen::Delta {
-            // No core both shifts the phase and has a finish that delays.
-            let input = if self.config.latency.post_process_frames > 0 {
-                self.input.oldest()
-            } else {
-                self.dry.view()
-            };
-            for channel in 0..audio.channels() {
-                lanewise!(simd, out in audio.channel_mut(channel), x in input.channel(channel) => x - out);
-            }
+        if matches_gain {
+            self.gain_match.measure_and_cut(simd, self.input.oldest(), audio);
+        }
+
+        if listen == Listen::Delta {
+            self.reference.copy_from(self.dry.view());
+            encode(simd, &mut self.reference, mode);
+            self.core.apply_static_gain(simd, &mut self.reference);
+            decode(simd, &mut self.reference, mode);
+            mix_and_trim(&mut self.reference);
+            self.reference_delay.shift(&mut self.reference);
+            self.reference.subtract(simd, audio.view());
+            audio.copy_from(self.reference.view());
         }
         if let Some(weights) = enabled_weights {
             audio.blend(simd, weights, self.input.oldest());
@@ -208,43 +213,5 @@ impl<C: Core> Chain<C> {
         }
         let peaks = [self.input.oldest().peak(simd), output.peak(simd)];
         meter.take(output.frames(), peaks, &reports, self.core.sibilance_hz())
-    }
-}
-
-#[simd]
-fn mix<S: Simd>(
-    simd: S,
-    wet: &mut AudioBuffer,
-    wet_weights: &[f32],
-    dry: AudioView,
-    dry_gains: Option<&[f32]>,
-) {
-    let Some(gains) = dry_gains else { return wet.blend(simd, wet_weights, dry) };
-    for channel in 0..wet.channels() {
-        lanewise!(simd, x in wet.channel_mut(channel), y in dry.channel(channel), weight in wet_weights, gain in gains
-            => x.mul_add(weight, y * gain * (-weight + 1.0)));
-    }
-}
-
-/// Turns the first two channels into mid and side. The one that is processed alone comes first.
-#[simd]
-fn encode<S: Simd>(simd: S, audio: &mut AudioBuffer, mode: ChannelMode) {
-    let side = if mode == ChannelMode::Side { -0.5 } else { 0.5 };
-    rotate(simd, audio, [[0.5, side], [0.5, -side]]);
-}
-
-#[simd]
-fn decode<S: Simd>(simd: S, audio: &mut AudioBuffer, mode: ChannelMode) {
-    let side = if mode == ChannelMode::Side { -1.0 } else { 1.0 };
-    rotate(simd, audio, [[1.0, 1.0], [side, -side]]);
-}
-
-#[simd]
-fn rotate<S: Simd>(simd: S, audio: &mut AudioBuffer, [top, bottom]: [[f32; 2]; 2]) {
-    let (first, second) = audio.pair_mut(0, 1);
-    for (first, second) in first.chunks_exact_mut(LANES).zip(second.chunks_exact_mut(LANES)) {
-        let (a, b) = (load(simd, first), load(simd, second));
-        store(a.mul_add(top[0], b * top[1]), first);
-        store(a.mul_add(bottom[0], b * bottom[1]), second);
     }
 }

@@ -11,8 +11,10 @@ use crate::signal::{AudioBuffer, AudioView, Format};
 #[derive(Clone, Copy)]
 pub struct Context {
     pub rate_hz: f64,
-    pub channels: usize,
+    /// The channels that the channel mode gives the core.
     pub routing: Routing,
+    /// Every channel. A ceiling is a promise about them all, whatever the channel mode.
+    pub output_routing: Routing,
 }
 
 /// The two parts of a core's delay.
@@ -20,6 +22,12 @@ pub struct Context {
 pub struct Latency {
     pub process_frames: usize,
     pub post_process_frames: usize,
+}
+
+impl Latency {
+    pub fn frames(self) -> usize {
+        self.process_frames + self.post_process_frames
+    }
 }
 
 /// What differs between the processors.
@@ -35,12 +43,22 @@ pub trait Core: Sized {
 
     fn longest_latency_frames(rate_hz: f64) -> usize;
 
+    /// The most latency that automatable parameters can bring these settings to. It depends on none of them.
+    fn longest_automated_latency_frames(context: Context, settings: &Self::Settings) -> usize {
+        Self::latency(&Self::config(context, settings)).frames()
+    }
+
+    /// The level that [`post_process`](Self::post_process) keeps the output under, if it does.
+    fn ceiling_db(_settings: &Self::Settings) -> Option<f32> {
+        None
+    }
+
     fn new(format: Format, config: &Self::Config) -> Option<Self>;
 
     /// Starts from silence, with every smoother settled.
     fn reset(&mut self, config: &Self::Config, settings: &Self::Settings);
 
-    /// Moves smoothly to what these settings say, as far as its config allows.
+    /// Moves smoothly to settings that give the config that it has.
     fn set_params(&mut self, settings: &Self::Settings);
 
     /// Takes up the levels and gains that the chain it replaces had reached.
@@ -60,8 +78,9 @@ pub trait Core: Sized {
         is_metered: bool,
     );
 
-    /// As [`process`](Self::process) and [`post_process`](Self::post_process), when nothing lies between them or after. Where the last
-    /// step is a gain, it may be handed back undone: the output then takes it on its way out, which saves a pass.
+    /// As [`process`](Self::process) and [`post_process`](Self::post_process), when nothing lies between them
+    /// or after. Where the last step is a gain, it may be handed back undone: the output then takes it on its way
+    /// out, which saves a pass.
     #[inline(always)]
     fn process_deferring_gain<S: Simd>(
         &mut self,
@@ -76,6 +95,10 @@ pub trait Core: Sized {
 
     /// Gives the dry signal any phase shift that the wet one has. `is_cold` if the last chunk did not come here.
     fn match_phase<S: Simd>(&mut self, _simd: S, _dry: &mut AudioBuffer, _is_cold: bool) {}
+
+    /// Under `Listen::Delta`, turns the dry signal of the last chunk into what the wet one would have been with
+    /// its makeup and no dynamics.
+    fn apply_static_gain<S: Simd>(&mut self, _simd: S, _dry: &mut AudioBuffer) {}
 
     /// Comes after the mix and the output gain.
     fn post_process<S: Simd>(&mut self, _simd: S, _audio: &mut AudioBuffer) {}

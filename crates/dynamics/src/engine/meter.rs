@@ -11,21 +11,29 @@ const BANDS: usize = MultibandSettings::MOST_BANDS;
 pub struct ControllerReading {
     /// The highest level that the curve was read at: the place of the dot on the [`Curve`](crate::Curve).
     pub level_db: f32,
-    /// The deepest gain reduction, with the limiter's and without makeup. A drawn boost is negative.
+    /// The deepest gain reduction, with the limiter's and without makeup. A lift is negative.
     pub reduction_db: f32,
     /// The limiter's share of the reduction.
     pub limiting_db: f32,
     /// The gain that auto makeup adds.
     pub auto_makeup_db: f32,
+    /// False while the gate is on and shut.
+    pub is_gate_open: bool,
 }
 
 impl Default for ControllerReading {
     fn default() -> Self {
-        Self { level_db: FLOOR_DB, reduction_db: 0.0, limiting_db: 0.0, auto_makeup_db: 0.0 }
+        Self {
+            level_db: FLOOR_DB,
+            reduction_db: 0.0,
+            limiting_db: 0.0,
+            auto_makeup_db: 0.0,
+            is_gate_open: true,
+        }
     }
 }
 
-/// A short stretch of the output. The input and the reduction are delayed to line up with it.
+/// A short stretch of the output. The input, the level and the reduction are delayed to line up with it.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Reading {
@@ -50,6 +58,8 @@ pub struct Report {
     /// How long the controller's gain, and the limiter's, take to reach the output.
     pub lag_frames: usize,
     pub limiter_lag_frames: usize,
+    /// How much longer again the sound takes whose level was read.
+    pub lookahead_frames: usize,
 }
 
 pub type Reports = [Option<Report>; BANDS];
@@ -105,6 +115,7 @@ impl Meter {
                     level_db: most.level_db.max(now.level_db),
                     reduction_db: most.reduction_db.max(now.reduction_db),
                     limiting_db: most.limiting_db.max(now.limiting_db),
+                    is_gate_open: most.is_gate_open || now.is_gate_open,
                     ..now
                 }
             });
@@ -128,6 +139,12 @@ impl Meter {
         };
         let (control, limiting_db) =
             (before(report.lag_frames), before(report.limiter_lag_frames).limiting_db);
-        ControllerReading { reduction_db: control.reduction_db + limiting_db, limiting_db, ..control }
+        let level_db = before(report.lag_frames + report.lookahead_frames).level_db;
+        ControllerReading {
+            level_db,
+            reduction_db: control.reduction_db + limiting_db,
+            limiting_db,
+            ..control
+        }
     }
 }

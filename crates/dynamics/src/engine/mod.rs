@@ -1,14 +1,18 @@
 //! What turns a [`Core`] into a processor.
 //!
-//! - `stream`: chunks, and changes of structure with no click;
-//! - `chain`: the shell round a core, with its gains in `levels`;
+//! - `stream`: chunks, and a crossfade where a `change` of settings or of `config` needs one;
+//! - `chain`: the shell round a core, with its `levels`, `mid_side` and `gain_match`;
 //! - `sanitize`: no bad sample comes in or goes out;
 //! - `meter`: readings for a display.
 
 mod chain;
+mod change;
+mod config;
 mod core;
+mod gain_match;
 mod levels;
 mod meter;
+mod mid_side;
 mod sanitize;
 mod stream;
 

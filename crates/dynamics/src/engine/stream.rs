@@ -1,9 +1,12 @@
 //! Cuts the host's buffers into chunks, and crossfades between two chains.
 //!
-//! A setting is either smoothed, or belongs to the *config*: the structure and the latency. For a new config the
-//! standby chain is reset, runs unheard until its delay lines are full, and fades in.
+//! A setting is either smoothed, or belongs to the *config*: the structure and the latency. For a new config, or a
+//! jump of several settings, the standby chain is reset, runs unheard until its delay lines are full, and fades in.
+//! Meanwhile the active chain keeps the settings that it had.
 
-use super::chain::{Chain, Config};
+use super::chain::Chain;
+use super::change::Change;
+use super::config::ChainConfig;
 use super::meter::Meter;
 use super::{Core, Reading, sanitize};
 use crate::signal::vector::*;
@@ -13,25 +16,34 @@ use crate::{FormatError, Settings};
 /// How long a new chain's detectors get to settle, beyond its latency.
 const SETTLING_MS: f32 = 30.0;
 
+/// A preset that arrives in pieces starts the standby chain again, so that no half of it is heard. Past this
+/// many times it waits its turn, or steady jumps would never be heard at all.
+const MOST_RESTARTS: usize = 4;
+
 /// Who gets the readings, if anyone.
 type Listener<'a> = Option<&'a mut dyn FnMut(&Reading)>;
 
-enum Change {
+enum Crossfade {
     None,
-    Settling { frames_left: usize },
+    Settling { frames_left: usize, restarts: usize },
     Fading,
 }
 
 pub struct Engine<C: Core> {
     format: Format,
+    lfe: Option<usize>,
     cpu: Cpu,
     settings: C::Settings,
-    config: Config<C>,
+    config: ChainConfig<C::Config>,
     active: Box<Chain<C>>,
     standby: Box<Chain<C>>,
-    change: Change,
+    crossfade: Crossfade,
     active_weight: Smoother,
+    /// Nothing was processed since the last reset.
     is_fresh: bool,
+    /// The chains have yet to be told of the settings. They are told with the next audio, so that it makes no
+    /// difference in how many calls, or in what order, the settings came.
+    has_new_settings: bool,
     audio: AudioBuffer,
     standby_audio: AudioBuffer,
     key: AudioBuffer,
@@ -55,18 +67,22 @@ impl<C: Core> Engine<C> {
             return Err(FormatError::Channels(channels));
         }
         let (format, settings) = (Format::new(rate_hz, channels), clamped(settings));
-        let config = Config::new(format, &settings);
-        let chain = || Chain::new(format, config).map(Box::new).ok_or(FormatError::Rate(rate_hz));
+        // 5.1 and 7.1 have it fourth, in every common order.
+        let lfe = matches!(channels, 6 | 8).then_some(3);
+        let config = ChainConfig::new::<C>(format, lfe, &settings);
+        let chain = || Chain::new(format, config, &settings).map(Box::new).ok_or(FormatError::Rate(rate_hz));
         let mut engine = Self {
             format,
+            lfe,
             cpu: Cpu::new(),
             settings,
             config,
             active: chain()?,
             standby: chain()?,
-            change: Change::None,
+            crossfade: Crossfade::None,
             active_weight: Smoother::new(format),
             is_fresh: true,
+            has_new_settings: false,
             audio: AudioBuffer::new(format),
             standby_audio: AudioBuffer::new(format),
             key: AudioBuffer::new(format),
@@ -78,34 +94,66 @@ impl<C: Core> Engine<C> {
 
     pub fn reset(&mut self) {
         self.active.reset(self.config, &self.settings);
-        (self.change, self.is_fresh) = (Change::None, true);
+        (self.crossfade, self.is_fresh, self.has_new_settings) = (Crossfade::None, true, false);
         self.meter.stop();
     }
 
     pub fn configure(&mut self, settings: &C::Settings) {
         self.settings = clamped(settings);
-        self.config = Config::new(self.format, &self.settings);
+        self.reconfigure();
+    }
+
+    pub fn set_lfe_channel(&mut self, lfe: Option<usize>) {
+        self.lfe = lfe;
+        self.reconfigure();
+    }
+
+    fn reconfigure(&mut self) {
+        (self.config, self.has_new_settings) =
+            (ChainConfig::new::<C>(self.format, self.lfe, &self.settings), true);
         if self.is_fresh {
-            return self.reset();
-        }
-        self.active.set_params(&self.settings);
-        match self.change {
-            Change::Fading => self.standby.set_params(&self.settings),
-            Change::Settling { .. } if *self.standby.config() == self.config => {
-                self.standby.set_params(&self.settings)
-            }
-            Change::Settling { .. } | Change::None => self.start_change(),
+            self.reset();
         }
     }
 
-    fn start_change(&mut self) {
-        self.change = Change::None;
-        if *self.active.config() != self.config {
-            self.standby.reset(self.config, &self.settings);
-            self.standby.copy_state_from(&self.active);
-            let frames_left = self.config.latency_frames() + steps_in(SETTLING_MS, self.format.rate_hz);
-            self.change = Change::Settling { frames_left };
+    /// How a chain would get to the present settings.
+    fn change_for(&self, chain: &Chain<C>) -> Change {
+        if *chain.config() == self.config {
+            Change::between::<C>(chain.settings(), &self.settings)
+        } else {
+            Change::Jump
         }
+    }
+
+    #[inline(never)]
+    fn apply_settings(&mut self) {
+        self.has_new_settings = false;
+        let bypass = C::common(&self.settings).bypass;
+        self.active.set_bypass(bypass);
+        self.standby.set_bypass(bypass);
+        match self.crossfade {
+            Crossfade::None => match self.change_for(&self.active) {
+                Change::None => {}
+                Change::Smooth => self.active.set_params(&self.settings),
+                Change::Jump => self.start_crossfade(0),
+            },
+            Crossfade::Settling { restarts, .. } => match self.change_for(&self.standby) {
+                Change::Smooth => self.standby.set_params(&self.settings),
+                Change::Jump if restarts < MOST_RESTARTS => self.start_crossfade(restarts + 1),
+                Change::None | Change::Jump => {}
+            },
+            Crossfade::Fading if self.change_for(&self.standby) == Change::Smooth => {
+                self.standby.set_params(&self.settings)
+            }
+            Crossfade::Fading => {}
+        }
+    }
+
+    fn start_crossfade(&mut self, restarts: usize) {
+        self.standby.reset(self.config, &self.settings);
+        self.standby.copy_state_from(&self.active);
+        let frames_left = self.config.latency_frames() + steps_in(SETTLING_MS, self.format.rate_hz);
+        self.crossfade = Crossfade::Settling { frames_left, restarts };
     }
 
     pub fn latency_frames(&self) -> usize {
@@ -117,7 +165,7 @@ impl<C: Core> Engine<C> {
             if rate_hz >= Self::RATES_HZ[0] { rate_hz.min(Self::RATES_HZ[1]) } else { Self::RATES_HZ[0] },
             1,
         );
-        Config::<C>::new(format, &clamped(settings)).latency_frames()
+        ChainConfig::new::<C>(format, None, &clamped(settings)).latency_frames()
     }
 
     /// With no `input`, it works in place.
@@ -148,6 +196,9 @@ impl<C: Core> Engine<C> {
         }
         let mut at = 0;
         while at < length {
+            if self.has_new_settings {
+                self.apply_settings();
+            }
             let frames = (length - at).min(self.max_chunk_frames(meter.is_some()));
             self.is_fresh = false;
             self.audio.resize(self.format.channels, frames);
@@ -155,7 +206,7 @@ impl<C: Core> Engine<C> {
                 Some(input) => input.get(channel)?.get(at..),
                 None => audio.get(channel)?.get(at..),
             });
-            let is_changing = !matches!(self.change, Change::None);
+            let is_changing = !matches!(self.crossfade, Crossfade::None);
             if self.active.config().is_keyed || (is_changing && self.standby.config().is_keyed) {
                 self.take_key(simd, key, at);
             }
@@ -177,7 +228,7 @@ impl<C: Core> Engine<C> {
                 meter(&reading);
             }
             if is_changing {
-                self.move_change_on(frames);
+                self.advance_crossfade(frames);
             }
             at += frames;
         }
@@ -185,10 +236,10 @@ impl<C: Core> Engine<C> {
 
     #[inline]
     fn max_chunk_frames(&self, is_metered: bool) -> usize {
-        let change = match self.change {
-            Change::None => usize::MAX,
-            Change::Settling { frames_left } => frames_left.min(self.standby.max_chunk_frames()),
-            Change::Fading => self.active_weight.steps_left().min(self.standby.max_chunk_frames()),
+        let change = match self.crossfade {
+            Crossfade::None => usize::MAX,
+            Crossfade::Settling { frames_left, .. } => frames_left.min(self.standby.max_chunk_frames()),
+            Crossfade::Fading => self.active_weight.steps_left().min(self.standby.max_chunk_frames()),
         };
         let meter = if is_metered { self.meter.frames_left() } else { usize::MAX };
         CHUNK_FRAMES.min(self.active.max_chunk_frames()).min(change).min(meter)
@@ -206,24 +257,24 @@ impl<C: Core> Engine<C> {
         self.standby_audio.copy_from(self.audio.view());
         self.standby.process(simd, &mut self.standby_audio, &self.key, is_metered);
         self.active.process(simd, &mut self.audio, &self.key, is_metered);
-        if matches!(self.change, Change::Fading) {
+        if matches!(self.crossfade, Crossfade::Fading) {
             self.audio.blend(simd, self.active_weight.next(self.audio.frames()), self.standby_audio.view());
         }
     }
 
-    fn move_change_on(&mut self, frames: usize) {
-        match &mut self.change {
-            Change::Settling { frames_left } if *frames_left > frames => *frames_left -= frames,
-            Change::Settling { .. } => {
+    fn advance_crossfade(&mut self, frames: usize) {
+        match &mut self.crossfade {
+            Crossfade::Settling { frames_left, .. } if *frames_left > frames => *frames_left -= frames,
+            Crossfade::Settling { .. } => {
                 self.active_weight.reset(self.format.rate_hz, 1.0);
                 self.active_weight.set_target(0.0);
-                self.change = Change::Fading;
+                self.crossfade = Crossfade::Fading;
             }
-            Change::Fading if self.active_weight.steps_left() == 0 => {
+            Crossfade::Fading if self.active_weight.steps_left() == 0 => {
                 std::mem::swap(&mut self.active, &mut self.standby);
-                self.start_change();
+                (self.crossfade, self.has_new_settings) = (Crossfade::None, true);
             }
-            Change::Fading | Change::None => {}
+            Crossfade::Fading | Crossfade::None => {}
         }
     }
 }

@@ -44,6 +44,38 @@ impl Design for BandPass {
     }
 }
 
+filter_params! {
+    /// The shape of a [`Peaking`] filter.
+    PeakingParams {
+        centre,
+        q,
+        /// The linear gain at the centre.
+        gain,
+    }
+}
+
+/// A bell whose Q is measured halfway up in dB, so that a cut undoes the same boost.
+#[derive(Clone, Copy)]
+pub struct Peaking {
+    svf: Svf,
+    band_gain: f64,
+}
+
+impl Design for Peaking {
+    type Params = PeakingParams;
+
+    const SECTIONS: usize = 1;
+
+    fn new(PeakingParams { centre, q, gain }: PeakingParams) -> Self {
+        let damping = (q * gain.sqrt()).recip();
+        Self { svf: Svf::new(centre, damping), band_gain: damping * (gain - 1.0) }
+    }
+
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
+        [x + through(&self.svf, x).band * self.band_gain; 2]
+    }
+}
+
 /// The sum of the two sides of a [`LinkwitzRiley`].
 #[derive(Clone, Copy)]
 pub struct Allpass(Svf);

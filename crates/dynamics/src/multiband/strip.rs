@@ -12,6 +12,7 @@ use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, steps_in};
 pub struct StripConfig {
     controller: ControllerConfig,
     delay_frames: usize,
+    halvings: usize,
     limiter: Option<LimiterConfig>,
     /// While the sidechain is listened to, only solo and mute have an effect.
     listens: bool,
@@ -21,21 +22,17 @@ impl StripConfig {
     /// Times and blocks are counted at the band's own rate, so that they last as long as at the host's.
     pub fn new(context: Context, settings: &MultibandSettings, band: usize, halvings: usize) -> Self {
         let (band, rate_hz) = (&settings.bands[band], context.rate_hz / f64::from(1 << halvings));
-        let controller = ControllerConfig {
-            rate_hz,
-            block_frames: Some(settings.sensing.block_size.frames() >> halvings)
-                .filter(|&size| size >= 8)
-                .unwrap_or(1),
-            detector: settings.sensing.detector,
-            auto_makeup: band.compressor.auto_makeup,
-            routing: context.routing,
-        };
+        let common = &settings.common;
+        let longest_block =
+            Some(settings.sensing.block_size.frames() >> halvings).filter(|&size| size >= 8).unwrap_or(1);
+        let params = ControllerParams::new(band.regions(), &settings.sensing, common);
+        let lookahead_frames = steps_in(common.lookahead_ms, rate_hz);
+        let controller =
+            ControllerConfig::new(rate_hz, longest_block, lookahead_frames, context.routing, &params, common);
         Self {
             controller,
-            delay_frames: GainRamp::delay_frames(
-                controller.block_frames,
-                steps_in(settings.common.lookahead_ms, rate_hz),
-            ),
+            delay_frames: controller.delay_frames,
+            halvings,
             limiter: band
                 .limiter
                 .on
@@ -66,15 +63,12 @@ impl StripConfig {
             regions = Regions::only(Compressor {
                 on: false,
                 release_ms: Smoother::TIME_MS,
+                style: band.compressor.style,
                 ..Compressor::default()
             });
             limiter.ceiling_db = f32::INFINITY;
         }
-        let controller = ControllerParams {
-            regions,
-            rms_time_ms: settings.sensing.rms_time_ms,
-            link_percent: common.link_percent,
-        };
+        let controller = ControllerParams::new(regions, &settings.sensing, common);
         (controller, limiter, f32::from(if any_solo { band.solo } else { !band.mute }))
     }
 }
@@ -140,7 +134,7 @@ impl Strip {
         }
     }
 
-    /// The lags are in the band's own frames, and end at the strip's output.
+    /// The lags are in the band's own frames, and end at the strip's output. The lookahead is in the host's.
     pub fn report(&self, config: &StripConfig) -> Report {
         let limiting_db = config.limiter.map_or(0.0, |_| self.limiter.reduction_db());
         let lag_frames = GainRamp::lag_frames(config.controller.block_frames) + config.latency_frames()
@@ -149,6 +143,7 @@ impl Strip {
             control: ControllerReading { limiting_db, ..self.controller.reading() },
             lag_frames,
             limiter_lag_frames: 0,
+            lookahead_frames: config.delay_frames << config.halvings,
         }
     }
 }

@@ -23,6 +23,8 @@ pub struct Spec {
     pub(super) format: u32,
     /// The value that keeps the sound of an older format, where that is not the default.
     pub(super) older_value: Option<f32>,
+    /// The format that changed its default, if one did.
+    pub(super) default_format: Option<u32>,
 }
 
 const fn number(id: &'static str, name: &'static str, unit: Unit, min: f32, max: f32, scale: Scale) -> Spec {
@@ -40,6 +42,7 @@ const fn number(id: &'static str, name: &'static str, unit: Unit, min: f32, max:
         automatable: true,
         format: 1,
         older_value: None,
+        default_format: None,
     }
 }
 
@@ -77,6 +80,10 @@ pub const fn octaves(id: &'static str, name: &'static str, min: f32, max: f32) -
     number(id, name, Unit::Octaves, min, max, Scale::Log)
 }
 
+pub const fn q(id: &'static str, name: &'static str, min: f32, max: f32) -> Spec {
+    number(id, name, Unit::Q, min, max, Scale::Log)
+}
+
 impl Spec {
     pub const fn sets_latency(self) -> Self {
         Self { automatable: false, ..self }
@@ -90,6 +97,11 @@ impl Spec {
     /// The value, or the index of the choice, that what was stored before its format gets.
     pub const fn formerly(self, value: f32) -> Self {
         Self { older_value: Some(value), ..self }
+    }
+
+    /// For an old parameter whose default changed in this format: what it was before.
+    pub const fn default_before(self, format: u32, value: f32) -> Self {
+        Self { default_format: Some(format), ..self.formerly(value) }
     }
 
     pub const fn under(self, group: &'static str) -> Self {

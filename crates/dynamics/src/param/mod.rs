@@ -34,6 +34,8 @@ pub enum Unit {
     Switch,
     /// An index into [`Param::labels`].
     Choice,
+    /// How narrow a filter is: its centre frequency over its width.
+    Q,
 }
 
 /// One control: its names, range, default, and the forms in which it is shown and typed.
@@ -91,9 +93,10 @@ impl Param {
     }
 
     /// The value for a session or a preset of this [format](STORED_FORMAT) that does not name the parameter.
-    /// It is the default, unless the parameter is newer and that would change the stored sound.
+    /// It is the default, unless the parameter or its default is newer and that would change the stored sound.
     pub fn default_in_format(&self, format: u32) -> f32 {
-        self.spec.older_value.filter(|_| format < self.spec.format).unwrap_or(self.default)
+        let default_format = self.spec.default_format.unwrap_or(self.spec.format);
+        self.spec.older_value.filter(|_| format < default_format).unwrap_or(self.default)
     }
 
     /// The label for each value of a switch or a choice. Empty for a continuous parameter.

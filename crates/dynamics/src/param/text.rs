@@ -17,7 +17,7 @@ fn decimals(value: f64, unit: Unit) -> i32 {
         (digits - whole_digits as i32).clamp(0, most)
     };
     match unit {
-        Unit::Db | Unit::Octaves => 2,
+        Unit::Db | Unit::Octaves | Unit::Q => 2,
         Unit::Percent => 1,
         Unit::Ms => significant(4, 3),
         Unit::Hz => significant(4, 2),
@@ -80,6 +80,7 @@ impl Param {
             Unit::Percent => format!("{value} %"),
             Unit::Ratio => format!("{value}:1"),
             Unit::Octaves => format!("{value} oct"),
+            Unit::Q => format!("{value}"),
         }
     }
 

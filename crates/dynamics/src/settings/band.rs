@@ -1,4 +1,4 @@
-use super::{Compressor, Expander, Gate, Limiter};
+use super::{Compressor, Expander, Gate, Limiter, Upward};
 use crate::param::declare::settings;
 
 settings! {
@@ -7,6 +7,8 @@ settings! {
         /// The band's compressor, and its makeup gain.
         compressor: Compressor = Compressor { threshold_db: -24.0, ratio: 2.0, ..Compressor::default() }
             => group("Compressor"),
+        /// The band's upward compression.
+        upward: Upward = Upward::default() => group("Upward").since(2),
         /// The band's expander.
         expander: Expander = Expander::default() => group("Expander"),
         /// The band's gate.

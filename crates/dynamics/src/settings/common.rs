@@ -22,7 +22,7 @@ choice! {
         Off = ("off", "Off"),
         /// What the detector hears.
         Sidechain = ("sidechain", "Sidechain"),
-        /// The input minus the output.
+        /// What the dynamics take away: the input with every static gain, minus the output.
         Delta = ("delta", "Delta"),
     }
 }
@@ -91,6 +91,10 @@ settings! {
         link_percent: f32 = 100.0 => percent("stereo-link", "Stereo Link"),
         /// Work on left and right, on mid and side, or on one of those alone.
         channel_mode: ChannelMode = ChannelMode::LeftRight => named("channel-mode", "Channel Mode"),
+        /// Plays the output as loud as the input, so that you can compare fairly. Switch it off to bounce.
+        gain_match: bool = false => named("gain-match", "Gain Match").since(2),
+        /// Keeps the latency the same, whatever is automated. It may add some.
+        fixed_latency: bool = false => named("fixed-latency", "Fixed Latency").sets_latency().since(2),
     }
 }
 
@@ -101,7 +105,9 @@ settings! {
         detector: Detector = Detector::Rms => named("detector", "Detector"),
         /// How long the RMS and Window detectors average.
         rms_time_ms: f32 = 10.0 => ms("rms-time", "RMS Time", 0.1, LONGEST_RMS_MS),
-        /// Samples for each gain update. Smaller is quicker to react, larger is cheaper.
+        /// The most samples between gain updates. Smaller is quicker to react, larger is cheaper.
         block_size: BlockSize = BlockSize::N32 => named("block-size", "Block Size").sets_latency(),
+        /// Updates the gain more often than Block Size where fast times need it.
+        auto_block: bool = true => named("auto-block", "Auto Block").since(2).formerly(0.0),
     }
 }

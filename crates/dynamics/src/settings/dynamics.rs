@@ -1,4 +1,6 @@
-use super::{Common, Compressor, DetectorSettings, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter};
+use super::{
+    Common, Compressor, DetectorSettings, Expander, Gate, LONGEST_LIMITER_LOOKAHEAD_MS, Limiter, Upward,
+};
 use crate::param::declare::{choice, listed_once, settings};
 use crate::param::table::check_range;
 use crate::{Param, Settings, TableError};
@@ -20,7 +22,19 @@ impl Oversampling {
 }
 
 settings! {
-    /// Filters, of 12 dB an octave, on what the detector hears.
+    /// A peak or a dip in what the detector hears.
+    Bell {
+        /// The centre of the bell.
+        frequency_hz: f32 = 200.0 => hz("frequency", "Frequency", 20.0, 20e3),
+        /// Makes the detector more or less sensitive there.
+        gain_db: f32 = 0.0 => db("gain", "Gain", -24.0, 24.0),
+        /// Higher is narrower.
+        q: f32 = 1.0 => q("q", "Q", 0.2, 12.0),
+    }
+}
+
+settings! {
+    /// Filters on what the detector hears. The high-pass and the low-pass fall by 12 dB an octave.
     KeyFilter {
         /// Keeps bass out of the detector.
         high_pass_hz: f32 = Self::LOWEST_HZ
@@ -28,6 +42,9 @@ settings! {
         /// Keeps treble out of the detector.
         low_pass_hz: f32 = Self::HIGHEST_HZ
             => hz("sidechain-low-pass", "Sidechain Low-Pass", 50.0, KeyFilter::HIGHEST_HZ).off_at(KeyFilter::HIGHEST_HZ),
+        /// The two bells.
+        bells: [Bell; 2] = [Bell::default(), Bell { frequency_hz: 4e3, ..Bell::default() }]
+            => named("sidechain-bell", "Sidechain Bell").since(2),
     }
 }
 
@@ -51,6 +68,8 @@ settings! {
     DynamicsSettings {
         /// The compressor, and the makeup gain.
         compressor: Compressor = Compressor::default() => group("Compressor"),
+        /// Upward compression.
+        upward: Upward = Upward::default() => group("Upward").since(2),
         /// The expander.
         expander: Expander = Expander::default() => group("Expander"),
         /// The gate.
@@ -62,7 +81,7 @@ settings! {
             => ms("limiter-lookahead", "Limiter Lookahead", 0.0, LONGEST_LIMITER_LOOKAHEAD_MS).linear().sets_latency().under("Limiter"),
         /// Also holds the peaks between samples under the ceiling. Adds latency.
         true_peak: bool = false => named("true-peak", "True Peak").sets_latency().under("Limiter"),
-        /// Uses the drawn gains in place of the gate, expander and compressor.
+        /// Uses the drawn gains in place of the gate, expander, compressor and upward lift.
         drawn_curve: bool = false => named("drawn-curve", "Drawn Curve").under("Compressor"),
         /// The detector.
         sensing: DetectorSettings = DetectorSettings::default() => group("Detector"),

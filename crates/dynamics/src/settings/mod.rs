@@ -10,9 +10,9 @@ mod regions;
 pub use band::Band;
 pub use common::{BlockSize, ChannelMode, Common, Detector, DetectorSettings, Listen, Sidechain};
 pub use deesser::{DeesserMode, DeesserSettings, Detection, FilterKind, Slope};
-pub use dynamics::{DynamicsSettings, KeyFilter, Oversampling};
+pub use dynamics::{Bell, DynamicsSettings, KeyFilter, Oversampling};
 pub use multiband::{BandCount, MultibandSettings, Split, Wavelet};
-pub use regions::{Compressor, Expander, Gate, Limiter};
+pub use regions::{Compressor, Expander, Gate, Limiter, Style, Upward};
 
 #[allow(deprecated)]
 pub use crate::deprecated::Sensing;

@@ -1,6 +1,6 @@
-//! The four regions of the static curve. Dynamics has one set, and so has each band of the multiband.
+//! The regions of the static curve. Dynamics has one set, and so has each band of the multiband.
 
-use crate::param::declare::settings;
+use crate::param::declare::{choice, settings};
 
 pub(crate) const LONGEST_LIMITER_LOOKAHEAD_MS: f32 = 10.0;
 
@@ -16,7 +16,7 @@ settings! {
         /// The gate shuts this far below its threshold, so that it does not chatter.
         hysteresis_db: f32 = 3.0 => db("gate-hysteresis", "Gate Hysteresis", 0.0, 24.0),
         /// How fast the gate opens.
-        attack_ms: f32 = 1.0 => ms("gate-attack", "Gate Attack", 0.01, 500.0),
+        attack_ms: f32 = 0.2 => ms("gate-attack", "Gate Attack", 0.01, 500.0).default_before(2, 1.0),
         /// How long the gate stays open after the level falls.
         hold_ms: f32 = 20.0 => ms("gate-hold", "Gate Hold", 0.0, 2000.0),
         /// How fast the gate shuts.
@@ -41,6 +41,40 @@ settings! {
         attack_ms: f32 = 2.0 => ms("expander-attack", "Expander Attack", 0.01, 500.0),
         /// How fast the gain falls when the level falls.
         release_ms: f32 = 100.0 => ms("expander-release", "Expander Release", 1.0, 5000.0),
+    }
+}
+
+choice! {
+    /// How the compressor's gain moves. Every style settles on the same curve.
+    Style {
+        /// The detector, the curve, and then attack and release in dB.
+        Clean = ("clean", "Clean"),
+        /// Attack and release on the rectified sound, and then the curve. It ignores the detector.
+        Classic = ("classic", "Classic"),
+        /// Half of the reduction lets go at the release time, and the rest far more slowly.
+        Opto = ("opto", "Opto"),
+        /// The level is taken after the gain, so a higher ratio acts sooner.
+        Feedback = ("feedback", "Feedback"),
+    }
+}
+
+settings! {
+    /// Turns up what is below a threshold.
+    Upward {
+        /// Makes quiet sound louder.
+        on: bool = false => named("upward", "Upward"),
+        /// The level below which the sound is lifted.
+        threshold_db: f32 = -30.0 => db("upward-threshold", "Upward Threshold", -80.0, 0.0),
+        /// How many dB below the threshold give one dB less output.
+        ratio: f32 = 2.0 => ratio("upward-ratio", "Upward Ratio", 20.0),
+        /// The most that the sound is lifted.
+        range_db: f32 = 9.0 => db("upward-range", "Upward Range", 0.0, 36.0),
+        /// The lift fades out around this level, so that hiss stays down.
+        floor_db: f32 = -55.0 => db("upward-floor", "Upward Floor", -100.0, -20.0),
+        /// How fast the lift goes when the level rises. A sudden loud sound ends it at once.
+        attack_ms: f32 = 10.0 => ms("upward-attack", "Upward Attack", 0.01, 500.0),
+        /// How fast the lift comes when the level falls.
+        release_ms: f32 = 200.0 => ms("upward-release", "Upward Release", 1.0, 5000.0),
     }
 }
 
@@ -69,6 +103,8 @@ settings! {
         makeup_db: f32 = 0.0 => db("makeup", "Makeup", -24.0, 24.0),
         /// Gives back the loudness that compression takes away.
         auto_makeup: bool = false => named("auto-makeup", "Auto Makeup"),
+        /// How the gain moves: clean, like an analogue follower, with a slow tail, or grabbing harder at high ratios.
+        style: Style = Style::Clean => named("style", "Style").since(2),
     }
 }
 

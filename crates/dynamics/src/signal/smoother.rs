@@ -27,8 +27,12 @@ impl Smoother {
 
     /// Rests at `value`, and from now on is stepped at this rate.
     pub fn reset(&mut self, rate_hz: f64, value: f32) {
-        (self.target, self.steps_left, self.settled_values) = (value, 0, 0);
-        self.length = Self::length(rate_hz);
+        self.reset_with_length(Self::length(rate_hz), value);
+    }
+
+    /// Rests at `value`, and from now on takes this many steps to a new one.
+    pub fn reset_with_length(&mut self, length: usize, value: f32) {
+        (self.target, self.steps_left, self.settled_values, self.length) = (value, 0, 0, length);
     }
 
     pub fn set_target(&mut self, target: f32) {

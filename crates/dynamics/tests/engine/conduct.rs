@@ -54,10 +54,32 @@ fn bypass_is_exact<P: Processor>(seed: u64, rate_hz: f64) {
 }
 
 fn delta_is_input_minus_output<P: Processor>(seed: u64, fixed: &str) {
-    let (input, settings) = (music(seed, 2, 9000), with(with(random(seed), HEARD), fixed));
+    let (input, mut settings): (_, P::Settings) =
+        (music(seed, 2, 9000), with(with(random(seed), HEARD), fixed));
+    // With no static gain, what Delta takes the output from is the input itself.
+    for (index, param) in P::Settings::params().iter().enumerate() {
+        if ["makeup", "gain-match", "mute", "solo"].iter().any(|ending| param.id().ends_with(ending)) {
+            settings.set(index, 0.0);
+        }
+    }
     let [out, delta] =
         ["listen=off", "listen=delta"].map(|listen| Harness::<P>::of(with(settings, listen)).aligned(&input));
     assert_under(residue_db(&sum(&out[1], &delta[1]), &input[1]), -100.0);
+}
+
+fn no_automation_moves_a_fixed_latency<P: Processor>(seed: u64, rate_hz: f64) {
+    let (start, other): (P::Settings, P::Settings) =
+        (with(random(seed), "fixed-latency=on"), random(seed / 3));
+    let (latency, mut all_moved) = (P::latency_frames_for(rate_hz, &start), start);
+    for (index, param) in P::Settings::params().iter().enumerate().filter(|(_, param)| param.is_automatable())
+    {
+        all_moved.set(index, other.get(index));
+        for value in [param.min(), param.max()] {
+            let mut moved = all_moved;
+            moved.set(index, value);
+            assert_eq!(P::latency_frames_for(rate_hz, &moved), latency, "{}", param.name());
+        }
+    }
 }
 
 fn bad_samples_are_silence<P: Processor>(seed: u64) {
@@ -165,6 +187,11 @@ macro_rules! conduct {
                 #[test]
                 fn output_and_delta_add_up_to_the_input(seed: u64) {
                     delta_is_input_minus_output::<$processor>(seed, $in_phase);
+                }
+
+                #[test]
+                fn with_fixed_latency_no_automatable_parameter_moves_the_latency(seed: u64, rate_hz in prop::sample::select(&RATES[..])) {
+                    no_automation_moves_a_fixed_latency::<$processor>(seed, rate_hz);
                 }
 
                 #[test]

@@ -120,10 +120,16 @@ fn hysteresis_keeps_a_gate_from_chattering() {
 
 #[test]
 fn with_lookahead_every_block_size_sounds_like_size_one() {
-    let run = |size: usize| compressor(&format!("lookahead=2; block-size={size}")).mono(&hits(1, SECOND));
+    let run = |size: usize| {
+        compressor(&format!("lookahead=2; block-size={size}; auto-block=off")).mono(&hits(1, SECOND))
+    };
     for (size, limit_db) in [(8, -58.0), (16, -50.0), (32, -42.0), (64, -34.0)] {
         assert_under(residue_db(&run(size), &run(1)), limit_db);
     }
+    assert_under(
+        residue_db(&compressor("lookahead=2; block-size=64").mono(&hits(1, SECOND)), &run(1)),
+        -58.0,
+    );
     let trace =
         gain_trace_db(compressor("lookahead=5; block-size=1; detector=peak"), &square(&[-60.0, 0.0], 1000));
     assert_eq!(trace.iter().position(|&db| db < 0.0), Some(1000 - 240));
@@ -250,6 +256,9 @@ fn the_meters_line_up_with_the_output_and_keep_a_one_sample_peak() {
         let (out, latency) = (take.raw(&[input.clone()]).remove(0), take.latency());
         let (readings, at) = (take.readings.unwrap(), (4000 + latency) / 128);
         assert_eq!((readings[at].input_peak, db(readings[at].output_peak)), (1.0, peak_db(&out)));
+        let loudest = (0..readings.len())
+            .max_by(|&a, &b| readings[a].control.level_db.total_cmp(&readings[b].control.level_db));
+        assert!(loudest.unwrap().abs_diff(at) <= 1, "{more}");
         let deepest = (0..readings.len())
             .max_by(|&a, &b| readings[a].control.reduction_db.total_cmp(&readings[b].control.reduction_db));
         assert!(
@@ -263,11 +272,11 @@ proptest! {
     #![proptest_config(cases(48))]
 
     #[test]
-    fn the_vector_path_agrees_with_the_plain_twin(seed: u64) {
+    fn the_vector_path_agrees_with_the_plain_reference(seed: u64) {
         let chance: DynamicsSettings = random(seed);
         let mut settings: DynamicsSettings = typed("block-size=1");
         (settings.gate, settings.expander, settings.compressor) = (chance.gate, chance.expander, chance.compressor);
-        settings = with(settings, "auto-release=off; auto-makeup=off; expander-ratio=3");
+        settings = with(settings, "auto-release=off; auto-makeup=off; style=clean; expander-ratio=3");
         settings.sensing.rms_time_ms = chance.sensing.rms_time_ms;
         let mut wanted = [hits(seed % 999, 30_000), hits(seed % 777, 30_000)];
         let got = Harness::<Dynamics>::of(settings).raw(&wanted);
@@ -277,11 +286,13 @@ proptest! {
 
     #[test]
     fn the_curve_is_continuous_and_never_falls(seed: u64) {
-        let curve = with(random::<DynamicsSettings>(seed), "gate=off").curve();
+        // A cut and a lift that overlap are added, and may together take more than the level gains.
+        let one_of_them = if seed.is_multiple_of(2) { "upward=off" } else { "compressor=off" };
+        let curve = with(random::<DynamicsSettings>(seed), &format!("gate=off; {one_of_them}")).curve();
         for step in -10_000..1000 {
             let rise_db = curve.output_db((step + 1) as f32 / 100.0) - curve.output_db(step as f32 / 100.0);
-            // The steepest slope is that of the expander's highest ratio.
-            prop_assert!((-1e-4..0.201).contains(&rise_db), "{rise_db} at {step}");
+            // The steepest slope is that of the expander's highest ratio, where the deepest lift fades in.
+            prop_assert!((-1e-4..0.255).contains(&rise_db), "{rise_db} at {step}");
         }
     }
 }

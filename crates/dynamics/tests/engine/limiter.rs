@@ -51,6 +51,15 @@ fn true_peaks_stay_within_a_twentieth_of_a_db_at_any_lookahead() {
 }
 
 #[test]
+fn a_meter_with_a_shorter_filter_reads_the_ceiling_too() {
+    for seed in 1..4 {
+        let out = limiter("true-peak=on").mono(&scaled(&noise(seed, SECOND), 15.0));
+        assert_under(metered_true_peak_db(&out), -0.85);
+        assert_near(true_peak_db(&out), -1.0, 0.15);
+    }
+}
+
+#[test]
 fn a_driven_tone_comes_out_clean_at_the_ceiling() {
     for hz in [20.0, 40.0, 64.0, 100.0, 150.0, 200.0, 250.0, 300.0, 500.0, 1000.0] {
         let (level_db, rest_db) =

@@ -1,9 +1,12 @@
 //! The three processors, through their public interface.
 
+mod character;
 mod checks;
 mod conduct;
 mod deesser;
 mod dynamics;
+mod levels;
 mod limiter;
 mod multiband;
 mod params;
+mod precision;

@@ -23,8 +23,10 @@ fn tone_db(take: &mut Harness<Multiband>, hz: f64, level_db: f32) -> (f32, f32) 
 
 /// Idle bands, with everything else left to chance.
 fn random_idle(seed: u64, more: &str) -> MultibandSettings {
-    let mut settings =
-        with(random::<MultibandSettings>(seed), "bypass=off; listen=off; input-gain=0; output-gain=0");
+    let mut settings = with(
+        random::<MultibandSettings>(seed),
+        "bypass=off; listen=off; gain-match=off; input-gain=0; output-gain=0",
+    );
     let chance = std::mem::replace(&mut settings.bands, bands("ratio=1; ceiling=0", "").bands);
     settings.bands.iter_mut().zip(chance).for_each(|(band, chance)| band.limiter.on = chance.limiter.on);
     with(settings, more)

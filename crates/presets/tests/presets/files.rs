@@ -32,7 +32,7 @@ fn every_factory_file_is_in_the_menu_and_differs_from_the_others() {
 
 #[test]
 fn a_preset_reads_the_same_however_it_was_saved_or_typed() {
-    let mut wanted = DynamicsSettings::default();
+    let mut wanted: DynamicsSettings = parse(b"format = 1").unwrap();
     (wanted.compressor.threshold_db, wanted.common.input_gain_db, wanted.limiter.on) = (-30.0, 2.5, true);
     for text in [
         "format = 1\nprocessor = \"Dynamics\"\nthreshold = \"-30 dB\"\ninput-gain = \"2.5 dB\"\nlimiter = \"On\"\n",

@@ -64,6 +64,7 @@ fn param_flag(param: &'static Param, heading: String) -> Arg {
         Unit::Percent => "PERCENT",
         Unit::Ratio => "RATIO",
         Unit::Octaves => "OCTAVES",
+        Unit::Q => "Q",
         Unit::Switch => "on|off",
         _ => "CHOICE",
     };

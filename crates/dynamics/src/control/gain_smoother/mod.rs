@@ -1,0 +1,121 @@
+//! The gain smoother: attack, hold and release for one region's gain. Each [`Law`] is a file.
+//!
+//! The state is in f64: a five-second release at one sample a block moves by less than f32 can add.
+
+mod feedback;
+mod one_pole;
+mod opto;
+
+use feedback::Feedback;
+use opto::{Opto, OptoState};
+
+use crate::signal::vector::*;
+use crate::signal::{smoothing_coefficient, steps_in};
+
+/// The hysteresis between attack and release: a release stops short of its target by this share of it. That is
+/// under 0.005 dB, and nothing where the target is 0 dB.
+const HYSTERESIS: f64 = 5e-5;
+
+/// Where a gain rests in place of 0 dB. It is exactly unity as a linear gain, and its square is not denormal.
+const NEVER_ZERO_DB: f64 = 1e-12;
+
+/// The way that the gain goes in an attack.
+#[derive(Clone, Copy)]
+pub enum Direction {
+    Up = 1,
+    Down = -1,
+}
+
+#[derive(Clone, Copy)]
+pub struct Times {
+    pub attack_ms: f32,
+    pub hold_ms: f32,
+    pub release_ms: f32,
+}
+
+/// How a gain moves to its target.
+#[derive(Clone, Copy, Default)]
+enum Law {
+    #[default]
+    OnePole,
+    /// At once.
+    Immediate,
+    Opto(Opto),
+    Feedback(Feedback),
+}
+
+/// A [`Law`], and [`Times`] as coefficients for one step.
+#[derive(Clone, Copy, Default)]
+pub struct Ballistics {
+    law: Law,
+    /// 1 if an attack raises the gain, and -1 if it lowers it.
+    direction: f64,
+    attack: f64,
+    hold_blocks: usize,
+    release: f64,
+}
+
+impl Ballistics {
+    pub fn one_pole(attack: Direction, times: Times, block_rate_hz: f64) -> Self {
+        Self {
+            law: Law::OnePole,
+            direction: f64::from(attack as i8),
+            attack: smoothing_coefficient(times.attack_ms, block_rate_hz),
+            hold_blocks: steps_in(times.hold_ms.max(0.0), block_rate_hz),
+            release: smoothing_coefficient(times.release_ms, block_rate_hz),
+        }
+    }
+
+    pub fn immediate() -> Self {
+        Self { law: Law::Immediate, ..Self::default() }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct GainSmoother {
+    gain_db: f64,
+    hold_left: usize,
+    opto: OptoState,
+}
+
+impl GainSmoother {
+    pub fn at(gain_db: f32) -> Self {
+        Self { gain_db: gain_db.into(), ..Self::default() }
+    }
+
+    #[inline]
+    pub fn gain_db(&self) -> f64 {
+        self.gain_db
+    }
+
+    /// The same state, for blocks that come this many times as often.
+    pub fn resampled(&self, factor: f64) -> Self {
+        Self { hold_left: (self.hold_left as f64 * factor) as usize, ..*self }
+    }
+
+    /// Replaces each target by the gain that follows it.
+    #[inline(always)]
+    pub fn process<S: Simd>(&mut self, simd: S, ballistics: &Ballistics, gains_db: &mut [f32]) {
+        match ballistics.law {
+            Law::OnePole if ballistics.hold_blocks == 0 => {
+                self.run_one_pole::<S, false>(simd, ballistics, gains_db)
+            }
+            Law::OnePole => self.run_one_pole::<S, true>(simd, ballistics, gains_db),
+            Law::Immediate => self.gain_db = gains_db.last().map_or(self.gain_db, |&last| last.into()),
+            Law::Opto(opto) => self.run_opto(ballistics, opto, gains_db),
+            Law::Feedback(feedback) => self.run_feedback(ballistics, feedback, gains_db),
+        }
+    }
+
+    /// Counts the hold down, and says whether the release must still wait. `wanted` and `now` rise in an attack.
+    #[inline(always)]
+    fn is_held(&mut self, hold_blocks: usize, wanted: f64, now: f64) -> bool {
+        if wanted + 2.0 * HYSTERESIS * wanted.abs() >= now {
+            self.hold_left = hold_blocks;
+            return true;
+        }
+        let is_held = self.hold_left.min(hold_blocks) > 0;
+        self.hold_left = self.hold_left.min(hold_blocks).saturating_sub(1);
+        is_held
+    }
+}

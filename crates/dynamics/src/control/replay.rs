@@ -1,0 +1,93 @@
+//! Runs settings over the [`LevelHistory`], to learn what they would be doing by now and what loudness they take.
+
+use super::level_history::{ENTRIES, LevelHistory, SILENT_POWER};
+use super::{ControllerParams, RegionBank};
+use crate::settings::Style;
+use crate::signal::decibel::{FLOOR_DB, fast_db_to_gain};
+use crate::signal::vector::*;
+use crate::signal::{AudioBuffer, Format, smoothing_coefficient};
+
+/// The mean power of the programme before and after the compressor, with the past slowly forgotten.
+#[derive(Clone, Copy, Default)]
+pub struct Loudness {
+    before: f64,
+    after: f64,
+    /// From 0 with nothing heard, to 1 with a full memory.
+    pub fullness: f64,
+}
+
+impl Loudness {
+    pub const MEMORY_MS: f32 = 6000.0;
+
+    /// Silence changes nothing.
+    #[inline]
+    pub fn add(&mut self, coefficient: f64, before: f32, after: f32) {
+        if before > SILENT_POWER {
+            self.before += coefficient * (f64::from(before) - self.before);
+            self.after += coefficient * (f64::from(after) - self.after);
+            self.fullness += coefficient * (1.0 - self.fullness);
+        }
+    }
+
+    pub fn loss_db(&self) -> f32 {
+        if self.fullness > 0.0 { 10.0 * ((self.before / self.after) as f32).log10() } else { 0.0 }
+    }
+
+    /// The same programme with another loss, remembered with this much of its weight.
+    pub fn with_loss(self, loss_db: f32, weight: f64) -> Self {
+        let before = self.before * weight;
+        Self {
+            before,
+            after: before * 10f64.powf(f64::from(-loss_db) / 10.0),
+            fullness: self.fullness * weight,
+        }
+    }
+}
+
+pub struct Replay {
+    bank: RegionBank,
+    /// The levels, and then the compressor's gain as a ratio of powers.
+    values: AudioBuffer,
+}
+
+impl Replay {
+    pub fn new() -> Self {
+        let format = Format { rate_hz: 1.0, channels: 1, chunk_frames: ENTRIES };
+        Self { bank: RegionBank::new(format), values: AudioBuffer::new(format) }
+    }
+
+    /// The stages as the last run left them.
+    pub fn bank(&self) -> &RegionBank {
+        &self.bank
+    }
+
+    #[inline(never)]
+    pub fn run(&mut self, history: &LevelHistory, params: &ControllerParams) -> Loudness {
+        let mut regions = params.regions;
+        // The history has no samples for an envelope follower.
+        if regions.compressor.style == Style::Classic {
+            regions.compressor.style = Style::Clean;
+        }
+        self.bank.reset(history.entry_rate_hz(), &regions, params.held_ms());
+        self.values.resize(1, ENTRIES);
+        for (level_db, entry) in
+            self.values.channel_mut(0).iter_mut().zip(history.entries(params.input_gain_db))
+        {
+            *level_db = entry.level_db.max(FLOOR_DB);
+        }
+        dispatch!(Cpu::new(), simd => self.run_bank(simd));
+        let mut loudness = Loudness::default();
+        let coefficient = smoothing_coefficient(Loudness::MEMORY_MS, history.entry_rate_hz());
+        for (entry, gain) in history.entries(params.input_gain_db).zip(self.values.channel(0)) {
+            loudness.add(coefficient, entry.power, entry.power * gain);
+        }
+        loudness
+    }
+
+    #[simd]
+    fn run_bank<S: Simd>(&mut self, simd: S) {
+        self.bank.process(simd, self.values.view());
+        let gains_db = self.bank.compressor_db().channel(0);
+        lanewise!(simd, _ in self.values.channel_mut(0), db in gains_db => fast_db_to_gain(db + db));
+    }
+}

@@ -1,0 +1,201 @@
+//! Key filters, the block controller, oversampling, and the limiter at the very end.
+
+use super::key_filter::{KeyFilterConfig, KeyFilters};
+use super::oversampler::Oversampler;
+use crate::DynamicsSettings;
+use crate::control::{Controller, ControllerConfig, ControllerParams, GainRamp};
+use crate::engine::{Context, ControllerReading, Core, Latency, Report, Reports};
+use crate::limiter::{Limiter, LimiterConfig, LimiterParams};
+use crate::settings::{Common, Listen};
+use crate::signal::vector::*;
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, steps_in};
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Config {
+    key_filters: KeyFilterConfig,
+    oversampling: usize,
+    controller: ControllerConfig,
+    /// The delay for the lookahead, in frames at the host's rate.
+    delay_frames: usize,
+    limiter: Option<LimiterConfig>,
+    listens: bool,
+}
+
+pub struct DynamicsCore {
+    rate_hz: f64,
+    config: Config,
+    key_filters: KeyFilters,
+    controller: Controller,
+    oversampler: Oversampler,
+    delay: Delay,
+    limiter: Limiter,
+}
+
+fn controller_params(settings: &DynamicsSettings) -> ControllerParams {
+    let params = ControllerParams::new(settings.regions(), &settings.sensing, &settings.common);
+    ControllerParams { key_filter: settings.key_filter, ..params }
+}
+
+impl DynamicsCore {
+    /// Has the controller work out the gains, and lines the audio up with them. Listening puts the key in its place.
+    #[inline(always)]
+    fn detect_and_delay<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, key: Option<AudioView>) {
+        let key = self.key_filters.process(simd, key.unwrap_or(audio.view())).or(key);
+        if self.config.oversampling > 1 {
+            self.oversampler.detect(simd, &mut self.controller, audio.view(), key);
+        } else {
+            self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
+        }
+        key.filter(|_| self.config.listens).inspect(|&key| audio.copy_from(key));
+        self.delay.shift(audio);
+    }
+}
+
+impl Core for DynamicsCore {
+    type Settings = DynamicsSettings;
+    type Config = Config;
+
+    fn common(settings: &DynamicsSettings) -> &Common {
+        &settings.common
+    }
+
+    fn config(Context { rate_hz, routing, output_routing }: Context, settings: &DynamicsSettings) -> Config {
+        let (common, oversampling) = (&settings.common, settings.oversampling.factor());
+        let controller = ControllerConfig::new(
+            rate_hz * oversampling as f64,
+            settings.sensing.block_size.frames(),
+            steps_in(common.lookahead_ms, rate_hz) * oversampling,
+            routing,
+            &controller_params(settings),
+            common,
+        );
+        let limiter =
+            LimiterConfig::new(rate_hz, settings.limiter_lookahead_ms, settings.true_peak, output_routing);
+        Config {
+            key_filters: settings.key_filter.config(),
+            oversampling,
+            controller,
+            delay_frames: controller.delay_frames / oversampling,
+            limiter: settings.limiter.on.then_some(limiter),
+            listens: common.listen == Listen::Sidechain,
+        }
+    }
+
+    fn latency(config: &Config) -> Latency {
+        Latency {
+            process_frames: config.delay_frames
+                + if config.oversampling > 1 { Oversampler::LATENCY_FRAMES } else { 0 },
+            post_process_frames: config.limiter.map_or(0, |limiter| limiter.latency_frames()),
+        }
+    }
+
+    fn longest_latency_frames(rate_hz: f64) -> usize {
+        ControllerConfig::longest_delay_frames(rate_hz)
+            + Oversampler::LATENCY_FRAMES
+            + LimiterConfig::longest_frames(rate_hz)
+    }
+
+    fn longest_automated_latency_frames(context: Context, settings: &DynamicsSettings) -> usize {
+        let mut limiting = *settings;
+        limiting.limiter.on = true;
+        Self::latency(&Self::config(context, &limiting)).frames()
+    }
+
+    fn ceiling_db(settings: &DynamicsSettings) -> Option<f32> {
+        settings.limiter.on.then_some(settings.limiter.ceiling_db)
+    }
+
+    fn new(format: Format, config: &Config) -> Option<Self> {
+        Some(Self {
+            rate_hz: format.rate_hz,
+            config: *config,
+            key_filters: KeyFilters::new(format),
+            controller: Controller::new(format.times(Oversampler::MOST_FACTOR)),
+            oversampler: Oversampler::new(format, ControllerConfig::longest_delay_frames(format.rate_hz)),
+            delay: Delay::new(format, Self::longest_latency_frames(format.rate_hz)),
+            limiter: Limiter::new(format),
+        })
+    }
+
+    fn reset(&mut self, config: &Config, settings: &DynamicsSettings) {
+        self.config = *config;
+        self.key_filters.reset(self.rate_hz, &settings.key_filter);
+        self.controller.reset(config.controller, controller_params(settings));
+        self.delay.reset(Self::latency(config).process_frames);
+        if config.oversampling > 1 {
+            self.oversampler.reset(config.oversampling, config.delay_frames);
+        }
+        if let Some(limiter) = config.limiter {
+            self.limiter.reset(limiter, LimiterParams::new(&settings.limiter, &settings.common));
+        }
+    }
+
+    fn set_params(&mut self, settings: &DynamicsSettings) {
+        self.key_filters.set_target(self.rate_hz, &settings.key_filter);
+        self.controller.set_params(controller_params(settings));
+        self.limiter.set_params(LimiterParams::new(&settings.limiter, &settings.common));
+    }
+
+    fn copy_state_from(&mut self, old: &Self) {
+        self.controller.copy_state_from(&old.controller);
+    }
+
+    #[simd]
+    fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, key: Option<AudioView>, _: bool) {
+        self.detect_and_delay(simd, audio, key);
+        if self.config.listens {
+            return;
+        }
+        if self.config.oversampling > 1 {
+            self.oversampler.apply(simd, self.controller.ramp(), audio);
+        } else {
+            self.controller.ramp().apply(simd, audio);
+        }
+    }
+
+    #[inline(always)]
+    fn process_deferring_gain<S: Simd>(
+        &mut self,
+        simd: S,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+    ) -> Option<&GainRamp> {
+        if self.config.oversampling > 1 || self.config.limiter.is_some() {
+            self.process(simd, audio, key, false);
+            self.post_process(simd, audio);
+            return None;
+        }
+        self.detect_and_delay(simd, audio, key);
+        Some(self.controller.ramp())
+    }
+
+    fn apply_static_gain<S: Simd>(&mut self, _: S, dry: &mut AudioBuffer) {
+        for channel in 0..dry.channels() {
+            if let Some(gains) = self.controller.makeup_ramp().gains(channel) {
+                let (frames, gains) = (dry.frames(), gains.iter().step_by(self.config.oversampling));
+                dry.channel_mut(channel)[..frames]
+                    .iter_mut()
+                    .zip(gains)
+                    .for_each(|(sample, gain)| *sample *= gain);
+            }
+        }
+    }
+
+    #[simd]
+    fn post_process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
+        if self.config.limiter.is_some() {
+            self.limiter.process(simd, audio);
+        }
+    }
+
+    fn report(&self, reports: &mut Reports) {
+        let (config, latency) = (&self.config, Self::latency(&self.config));
+        let limiting_db = config.limiter.map_or(0.0, |_| self.limiter.reduction_db());
+        let ramp_frames = GainRamp::lag_frames(config.controller.block_frames) / config.oversampling;
+        let lag_frames =
+            ramp_frames + (latency.process_frames - config.delay_frames) / 2 + latency.post_process_frames;
+        let lookahead_frames = config.delay_frames.saturating_sub(ramp_frames);
+        let control = ControllerReading { limiting_db, ..self.controller.reading() };
+        reports[0] = Some(Report { control, lag_frames, limiter_lag_frames: 0, lookahead_frames });
+    }
+}
