@@ -31,16 +31,20 @@ macro_rules! embedded {
 
 const DYNAMICS: &[(&str, &str)] = embedded!("dynamics":
     "Vocal" in "vocal",
+    "Opto Vocal" in "opto-vocal",
     "Podcast" in "podcast",
     "Drum Bus" in "drum-bus",
+    "Feedback Drums" in "feedback-drums",
     "Parallel Drums" in "parallel-drums",
     "Snare Gate" in "snare-gate",
     "Bass" in "bass",
+    "Classic Guitar" in "classic-guitar",
     "Mix Glue" in "mix-glue",
     "Master Limiter" in "master-limiter",
     "Ducking" in "ducking",
     "Room Expander" in "room-expander",
     "Quiet Lift" in "quiet-lift",
+    "Upward Detail" in "upward-detail",
 );
 
 const DEESSER: &[(&str, &str)] = embedded!("deesser":

@@ -1,4 +1,5 @@
 mod files;
+mod sound;
 mod taps;
 
 fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
