@@ -73,6 +73,8 @@ pub struct AutoMakeup {
     from_db: f32,
     to_db: f32,
     blocks_along: usize,
+    /// Each channel's compressor gain at the end of the last reading.
+    last_gains_db: Vec<f32>,
     /// For each reading: a gain, and the power after the compressor.
     scratch: AudioBuffer,
     makeups_db: AudioBuffer,
@@ -91,6 +93,7 @@ impl AutoMakeup {
             from_db: 0.0,
             to_db: 0.0,
             blocks_along: 0,
+            last_gains_db: vec![0.0; format.channels],
             scratch: AudioBuffer::new(format.with_channels(2)),
             makeups_db: AudioBuffer::new(format.with_channels(1)),
         }
@@ -99,6 +102,7 @@ impl AutoMakeup {
     pub fn reset(&mut self, history: &LevelHistory, params: &ControllerParams) {
         (self.whole, self.past_onset, self.outdated, self.readings_to_replay) = Default::default();
         (self.pending_after, self.from_db, self.to_db, self.blocks_along) = Default::default();
+        self.last_gains_db.fill(0.0);
         let onset_ms = 2.0 * params.regions.compressor.attack_ms + params.detector_ms();
         self.onset_entries_left = steps_in(onset_ms, history.entry_rate_hz()) + 1;
         self.set_times(history, params);
@@ -197,7 +201,9 @@ impl AutoMakeup {
             let reduction_db = -chunk.compressor_db.onward(0)[end - 1];
             let wanted_db = self.whole.loss_db.max(self.past_onset.loss_db.min(reduction_db));
             let distance_db = wanted_db - self.to_db;
-            let coefficient = if distance_db > 0.0 { self.coefficients.rise } else { self.coefficients.fall };
+            // The reduction that it follows at the start has already arrived.
+            let must_wait = distance_db > 0.0 && wanted_db <= self.whole.loss_db;
+            let coefficient = if must_wait { self.coefficients.rise } else { self.coefficients.fall };
             let to_db =
                 if distance_db.abs() < 1e-3 { wanted_db } else { self.to_db + coefficient * distance_db };
             (self.from_db, self.to_db, self.blocks_along) = (self.to_db, to_db, 0);
@@ -213,11 +219,14 @@ impl AutoMakeup {
         after.fill(0.0);
         for channel in chunk.routing.main_channels() {
             let blocks_db = chunk.compressor_db.onward(chunk.routing.gain_index(channel));
+            let last_db = &mut self.last_gains_db[channel];
             for (reading, gain_db) in gains_db[..chunk.readings.count].iter_mut().enumerate() {
-                *gain_db = blocks_db[chunk.readings.last_block(reading)];
+                // As a ratio of powers, this is the gain halfway through the reading.
+                let end_db = blocks_db[chunk.readings.last_block(reading)];
+                *gain_db = std::mem::replace(last_db, end_db) + end_db;
             }
             lanewise!(simd, total in after, db in gains_db, power in powers.channel(channel)
-                => fast_db_to_gain(db + db).mul_add(power.max(1e-20), total));
+                => fast_db_to_gain(db).mul_add(power.max(1e-20), total));
         }
     }
 

@@ -77,8 +77,9 @@ impl Controller {
     /// After a reset, starts as if it had heard what another controller has.
     pub fn copy_state_from(&mut self, old: &Self) {
         let hearing = |controller: &Self| {
-            let ControllerParams { detector, rms_time_ms, key_filter, .. } = controller.params;
-            (detector, rms_time_ms, key_filter, controller.config.is_keyed, controller.config.style)
+            let ControllerParams { detector, rms_time_ms, key_filter, regions, .. } = controller.params;
+            let ControllerConfig { is_keyed, style, .. } = controller.config;
+            (detector, rms_time_ms, key_filter, regions.lookahead_ms, is_keyed, style)
         };
         let hears_the_same = hearing(self) == hearing(old);
         let calibration = (self.config.auto_makeup && old.config.auto_makeup && hears_the_same)
@@ -86,11 +87,12 @@ impl Controller {
         self.history.copy_state_from(&old.history, &old.params, &self.params);
         let loudness = self.replay.run(&self.history, &self.params);
         self.auto_makeup.start_from(loudness, calibration);
-        self.bank.copy_state_from(if hears_the_same && self.params == old.params {
-            &old.bank
-        } else {
-            self.replay.bank()
-        });
+        match hears_the_same {
+            true if self.params == old.params => self.bank.copy_state_from(&old.bank),
+            true => self.bank.copy_state_from(self.replay.bank()),
+            // The history may be wrong about what opens a gate or earns a lift, so those start as after silence.
+            false => self.bank.copy_compressor_from(self.replay.bank()),
+        }
 
         // An envelope follower holds the recent levels, less its release.
         let fall_db =

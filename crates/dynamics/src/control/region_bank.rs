@@ -131,10 +131,19 @@ impl RegionBank {
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
+        self.copy_stages_from(old, usize::MAX);
+    }
+
+    /// As [`Self::copy_state_from`], for the two halves of the compressor alone.
+    pub fn copy_compressor_from(&mut self, old: &Self) {
+        self.copy_stages_from(old, 2);
+    }
+
+    fn copy_stages_from(&mut self, old: &Self, count: usize) {
         let factor = self.block_rate_hz / old.block_rate_hz;
         for (index, channel) in self.channels.iter_mut().enumerate() {
             let old = &old.channels[index.min(old.gains_db.channels() - 1)];
-            let sources = old.stages.each_ref().into_iter().zip(self.params.each_ref());
+            let sources = old.stages.each_ref().into_iter().zip(self.params.each_ref()).take(count);
             for (stage, (old, params)) in channel.stages.each_mut().into_iter().zip(sources) {
                 if params.computer != GainComputer::Off {
                     stage.copy_state_from(old, factor);

@@ -78,8 +78,10 @@ impl Replay {
         dispatch!(Cpu::new(), simd => self.run_bank(simd));
         let mut loudness = Loudness::default();
         let coefficient = smoothing_coefficient(Loudness::MEMORY_MS, history.entry_rate_hz());
-        for (entry, gain) in history.entries(params.input_gain_db).zip(self.values.channel(0)) {
-            loudness.add(coefficient, entry.power, entry.power * gain);
+        let mut last_gain = 1.0;
+        for (entry, &gain) in history.entries(params.input_gain_db).zip(self.values.channel(0)) {
+            let mean_gain = (std::mem::replace(&mut last_gain, gain) + gain) / 2.0;
+            loudness.add(coefficient, entry.power, entry.power * mean_gain);
         }
         loudness
     }

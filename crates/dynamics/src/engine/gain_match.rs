@@ -1,22 +1,28 @@
-//! Plays the output as loud as the input, by the K-weighted power of the last few seconds of each.
+//! Plays the output as loud as the input, by the loudness of the last few seconds of each.
 //!
 //! A cut comes after the limiter, which it must not relieve. A lift comes before it, so that the ceiling holds,
 //! and goes no further than the recent peaks have room for, so that it does not drive it.
 
-use crate::control::{BlockFold, LARGEST_BLOCK, Power, Routing};
-use crate::filter::Filter;
-use crate::filter::designs::KWeighting;
+use super::loudness::LoudnessMeter;
+use crate::control::{LARGEST_BLOCK, Routing};
 use crate::settings::Common;
 use crate::signal::decibel::db_to_gain;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format, Smoother, smoothing_coefficient, steps_in};
 
 const UPDATE_MS: f32 = 5.0;
-const MEMORY_MS: f32 = 6000.0;
 /// Keeps it from undoing the dynamics. It is shorter while the memory is.
 const SMOOTHING_MS: f32 = 1000.0;
-/// How full the memory is left when a knob moves.
-const FULLNESS_AFTER_A_CHANGE: f64 = 0.05;
+/// How many updates it still remembers when a knob has moved.
+const UPDATES_KEPT: f64 = 25.0;
+/// Until it remembers this many it may have heard only a pause or a shut gate, and be far out. So the output is
+/// held to twice the input's peak meanwhile.
+const UNSURE_UPDATES: f64 = 150.0;
+const UNSURE_HEADROOM: f32 = 2.0;
+/// The peak of an input that is all but silent.
+const QUIETEST_PEAK: f32 = 1e-3;
+/// A peak is forgotten by a third of a dB in a second.
+const PEAK_KEPT: f32 = 0.9998;
 /// -70 dBFS, the absolute gate of ITU-R BS.1770.
 const SILENT_POWER: f64 = 1e-7;
 /// What a gate or an expander takes from a pause is not to be given back to the sound that follows it. So an output
@@ -24,68 +30,23 @@ const SILENT_POWER: f64 = 1e-7;
 const SHUT_POWER_RATIO: f64 = 1e-3;
 const PAUSE_POWER: f64 = 2e-6;
 
-/// The K-weighted power of one signal.
-struct LoudnessMeter {
-    weighting: Filter<KWeighting>,
-    weighted: AudioBuffer,
-    squares: BlockFold<Power>,
-    blocks: AudioBuffer,
-    /// Of the squares since the last update.
-    sum: f64,
-    mean_power: f64,
-}
-
-impl LoudnessMeter {
-    fn new(format: Format) -> Self {
-        let (weighted, blocks) = (AudioBuffer::new(format), AudioBuffer::new(format));
-        Self {
-            weighting: Filter::new(format),
-            weighted,
-            squares: BlockFold::new(format),
-            blocks,
-            sum: 0.0,
-            mean_power: 0.0,
-        }
-    }
-
-    fn reset(&mut self, rate_hz: f64) {
-        self.weighting.reset(rate_hz, KWeighting::corners(rate_hz));
-        self.squares.reset(LARGEST_BLOCK);
-        (self.sum, self.mean_power) = (0.0, 0.0);
-    }
-
-    #[simd]
-    #[inline(never)]
-    fn measure<S: Simd>(&mut self, simd: S, audio: AudioView, routing: Routing) {
-        self.weighted.copy_from(audio);
-        self.weighting.process(simd, &mut self.weighted);
-        self.squares.fold(simd, self.weighted.view(), &mut self.blocks);
-        for block in 0..self.blocks.frames() {
-            self.sum += routing
-                .main_channels()
-                .map(|channel| f64::from(self.blocks.channel(channel)[block]))
-                .sum::<f64>();
-        }
-    }
-}
-
 pub struct GainMatch {
     rate_hz: f64,
     routing: Routing,
     update_frames: usize,
     frames_left: usize,
-    memory: f64,
     smoothing: f64,
     input: LoudnessMeter,
     output: LoudnessMeter,
-    /// From 0 with nothing heard, to 1 with a full memory.
-    fullness: f64,
     /// The input gain times the output gain.
     trim: f32,
     ceiling: f32,
     /// The recent peak before the lift, and that since the last update.
     peak: f32,
     new_peak: f32,
+    /// While it is unsure: the input's highest sample, and the gain that holds the output to that.
+    input_peak: f32,
+    guard: f32,
     gain_db: f64,
     lift: Smoother,
     last_lift: f32,
@@ -95,21 +56,20 @@ pub struct GainMatch {
 impl GainMatch {
     pub fn new(format: Format) -> Self {
         let update_frames = steps_in(UPDATE_MS, format.rate_hz).next_multiple_of(LARGEST_BLOCK);
-        let coefficient = |time_ms| smoothing_coefficient(time_ms, format.rate_hz / update_frames as f64);
         Self {
             rate_hz: format.rate_hz,
             routing: Routing::NONE,
             update_frames,
             frames_left: update_frames,
-            memory: coefficient(MEMORY_MS),
-            smoothing: coefficient(SMOOTHING_MS),
-            input: LoudnessMeter::new(format),
-            output: LoudnessMeter::new(format),
-            fullness: 0.0,
+            smoothing: smoothing_coefficient(SMOOTHING_MS, format.rate_hz / update_frames as f64),
+            input: LoudnessMeter::new(format, update_frames),
+            output: LoudnessMeter::new(format, update_frames),
             trim: 1.0,
             ceiling: f32::INFINITY,
             peak: 0.0,
             new_peak: 0.0,
+            input_peak: 0.0,
+            guard: 1.0,
             gain_db: 0.0,
             lift: Smoother::new(format),
             last_lift: 1.0,
@@ -119,7 +79,8 @@ impl GainMatch {
 
     /// Until it has heard something it takes back what the input and output gains add.
     pub fn reset(&mut self, routing: Routing, common: &Common, ceiling_db: Option<f32>) {
-        (self.routing, self.frames_left, self.fullness) = (routing, self.update_frames, 0.0);
+        (self.routing, self.frames_left, self.input_peak, self.guard) =
+            (routing, self.update_frames, 0.0, 1.0);
         (self.peak, self.new_peak, self.last_lift) = (0.0, 0.0, 1.0);
         self.input.reset(self.rate_hz);
         self.output.reset(self.rate_hz);
@@ -133,10 +94,8 @@ impl GainMatch {
     pub fn set_params(&mut self, common: &Common, ceiling_db: Option<f32>) {
         self.trim = db_to_gain(common.input_gain_db + common.output_gain_db);
         self.ceiling = ceiling_db.map_or(f32::INFINITY, db_to_gain);
-        let kept = (FULLNESS_AFTER_A_CHANGE / self.fullness).min(1.0);
-        for value in [&mut self.fullness, &mut self.input.mean_power, &mut self.output.mean_power] {
-            *value *= kept;
-        }
+        self.input.shorten_memory(UPDATES_KEPT);
+        self.output.shorten_memory(UPDATES_KEPT);
     }
 
     /// Its gain changes at fixed points of the stream.
@@ -158,9 +117,26 @@ impl GainMatch {
         self.input.measure(simd, input, self.routing);
         self.output.measure(simd, output.view(), self.routing);
         self.cut.next_unless_at(1.0, output.frames()).inspect(|gains| output.scale(simd, gains));
+        if self.input.periods() < UNSURE_UPDATES || self.guard < 1.0 {
+            self.guard_peaks(input, output);
+        }
         self.frames_left -= output.frames();
         if self.frames_left == 0 {
             self.update();
+        }
+    }
+
+    /// A limiter with no lookahead, which lets go in 50 ms.
+    fn guard_peaks(&mut self, input: AudioView, output: &mut AudioBuffer) {
+        let (is_unsure, recovery) = (self.input.periods() < UNSURE_UPDATES, (20.0 / self.rate_hz) as f32);
+        for frame in 0..output.frames() {
+            let peak = |audio: AudioView| {
+                (0..audio.channels()).map(|channel| audio.channel(channel)[frame].abs()).fold(0.0, f32::max)
+            };
+            self.input_peak = self.input_peak.max(peak(input)).max(QUIETEST_PEAK);
+            let room = if is_unsure { UNSURE_HEADROOM * self.input_peak / peak(output.view()) } else { 1.0 };
+            self.guard = (self.guard + recovery).min(room).min(1.0);
+            (0..output.channels()).for_each(|channel| output.channel_mut(channel)[frame] *= self.guard);
         }
     }
 
@@ -168,24 +144,17 @@ impl GainMatch {
         self.frames_left = self.update_frames;
         let lift =
             f64::from(std::mem::replace(&mut self.last_lift, self.lift.value()) + self.last_lift) / 2.0;
-        let [input, output] = [&mut self.input, &mut self.output]
-            .map(|meter| std::mem::take(&mut meter.sum) / self.update_frames as f64);
-        let (output, trim_power) = (output / (lift * lift), f64::from(self.trim).powi(2));
-        let new_peak = std::mem::take(&mut self.new_peak);
+        let (input, output) = (self.input.take_power(), self.output.take_power() / (lift * lift));
+        let (new_peak, trim_power) = (std::mem::take(&mut self.new_peak), f64::from(self.trim).powi(2));
         if input < SILENT_POWER || output < input * trim_power.min(1.0) * SHUT_POWER_RATIO {
             return;
         }
-        self.peak = new_peak.max(self.peak * (1.0 - self.memory as f32 / 8.0));
-        self.fullness += self.memory * (1.0 - self.fullness);
-        self.input.mean_power += self.memory * (input - self.input.mean_power);
-        self.output.mean_power += self.memory * (output - self.output.mean_power);
-
-        let (input, output) = (self.input.mean_power, self.output.mean_power / trim_power);
-        let weight = if output < input { input / (input + PAUSE_POWER * self.fullness) } else { 1.0 };
+        self.peak = new_peak.max(self.peak * PEAK_KEPT);
+        let (input, output) = (self.input.add(input), self.output.add(output) / trim_power);
+        let weight = if output < input { input / (input + PAUSE_POWER) } else { 1.0 };
         let wanted_db = 10.0 * ((input / output).log10() * weight - trim_power.log10());
         // While the memory is short, the smoothing takes a quarter of its length.
-        self.gain_db +=
-            (4.0 * self.memory / self.fullness).clamp(self.smoothing, 1.0) * (wanted_db - self.gain_db);
+        self.gain_db += (4.0 / self.input.periods()).clamp(self.smoothing, 1.0) * (wanted_db - self.gain_db);
         let gain = db_to_gain(self.gain_db as f32);
         self.lift.set_target(gain.min(self.ceiling / self.peak).max(1.0));
         self.cut.set_target(gain.min(1.0));

@@ -11,6 +11,7 @@ mod config;
 mod core;
 mod gain_match;
 mod levels;
+mod loudness;
 mod meter;
 mod mid_side;
 mod sanitize;

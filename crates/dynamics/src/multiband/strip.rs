@@ -1,10 +1,11 @@
 //! What one band goes through: the block controller, its limiter, and solo or mute.
 
+use super::layout::sorted_crossovers_hz;
 use crate::MultibandSettings;
 use crate::control::{Controller, ControllerConfig, ControllerParams, GainRamp, Regions};
 use crate::engine::{Context, ControllerReading, Report};
 use crate::limiter::{Limiter, LimiterConfig, LimiterParams};
-use crate::settings::{Compressor, Listen};
+use crate::settings::{Compressor, KeyFilter, Listen};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, steps_in};
 
@@ -57,6 +58,14 @@ impl StripConfig {
         band: usize,
     ) -> (ControllerParams, LimiterParams, f32) {
         let (common, any_solo) = (&settings.common, settings.bands[..bands].iter().any(|band| band.solo));
+        // To its detector, a band is the input through two filters.
+        let edges_hz = sorted_crossovers_hz(settings, bands);
+        let edge_hz = |edge: usize| edges_hz.get(edge).copied().unwrap_or_default();
+        let key_filter = KeyFilter {
+            high_pass_hz: edge_hz(band.wrapping_sub(1)),
+            low_pass_hz: edge_hz(band),
+            ..KeyFilter::default()
+        };
         let band = &settings.bands[band];
         let (mut regions, mut limiter) = (band.regions(), LimiterParams::new(&band.limiter, common));
         if band.bypass || self.listens {
@@ -68,7 +77,8 @@ impl StripConfig {
             });
             limiter.ceiling_db = f32::INFINITY;
         }
-        let controller = ControllerParams::new(regions, &settings.sensing, common);
+        let controller =
+            ControllerParams { key_filter, ..ControllerParams::new(regions, &settings.sensing, common) };
         (controller, limiter, f32::from(if any_solo { band.solo } else { !band.mute }))
     }
 }

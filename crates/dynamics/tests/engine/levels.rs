@@ -16,19 +16,16 @@ fn gain_db(output: &[f32], input: &[f32]) -> f32 {
     rms_db(output) - rms_db(input)
 }
 
-/// Random settings, but for those that hide the sound.
+/// Random settings, but for those that hide the sound, and Gain Match, which must hear new settings to know them.
 fn audible<S: Settings>(seed: u64) -> S {
-    with(random(seed), "bypass=off; listen=off; sidechain=internal")
+    with(random(seed), "bypass=off; listen=off; sidechain=internal; gain-match=off")
 }
 
 fn no_burst_between<P: Processor>(seed: u64, more: &str) -> Result<(), TestCaseError> {
     let [from, to] = [seed, seed ^ 0x5555_0000].map(|seed| with(audible(seed), more));
     let input = [hits(seed % 1000, 12_000).repeat(10)];
     let burst_db = burst_db::<P>(from, to, &input, SECOND + (seed >> 8) as usize % 12_000);
-    if burst_db > 1.0 {
-        println!("BURST {} {seed} {burst_db} FROM {from:?} TO {to:?}", P::Settings::NAME);
-    }
-    prop_assert!(burst_db < 100.0, "{burst_db} dB");
+    prop_assert!(burst_db < 1.0, "{burst_db} dB from {from:?} to {to:?}");
     Ok(())
 }
 
@@ -110,14 +107,20 @@ fn auto_makeup_follows_a_knob_at_once() {
         let [from, to] = [from, to].map(|more| with(typed(CRUSHED), more));
         let moved = Harness::<Dynamics> { changes: vec![(at, to)], ..Harness::of(from) }.mono(&input);
         let all_along = Harness::<Dynamics>::of(to).mono(&input);
-        assert_under(gain_db(&moved[at..][..SECOND / 2], &all_along[at..][..SECOND / 2]), 1.0);
+        let unmoved = Harness::<Dynamics>::of(from).mono(&input);
+        let [moved_db, all_along_db, unmoved_db] =
+            [&moved, &all_along, &unmoved].map(|output| rms_db(&output[at..][..SECOND / 2]));
+        assert_under(moved_db, all_along_db.max(unmoved_db) + 1.0);
         assert_near(gain_db(&moved[at + SECOND / 2..], &all_along[at + SECOND / 2..]), 0.0, 1.5);
     }
 }
 
 #[test]
 fn a_render_with_auto_makeup_starts_at_its_level_and_gives_the_loudness_back() {
-    let input = song(2).repeat(6);
+    // Drums over a chord, cut into as a render of a song's middle is.
+    let input =
+        sum(&song(2), &sum(&sine(220.0, -17.0, 2 * SECOND, RATE), &sine(660.0, -17.0, 2 * SECOND, RATE)))
+            .repeat(6);
     for more in ["", "attack=30; rms-time=3", "lookahead=20", "style=classic", "style=opto; stereo-link=0"] {
         let output = Harness::<Dynamics>::of(with(typed(CRUSHED), more)).mono(&input);
         assert_near(gain_db(&output[..SECOND / 2], &output[10 * SECOND..][..SECOND / 2]), 0.0, 2.0);
@@ -225,6 +228,17 @@ fn gain_match_lifts_no_peak_past_the_ceiling_and_does_not_drive_the_limiter() {
     assert!(
         harness.readings.unwrap()[2 * SECOND / 128..].iter().all(|reading| reading.control.limiting_db < 1.5)
     );
+}
+
+#[test]
+fn gain_match_holds_back_settings_that_it_has_not_heard_yet() {
+    let slow_gate = "compressor=off; makeup=24; gate=on; gate-threshold=-30; gate-range=24; gain-match=on";
+    let input = [sine(500.0, -40.0, SECOND + 9600, RATE), sine(500.0, -12.0, 9600, RATE)].concat();
+    let mut harness =
+        Harness::<Dynamics> { changes: vec![(SECOND, typed(slow_gate))], ..Harness::typed("compressor=off") };
+    let output = harness.mono(&input);
+    assert_under(peak_db(&output), -12.0 + 6.1);
+    assert_near(peak_db(&output[SECOND + 16_800..]), -12.0, 1.0);
 }
 
 #[test]

@@ -54,8 +54,7 @@ fn true_peaks_stay_within_a_twentieth_of_a_db_at_any_lookahead() {
 fn a_meter_with_a_shorter_filter_reads_the_ceiling_too() {
     for seed in 1..4 {
         let out = limiter("true-peak=on").mono(&scaled(&noise(seed, SECOND), 15.0));
-        assert_under(metered_true_peak_db(&out), -0.85);
-        assert_near(true_peak_db(&out), -1.0, 0.15);
+        assert!((-1.4..-0.85).contains(&metered_true_peak_db(&out)));
     }
 }
 

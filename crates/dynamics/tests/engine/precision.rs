@@ -107,7 +107,7 @@ fn a_new_gate_keeps_the_crack_of_a_drum() {
             let mut gate = dynamics(&format!("compressor=off; gate=on; gate-threshold=-30; {more}"));
             front(&gate.mono(&burst(late)), late) - front(&burst(late), late)
         };
-        assert!(gain_db("") > -2.0 && gain_db("auto-block=off") < -3.0, "{}", gain_db(""));
+        assert!(gain_db("") > -2.0 && gain_db("auto-block=off; gate-attack=1") < -6.0, "{}", gain_db(""));
     }
 }
 

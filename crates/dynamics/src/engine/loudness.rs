@@ -1,0 +1,109 @@
+//! A running loudness, after ITU-R BS.1770: K-weighted power, less the stretches that are 10 dB under its mean.
+
+use crate::control::{BlockFold, LARGEST_BLOCK, Power, Routing};
+use crate::filter::Filter;
+use crate::filter::designs::KWeighting;
+use crate::signal::vector::*;
+use crate::signal::{AudioBuffer, AudioView, Format, smoothing_coefficient};
+
+const MEMORY_MS: f32 = 6000.0;
+const MOMENTARY_MS: f32 = 400.0;
+const RELATIVE_GATE: f64 = 0.1;
+
+/// A mean that forgets, and is true from its first value on.
+#[derive(Clone, Copy, Default)]
+struct Mean {
+    sum: f64,
+    /// From 0 with nothing heard, to 1 with a full memory.
+    fullness: f64,
+}
+
+impl Mean {
+    fn add(&mut self, coefficient: f64, value: f64) -> f64 {
+        self.sum += coefficient * (value - self.sum);
+        self.fullness += coefficient * (1.0 - self.fullness);
+        self.sum / self.fullness
+    }
+}
+
+pub struct LoudnessMeter {
+    weighting: Filter<KWeighting>,
+    weighted: AudioBuffer,
+    squares: BlockFold<Power>,
+    blocks: AudioBuffer,
+    /// Of the squares in this period.
+    sum: f64,
+    period_frames: usize,
+    memory: f64,
+    momentary_memory: f64,
+    momentary: Mean,
+    ungated: Mean,
+    gated: Mean,
+}
+
+impl LoudnessMeter {
+    /// A period is a whole number of [`LARGEST_BLOCK`]s.
+    pub fn new(format: Format, period_frames: usize) -> Self {
+        let coefficient = |time_ms| smoothing_coefficient(time_ms, format.rate_hz / period_frames as f64);
+        Self {
+            weighting: Filter::new(format),
+            weighted: AudioBuffer::new(format),
+            squares: BlockFold::new(format),
+            blocks: AudioBuffer::new(format),
+            sum: 0.0,
+            period_frames,
+            memory: coefficient(MEMORY_MS),
+            momentary_memory: coefficient(MOMENTARY_MS),
+            momentary: Mean::default(),
+            ungated: Mean::default(),
+            gated: Mean::default(),
+        }
+    }
+
+    pub fn reset(&mut self, rate_hz: f64) {
+        self.weighting.reset(rate_hz, KWeighting::corners(rate_hz));
+        self.squares.reset(LARGEST_BLOCK);
+        (self.sum, self.momentary, self.ungated, self.gated) = Default::default();
+    }
+
+    #[simd]
+    #[inline(never)]
+    pub fn measure<S: Simd>(&mut self, simd: S, audio: AudioView, routing: Routing) {
+        self.weighted.copy_from(audio);
+        self.weighting.process(simd, &mut self.weighted);
+        self.squares.fold(simd, self.weighted.view(), &mut self.blocks);
+        for block in 0..self.blocks.frames() {
+            self.sum += routing
+                .main_channels()
+                .map(|channel| f64::from(self.blocks.channel(channel)[block]))
+                .sum::<f64>();
+        }
+    }
+
+    /// Ends a period, and gives its power.
+    pub fn take_power(&mut self) -> f64 {
+        std::mem::take(&mut self.sum) / self.period_frames as f64
+    }
+
+    /// Counts a period's power, and gives the loudness as a power.
+    pub fn add(&mut self, power: f64) -> f64 {
+        let mean = self.ungated.add(self.memory, power);
+        if self.momentary.add(self.momentary_memory, power) >= mean * RELATIVE_GATE {
+            self.gated.add(self.memory, power);
+        }
+        self.gated.sum / self.gated.fullness
+    }
+
+    /// How many periods it remembers.
+    pub fn periods(&self) -> f64 {
+        self.ungated.fullness / self.memory
+    }
+
+    /// Forgets all but about this many periods.
+    pub fn shorten_memory(&mut self, periods: f64) {
+        for mean in [&mut self.ungated, &mut self.gated] {
+            let kept = (periods * self.memory / mean.fullness).min(1.0);
+            *mean = Mean { sum: mean.sum * kept, fullness: mean.fullness * kept };
+        }
+    }
+}
