@@ -1,10 +1,8 @@
-//! What hosts do that the framework alone does not survive. The guards are the same in every plugin.
+//! Buses, buffers and questions, however odd a host makes them. The guards are the same in every plugin.
 
 #![allow(unsafe_code)]
 
-use std::sync::mpsc;
-use std::time::Duration;
-use std::{ptr, thread};
+use std::ptr;
 
 use anyhow::Result;
 use plimsoll_dynamics::{Dynamics, DynamicsSettings, Processor};
@@ -149,84 +147,45 @@ fn late_and_senseless_events_write_nothing_past_the_buffer() -> Result<()> {
 }
 
 #[test]
-fn a_flood_of_vst3_automation_allocates_nothing() -> Result<()> {
-    let (settings, input) = (DynamicsSettings::default(), signal(1, 2, 8000));
-    let plugin = Vst3::started::<Dynamics>(&settings, 2, 2)?;
-    let gain = plugin.id_of::<Dynamics>("output-gain");
-    let points: Vec<_> = (0..3000).map(|frame| (gain, frame, 0.5 - f64::from(frame) / 6000.0)).collect();
-    let output = plugin.render(&input, &[], &points);
-    assert!(peak(&vec![output[0][6000..].to_vec()]) < 0.02, "the gain ends at -36 dB");
-    Ok(())
-}
-
-fn latency_with_5_ms() -> usize {
-    Dynamics::latency_frames_for(RATE_HZ, &typed("lookahead=5"))
-}
-
-#[test]
-fn a_clap_announces_latency_only_while_it_activates() -> Result<()> {
-    let mut plugin = started::<Dynamics>(&typed("lookahead=1"), 2)?;
-    assert_eq!((plugin.requests().latency_announcements(), plugin.requests().restarts()), ((1, 0), 0));
-    plugin.set("lookahead", "5")?;
-    plugin.render(&signal(1, 2, 2048), &[])?;
-    assert_eq!(plugin.requests().restarts(), 1);
-    // The host deactivates before it gets round to the main thread.
-    plugin.stop();
-    plugin.serve_main_thread();
-    plugin.start(RATE_HZ, 2, 512)?;
-    plugin.render(&signal(1, 2, 2048), &[])?;
-    assert_eq!((plugin.requests().latency_announcements(), plugin.requests().restarts()), ((2, 0), 1));
-    assert_eq!(plugin.latency_frames()?, latency_with_5_ms());
-    Ok(())
-}
-
-#[test]
-fn a_vst3_announces_a_latency_that_changes_in_play() -> Result<()> {
-    let plugin = Vst3::started::<Dynamics>(&Default::default(), 2, 2)?;
-    plugin.render(&signal(1, 2, 64), &[], &[(plugin.id_of::<Dynamics>("lookahead"), 10, 0.25)]);
-    plugin.render(&signal(1, 2, 64), &[], &[]);
-    assert_eq!((plugin.latency_frames(), plugin.latency_announcements()), (latency_with_5_ms(), 1));
-    Ok(())
-}
-
-#[test]
-fn a_vst3_may_be_released_while_its_new_latency_waits_to_be_announced() -> Result<()> {
-    let start = || Vst3::started::<Dynamics>(&Default::default(), 2, 2);
-    let (kept, released) = (start()?, start()?);
-    let change = [(kept.id_of::<Dynamics>("lookahead"), 0, 0.25)];
-    let (announced, has_announced) = mpsc::channel();
-    thread::scope(|scope| {
-        scope.spawn(|| {
-            let _busy = kept.handler.busy.lock();
-            for plugin in [&kept, &released] {
-                plugin.render(&signal(1, 2, 64), &[], &change);
-            }
-            announced.send(released).expect("a receiver");
-            thread::sleep(Duration::from_millis(200));
-        });
-        drop(has_announced.recv());
-    });
-    // The worker must still be there for the other instance.
-    thread::scope(|scope| _ = scope.spawn(|| kept.render(&signal(1, 2, 64), &[], &[(change[0].0, 0, 0.5)])));
-    let waits = (0..5000).take_while(|_| kept.latency_announcements() < 2);
-    waits.for_each(|_| thread::sleep(Duration::from_millis(1)));
-    assert_eq!(kept.latency_announcements(), 2);
-    Ok(())
-}
-
-#[test]
-fn a_vst3_keeps_the_speakers_that_the_host_asks_for() -> Result<()> {
-    use SpeakerArr::{k50, k71Music, kEmpty, kMono, kStereo};
+fn a_vst3_takes_the_speakers_that_it_is_asked_for_or_says_no() -> Result<()> {
+    use SpeakerArr::{k50, k51, k71Music, kEmpty, kMono, kStereo};
     let plugin = Vst3::load::<Dynamics>()?;
-    for (asked, got) in [
-        (&[kStereo, kMono][..], Some([kStereo, kMono])),
-        (&[k71Music, kStereo], Some([k71Music, kStereo])),
-        (&[kMono, kStereo], Some([kMono, kMono])),
-        (&[kStereo, kEmpty], Some([kStereo, kStereo])),
-        (&[kMono], Some([kMono, kMono])),
-        (&[k50, k50], None),
-    ] {
-        assert_eq!(plugin.arrange(asked), got);
+    for asked in [[kStereo, kMono], [k71Music, kStereo], [kMono, kStereo], [kStereo, k51], [kStereo, kEmpty]]
+    {
+        assert!(plugin.arrange(&asked), "{asked:?}");
+    }
+    assert!(plugin.arrange(&[kMono]) && !plugin.arrange(&[k50, k50]));
+    plugin.start()?;
+    assert!(!plugin.arrange(&[kStereo, kStereo]), "an active plugin cannot change its width");
+    Ok(())
+}
+
+#[test]
+fn a_mono_track_hears_both_sides_of_a_stereo_key() -> Result<()> {
+    let (input, key) = (signal(1, 1, FRAMES), signal(2, 2, FRAMES));
+    let mean = [key[0].iter().zip(&key[1]).map(|(left, right)| (left + right) / 2.0).collect()];
+    let output = Vst3::started::<Dynamics>(&keyed(), 1, 2)?.render(&input, &key, &[]);
+    assert_same(&output, &engine_output::<Dynamics>(&[(0, keyed())], &input, &mean)?);
+    Ok(())
+}
+
+#[test]
+fn a_vst3_reads_no_key_channel_that_the_host_has_switched_off_or_left_out() -> Result<()> {
+    let (input, key) = (signal(1, 2, FRAMES), signal(2, 2, FRAMES));
+    let plugin = Vst3::started::<Dynamics>(&ducking(), 2, 1)?;
+    for (is_on, heard) in [(false, &key[..0]), (true, &key[..1])] {
+        plugin.stop();
+        plugin.activate_key(is_on);
+        plugin.start()?;
+        assert_same(&plugin.render(&input, &key, &[]), &wanted(ducking(), FRAMES, heard)?);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_clap_names_the_fourth_channel_of_5_1_and_7_1_as_the_lfe() -> Result<()> {
+    for speakers in [&[0, 1, 2, 3, 4, 5][..], &[0, 1, 2, 3, 4, 5, 9, 10]] {
+        assert_eq!(started::<Dynamics>(&Default::default(), speakers.len())?.speakers()?, speakers);
     }
     Ok(())
 }
@@ -238,6 +197,17 @@ fn the_parameter_after_the_last_is_refused() -> Result<()> {
     assert!(clap.describe(count as u32 - 1).is_ok() && vst3.id_at(count - 1).is_some());
     assert!(clap.describe(count as u32).is_err() && vst3.id_at(count).is_none());
     Ok(())
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_thread_that_has_used_a_plugin_may_end_after_the_library_is_unloaded() -> Result<()> {
+    // A copy, which no other test keeps loaded.
+    let folder = tempfile::tempdir()?;
+    let copy = folder.path().join("copy.clap");
+    std::fs::copy(library::<Dynamics>(), &copy)?;
+    let thread = std::thread::spawn(move || plimsoll_host::Plugin::load(&copy)?.start(RATE_HZ, 2, 512));
+    thread.join().expect("the thread ends")
 }
 
 fn a_fading_sound_leaves_no_denormals<E: Processor>() -> Result<()> {

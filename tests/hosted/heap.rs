@@ -11,7 +11,7 @@ thread_local! {
 }
 
 /// Runs `work`, and counts how often it allocates or frees.
-pub fn calls_in<T>(work: impl FnOnce() -> T) -> (T, usize) {
+fn calls_in<T>(work: impl FnOnce() -> T) -> (T, usize) {
     let before = CALLS.get();
     (work(), CALLS.get() - before)
 }
@@ -30,10 +30,15 @@ pub fn held_bytes() -> isize {
 }
 
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod glibc {
+pub mod glibc {
     use std::ffi::{c_int, c_void};
+    use std::sync::atomic::AtomicUsize;
+    use std::sync::atomic::Ordering::Relaxed;
 
     use super::{CALLS, HELD_BYTES};
+
+    /// How often any thread has allocated or freed a large block, as each frame of an editor does for its meshes.
+    pub static LARGE_BLOCKS: AtomicUsize = AtomicUsize::new(0);
 
     type Block = *mut c_void;
 
@@ -49,7 +54,11 @@ mod glibc {
     fn counted(block: Block, sign: isize) -> Block {
         CALLS.set(CALLS.get() + 1);
         // SAFETY: Every caller passes null or a live block.
-        HELD_BYTES.set(HELD_BYTES.get() + sign * unsafe { malloc_usable_size(block) } as isize);
+        let bytes = unsafe { malloc_usable_size(block) };
+        HELD_BYTES.set(HELD_BYTES.get() + sign * bytes as isize);
+        if bytes >= 16 << 10 {
+            LARGE_BLOCKS.fetch_add(1, Relaxed);
+        }
         block
     }
 

@@ -17,10 +17,12 @@ macro_rules! for_each_plugin {
     };
 }
 
+mod automation;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod editor;
 mod guards;
 mod heap;
+mod latency;
 mod parameters;
 mod released;
 mod soak;

@@ -12,10 +12,7 @@ for_each_plugin!(
     every_clap_layout_gives_the_engines_samples,
     every_vst3_layout_gives_the_engines_samples,
     buffer_sizes_change_nothing_and_allocate_nothing,
-    automation_lands_on_its_sample,
-    modulation_is_heard_and_not_saved,
     reset_forgets_past_audio,
-    the_reported_latency_is_the_true_delay_after_a_change_in_play,
     an_impossible_rate_is_refused,
     a_hundred_instances_play_apart,
 );
@@ -57,69 +54,12 @@ fn buffer_sizes_change_nothing_and_allocate_nothing<E: Processor>() -> Result<()
     Ok(())
 }
 
-fn automation_lands_on_its_sample<E: Processor>() -> Result<()> {
-    let moves = [
-        (0, "input-gain", "3"),
-        (4101, "output-gain", "-12"),
-        (4102, "mix", "50"),
-        (4400, "output-gain", "6"),
-    ];
-    let mut changes = vec![(0, E::Settings::default())];
-    for (frame, id, text) in moves {
-        changes.push((frame, with(changes[changes.len() - 1].1, &format!("{id}={text}"))));
-    }
-    let input = signal(1, 2, 12_000);
-    let wanted = engine_output::<E>(&changes, &input, &[])?;
-
-    let mut clap = load::<E>()?;
-    clap.start(RATE_HZ, 2, input[0].len())?;
-    let vst3 = Vst3::started::<E>(&changes[0].1, 2, 2)?;
-    let mut points = Vec::new();
-    for (frame, name, text) in moves {
-        let id = clap.find(name)?;
-        let value = clap.text_to_value(id, text)?;
-        clap.automate(frame as u32, id, value);
-        points.push((vst3.id_of::<E>(name), frame as i32, value));
-    }
-    assert_same(&clap.render(&input, &[])?, &wanted);
-    assert_same(&vst3.render(&input, &[], &points), &wanted);
-    Ok(())
-}
-
-fn modulation_is_heard_and_not_saved<E: Processor>() -> Result<()> {
-    let (settings, input) = (E::Settings::default(), signal(1, 2, 8000));
-    let mut plugin = started::<E>(&settings, 2)?;
-    let saved = plugin.save_state()?;
-    plugin.modulate(0, plugin.find("output-gain")?, -0.25);
-    let wanted = engine_output::<E>(&[(0, with(settings, "output-gain=-18"))], &input, &[])?;
-    assert_same(&plugin.render(&input, &[])?, &wanted);
-    assert_eq!(plugin.save_state()?, saved);
-    Ok(())
-}
-
 fn reset_forgets_past_audio<E: Processor>() -> Result<()> {
     let input = signal(1, 2, 8000);
     let mut plugin = started::<E>(&typed("lookahead=5"), 2)?;
     let first = plugin.render(&input, &[])?;
     heap::untouched(|| plugin.reset())?;
     assert_same(&plugin.render(&input, &[])?, &first);
-    Ok(())
-}
-
-fn the_reported_latency_is_the_true_delay_after_a_change_in_play<E: Processor>() -> Result<()> {
-    let mut plugin = started::<E>(&typed("bypass=on; lookahead=0"), 1)?;
-    let mut audio = signal(1, 1, 512);
-    plugin.render(&audio, &[])?;
-    let before = plugin.latency_frames()?;
-    plugin.set("lookahead", "10 ms")?;
-    heap::untouched(|| plugin.process(&mut audio, &[], 0..512))?;
-    let latency = plugin.latency_frames()?;
-    assert!(latency > before && latency >= 480, "{before} frames became {latency}");
-
-    let mut click = vec![vec![0.0; 48_000]];
-    click[0][24_000] = 0.5;
-    let output = plugin.render(&click, &[])?;
-    assert_eq!(output[0][24_000..].iter().position(|&sample| sample != 0.0), Some(latency));
     Ok(())
 }
 

@@ -6,13 +6,14 @@ use std::thread;
 
 use anyhow::Result;
 use fastrand::Rng;
-use plimsoll_dynamics::{Processor, Settings};
+use plimsoll_dynamics::{Dynamics, Processor, Settings};
 use plimsoll_host::{state_from_json, state_to_json};
 use serde_json::{Value, json};
+use vst3::Steinberg::{kOutOfMemory, kResultOk};
 
 use crate::heap;
 use crate::support::*;
-use crate::vst3_host::Vst3;
+use crate::vst3_host::{Stream, Vst3};
 
 for_each_plugin!(
     a_saved_state_gives_the_same_sound_and_saves_the_same,
@@ -21,6 +22,7 @@ for_each_plugin!(
     a_later_releases_additions_are_passed_over,
     a_state_loads_during_play_with_no_allocation,
     states_load_while_another_thread_plays,
+    an_edit_after_the_last_audio_is_saved,
 );
 
 /// Random settings, and the state that they are saved as.
@@ -38,6 +40,7 @@ fn a_saved_state_gives_the_same_sound_and_saves_the_same<E: Processor>() -> Resu
         let mut plugin = load::<E>()?;
         plugin.load_state(&state_from_json(&json))?;
         assert_eq!(state_to_json(&plugin.save_state()?)?, json);
+        assert_eq!(plugin.requests().rescans.load(Relaxed), 1, "the host is told of the new values");
         plugin.start(RATE_HZ, 2, 512)?;
         assert_same(&plugin.render(&input, &key)?, &engine_output::<E>(&[(0, settings)], &input, &key)?);
 
@@ -57,7 +60,7 @@ fn a_state_that_cannot_be_read_is_refused_and_changes_nothing<E: Processor>() ->
     };
     let whole = state_from_json(&other);
     let mut states = vec![
-        with_field("format", "2"),
+        with_field("format", "99"),
         with_field("format", "one"),
         with_field("processor", "Reverb"),
         state_from_json(&json!({ "params": other["params"], "fields": {} })),
@@ -120,14 +123,21 @@ fn a_later_releases_additions_are_passed_over<E: Processor>() -> Result<()> {
 fn a_state_loads_during_play_with_no_allocation<E: Processor>() -> Result<()> {
     let (input, key) = (signal(1, 2, 40_960), signal(2, 2, 40_960));
     let mut changes = vec![(0, E::Settings::default())];
-    let (mut plugin, mut audio) = (started::<E>(&changes[0].1, 2)?, input.clone());
+    let (mut clap, mut unchecked) = (started::<E>(&changes[0].1, 2)?, input.clone());
+    // A CLAP holds part of a state back until it is restarted, so the VST3's sound is the one to compare.
+    let (vst3, mut audio) = (Vst3::started::<E>(&changes[0].1, 2, 2)?, vec![Vec::new(); 2]);
     for start in (0..input[0].len()).step_by(512) {
         if start % 8192 == 1024 {
             let (settings, json) = saved::<E>(start as u64)?;
-            plugin.load_state(&state_from_json(&json))?;
+            clap.load_state(&state_from_json(&json))?;
+            assert!(vst3.load_state(json.to_string().as_bytes()));
             changes.push((start, settings));
         }
-        heap::untouched(|| plugin.process(&mut audio, &key, start..start + 512))?;
+        heap::untouched(|| clap.process(&mut unchecked, &key, start..start + 512))?;
+        let buffer =
+            |clip: &Audio| clip.iter().map(|channel| channel[start..start + 512].to_vec()).collect::<Audio>();
+        let output = vst3.render(&buffer(&input), &buffer(&key), &[]);
+        audio.iter_mut().zip(output).for_each(|(channel, samples)| channel.extend(samples));
     }
     assert_same(&audio, &engine_output::<E>(&changes, &input, &key)?);
     Ok(())
@@ -151,5 +161,45 @@ fn states_load_while_another_thread_plays<E: Processor>() -> Result<()> {
     });
     plugin.reset();
     assert_same(&plugin.render(&input, &[], &[]), &engine_output::<E>(&[(0, states[1].0)], &input, &[])?);
+    Ok(())
+}
+
+fn an_edit_after_the_last_audio_is_saved<E: Processor>() -> Result<()> {
+    let (settings, input) = (E::Settings::default(), signal(1, 2, 8000));
+    let wanted = engine_output::<E>(&[(0, with(settings, "output-gain=-18"))], &input, &[])?;
+
+    let (first, second) = (Vst3::started::<E>(&settings, 2, 2)?, Vst3::started::<E>(&settings, 2, 2)?);
+    let gain = first.id_of::<E>("output-gain");
+    first.render(&input, &[], &[]);
+    first.set(gain, 0.25);
+    assert!(second.load_state(&first.save_state()));
+    assert_eq!([first.get(gain), second.get(gain)], [0.25; 2]);
+    first.reset();
+    for plugin in [first, second] {
+        assert_same(&plugin.render(&input, &[], &[]), &wanted);
+    }
+
+    let (mut first, mut second) = (started::<E>(&settings, 2)?, started::<E>(&settings, 2)?);
+    // Modulation that holds the sound at the end of its range must not hide the edit.
+    first.modulate(0, first.find("output-gain")?, 1.0);
+    first.render(&input, &[])?;
+    first.set("output-gain", "-18")?;
+    first.flush()?;
+    second.load_state(&first.save_state()?)?;
+    assert_same(&second.render(&input, &[])?, &wanted);
+    Ok(())
+}
+
+#[test]
+fn a_save_that_does_not_fit_its_stream_is_reported_as_failed() -> Result<()> {
+    let (mut clap, vst3) = (load::<Dynamics>()?, Vst3::load::<Dynamics>()?);
+    let length = vst3.save_state().len();
+    for room in [0, 100, length - 1] {
+        assert!(clap.save_state_to(&mut &mut vec![0; room][..]).is_err());
+        for when_full in [kResultOk, kOutOfMemory] {
+            assert_eq!(vst3.save_state_to(Stream::with_room(room, when_full)), None);
+        }
+    }
+    assert!(vst3.save_state_to(Stream::with_room(length, kOutOfMemory)).is_some());
     Ok(())
 }

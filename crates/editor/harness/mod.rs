@@ -16,6 +16,7 @@ pub enum Call {
     Begin(&'static str),
     Set(&'static str, f32),
     End(&'static str),
+    MarkDirty,
 }
 
 /// What a DAW's project would hold, and the calls that the editor has made.
@@ -67,6 +68,10 @@ impl<S: Settings> Host<S> for FakeHost<S> {
 
     fn save(&mut self, text: String) {
         self.project().saved = text;
+    }
+
+    fn mark_dirty(&mut self) {
+        self.project().calls.push(Call::MarkDirty);
     }
 }
 

@@ -53,6 +53,7 @@ impl<P: HasEditor> Editor<P> {
     }
 
     /// Draws a frame over the whole of `ui`, whose context has had [`install_theme`](crate::install_theme).
+    /// The caller sets the context's zoom, from [`Window::zoom_to_fit`].
     pub fn show(&mut self, ui: &mut Ui) {
         let (now_seconds, pressed, down) =
             ui.input(|input| (input.time, input.pointer.any_pressed(), input.pointer.any_down()));
@@ -69,8 +70,7 @@ impl<P: HasEditor> Editor<P> {
         if let Some(seconds) = self.session.read(now_seconds) {
             ui.ctx().request_repaint_after(Duration::from_secs_f64(seconds));
         }
-        let window = Window::new(ui.max_rect().size(), ui.ctx().zoom_factor());
-        self.session.saved.window = window;
+        self.session.saved.window.follow(ui.max_rect().size(), ui.ctx().zoom_factor());
         let before = (*self.session.settings(), self.session.saved.clone());
 
         let analysis = self.analysis.get_or_insert_with(|| Analysis::new(self.feed.clone()));
@@ -123,7 +123,7 @@ impl<P: HasEditor> Editor<P> {
         self.session.end_gestures();
     }
 
-    /// Ends any gesture and stops the feed, for a window that has closed.
+    /// Ends any gesture and stops the feed, for a window that has closed or is hidden.
     pub fn close(&mut self) {
         self.release();
         (self.analysis, self.shift_is_down) = (None, false);

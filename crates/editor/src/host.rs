@@ -1,5 +1,7 @@
 //! What an editor needs of whatever holds its parameters.
 
+use egui::Pos2;
+
 /// The owner of the settings. An index is one into `Settings::params`.
 pub trait Host<S>: Send {
     /// The present settings. They may take a moment to show what [`Self::set`] was given.
@@ -22,4 +24,15 @@ pub trait Host<S>: Send {
 
     /// Keeps the editor's own state with the project.
     fn save(&mut self, text: String);
+
+    /// Makes the project count as unsaved, after a change that is no parameter's.
+    fn mark_dirty(&mut self);
+
+    /// Whether the host has a menu of its own for a parameter, with its automation and its controllers.
+    fn has_menu(&self) -> bool {
+        false
+    }
+
+    /// Opens that menu at a point of the page.
+    fn show_menu(&mut self, _index: usize, _at: Pos2) {}
 }

@@ -28,9 +28,28 @@ impl Window {
     /// The zooms on offer.
     pub const ZOOMS: [f32; 5] = [1.0, 1.25, 1.5, 1.75, 2.0];
 
+    /// For a window that has all but vanished.
+    const LEAST_ZOOM: f32 = 0.25;
+
     /// The window that [`Host::saved`](crate::Host::saved) describes.
     pub fn from_saved(text: &str) -> Self {
         Saved::parse(text).window
+    }
+
+    /// The zoom at which the whole page fits in `available`, which is in points at a zoom of 1. It is the
+    /// user's, unless the host or the screen has no room for that.
+    pub fn zoom_to_fit(&self, available: Vec2) -> f32 {
+        // A window is a whole number of pixels, and may have been rounded down.
+        let has_room = ((available + Vec2::ONE) / Self::SMALLEST).min_elem() >= self.zoom;
+        if has_room { self.zoom } else { (available / Self::SMALLEST).min_elem().max(Self::LEAST_ZOOM) }
+    }
+
+    /// Follows a page that was drawn at this size and zoom. One that was shrunk to fit is not what the user
+    /// chose, and is not kept.
+    pub(crate) fn follow(&mut self, size: Vec2, zoom: f32) {
+        if zoom == self.zoom {
+            *self = Self::new(size, zoom);
+        }
     }
 
     pub(crate) fn new(size: Vec2, zoom: f32) -> Self {

@@ -205,19 +205,9 @@ impl<S: Settings> Session<S> {
         self.held.drain(..).for_each(|index| self.host.end(index));
         self.open.take().inspect(|step| {
             if step.before.settings.table() != step.after.settings.table() {
-                self.mark_modified();
+                self.host.mark_dirty();
             }
         })
-    }
-
-    /// Makes the project count as unsaved, after a change that is no parameter's. Every host counts a
-    /// gesture, so this is one that moves nothing, on a control that no automation lane records.
-    fn mark_modified(&mut self) {
-        if let Some(index) = S::params().iter().position(|param| !param.is_automatable()) {
-            self.host.begin(index);
-            self.host.set(index, self.settings.get(index));
-            self.host.end(index);
-        }
     }
 
     /// Sets whatever differs between `from` and `to`.
@@ -320,6 +310,6 @@ impl<S: Settings> Session<S> {
         }
         self.saved.other_side = Some(plimsoll_presets::to_toml(&after.settings));
         self.saved.presets[other] = after.preset;
-        self.mark_modified();
+        self.host.mark_dirty();
     }
 }

@@ -1,95 +1,148 @@
-//! What one instance shares between the host's threads, and the part that only the audio thread uses.
+//! The engine, kept in step with the controls. Only the audio thread uses it.
 
-use std::panic::{self, AssertUnwindSafe};
 use std::sync::Arc;
-use std::sync::atomic::AtomicUsize;
 
-use plimsoll_dynamics::Processor;
-use plimsoll_editor::Tap;
-use try_lock::TryLock;
+use plimsoll_dynamics::{FormatError, Processor, Settings};
+use plimsoll_editor::{Feed, Tap};
 
 use crate::controls::Controls;
-use crate::editor::Link;
+use crate::latency;
+use crate::params::plain;
 
-#[inline]
-fn contained<T>(work: impl FnOnce() -> T) -> Option<T> {
-    panic::catch_unwind(AssertUnwindSafe(work)).ok()
+/// What a host settles before it activates a plugin.
+#[derive(Clone, Copy)]
+pub struct Setup {
+    pub rate_hz: f64,
+    pub channels: usize,
+    pub lfe_channel: Option<usize>,
+    /// Whether the latency must stay as it is until the next activation.
+    pub holds_latency: bool,
 }
 
-pub struct Shared<E: Processor> {
-    pub controls: Arc<Controls<E::Settings>>,
-    pub editor: Arc<Link<E::Settings>>,
-    /// Present while the plugin is active. Nothing ever waits for it: it is contended only when a host
-    /// overlaps calls that it must not, and then the later call fails.
-    pub audio: TryLock<Option<Audio<E>>>,
-    /// Announcements of latency that the framework's worker thread has yet to get past.
-    pub announcing: AtomicUsize,
-}
-
-impl<E: Processor> Shared<E> {
-    pub fn new() -> Self {
-        let controls = Arc::new(Controls::new());
-        Self {
-            editor: Arc::new(Link::new(controls.clone())),
-            controls,
-            audio: TryLock::new(None),
-            announcing: AtomicUsize::new(0),
-        }
-    }
-
-    /// Builds the engine for a format. False if it cannot run at it.
-    pub fn activate(&self, rate_hz: f64, channels: usize) -> bool {
-        let settings = self.controls.settings();
-        let engine = contained(|| E::new(rate_hz, channels, &settings));
-        let (Some(Ok(engine)), Some(mut audio)) = (engine, self.audio.try_lock()) else {
-            return false;
-        };
-        let (controls, tap) = (self.controls.clone(), self.editor.feed.tap(rate_hz, channels));
-        let latency_frames = engine.latency_frames() as u32;
-        *audio = Some(Audio { engine, settings, controls, tap, channels, latency_frames });
-        true
-    }
-
-    /// Runs `work` if the plugin is active. The engine is written not to panic, but a panic that reached the
-    /// host would abort it and the user's session with it. So one fails this call, and the engine starts afresh.
-    #[inline]
-    pub fn with_audio<T>(&self, work: impl FnOnce(&mut Audio<E>) -> T) -> Option<T> {
-        let mut held = self.audio.try_lock()?;
-        let audio = held.as_mut()?;
-        contained(|| work(audio)).or_else(|| contained(|| audio.reset()).and(None))
-    }
-
-    pub fn latency_frames(&self) -> Option<u32> {
-        self.with_audio(|audio| audio.latency_frames)
-    }
-}
-
-/// The engine, kept in step with the controls.
 pub struct Audio<E: Processor> {
+    pub setup: Setup,
     engine: E,
-    settings: E::Settings,
     controls: Arc<Controls<E::Settings>>,
     tap: Tap,
-    pub channels: usize,
-    pub latency_frames: u32,
+    /// What the host and the editor have asked for, before and after rounding.
+    normalized: Box<[f64]>,
+    requested: E::Settings,
+    /// What the engine has. It differs from `requested` while the latency is held.
+    playing: E::Settings,
+    has_new_request: bool,
+    /// False while a state is half read.
+    is_whole: bool,
+    needs_restart: bool,
+    position_frames: u64,
 }
 
 impl<E: Processor> Audio<E> {
+    pub fn new(
+        setup: Setup,
+        controls: Arc<Controls<E::Settings>>,
+        feed: &Arc<Feed>,
+    ) -> Result<Self, FormatError> {
+        let settings = controls.settings();
+        let mut engine = E::new(setup.rate_hz, setup.channels, &settings)?;
+        engine.set_lfe_channel(setup.lfe_channel);
+        Ok(Self {
+            setup,
+            engine,
+            tap: feed.tap(setup.rate_hz, setup.channels),
+            normalized: (0..E::Settings::params().len()).map(|index| controls.modulated(index)).collect(),
+            controls,
+            requested: settings,
+            playing: settings,
+            has_new_request: false,
+            is_whole: true,
+            needs_restart: false,
+            position_frames: 0,
+        })
+    }
+
+    pub fn latency_frames(&self) -> u32 {
+        self.engine.latency_frames() as u32
+    }
+
+    /// Whether a new latency waits for the next activation.
     #[inline]
-    pub fn follow_controls(&mut self) {
-        if self.controls.refresh(&mut self.settings) {
-            self.engine.configure(&self.settings);
-            self.latency_frames = self.engine.latency_frames() as u32;
-            self.tap.wake();
+    pub fn needs_restart(&self) -> bool {
+        self.needs_restart
+    }
+
+    /// How much has been played since the last reset.
+    pub fn position_frames(&self) -> u64 {
+        self.position_frames
+    }
+
+    pub fn normalized(&self, index: usize) -> f64 {
+        self.normalized[index]
+    }
+
+    /// Notes where a parameter's automation has got to. It is heard after [`Self::apply`].
+    pub fn note(&mut self, index: usize, normalized: f64) {
+        self.normalized[index] = normalized;
+        self.controls.store(index, normalized);
+    }
+
+    pub fn apply(&mut self, index: usize) {
+        let value = plain(&E::Settings::params()[index], self.normalized[index]);
+        self.has_new_request |= value != self.requested.get(index);
+        self.requested.set(index, value);
+    }
+
+    /// Takes up what has changed in the controls, with no lock or allocation.
+    #[inline]
+    pub fn read_controls(&mut self) {
+        if self.controls.changes().any() {
+            self.read_changes();
         }
+    }
+
+    #[inline(never)]
+    fn read_changes(&mut self) {
+        let controls = self.controls.clone();
+        self.is_whole = controls.changes().take(|index| {
+            if index < self.normalized.len() {
+                self.normalized[index] = controls.modulated(index);
+                self.apply(index);
+            } else {
+                controls.read_table(&mut self.requested);
+                self.has_new_request = true;
+            }
+        });
+    }
+
+    /// Gives the engine what has been asked for.
+    #[inline]
+    pub fn update_engine(&mut self) {
+        if self.has_new_request && self.is_whole {
+            self.configure();
+        }
+    }
+
+    #[inline(never)]
+    fn configure(&mut self) {
+        let Setup { rate_hz, holds_latency, .. } = self.setup;
+        self.has_new_request = false;
+        self.needs_restart =
+            holds_latency && E::latency_frames_for(rate_hz, &self.requested) != self.engine.latency_frames();
+        self.playing = if self.needs_restart {
+            latency::with_same_latency::<E>(rate_hz, self.playing, &self.requested)
+        } else {
+            self.requested
+        };
+        self.engine.configure(&self.playing);
     }
 
     pub fn reset(&mut self) {
         self.engine.reset();
+        self.position_frames = 0;
     }
 
     #[inline]
     pub fn process(&mut self, main: &mut [&mut [f32]], key: &[&[f32]]) {
+        self.position_frames += main[0].len() as u64;
         self.tap.process(&mut self.engine, main, key);
     }
 
@@ -100,29 +153,8 @@ impl<E: Processor> Audio<E> {
             output.iter_mut().zip(input).for_each(|(to, from)| to.copy_from_slice(from));
             self.process(output, key);
         } else {
+            self.position_frames += output[0].len() as u64;
             self.engine.process_into(input, output, key);
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use plimsoll_dynamics::Dynamics;
-
-    use super::*;
-
-    #[test]
-    fn a_panic_fails_one_call_and_never_reaches_the_host() {
-        let shared = Shared::<Dynamics>::new();
-        assert!(shared.activate(48e3, 1));
-        let last_of = |audio: &mut Audio<Dynamics>| {
-            let mut samples = [1.0; 256];
-            audio.process(&mut [&mut samples], &[]);
-            samples[255]
-        };
-        let first = shared.with_audio(last_of);
-        assert_ne!(shared.with_audio(last_of), first, "the gain is still falling");
-        assert_eq!(shared.with_audio(|_| panic!("a fault")), None::<()>);
-        assert_eq!(shared.with_audio(last_of), first);
     }
 }

@@ -1,14 +1,32 @@
 //! One CLAP and VST3 plugin around any [`Processor`]. A plugin crate names its [`Product`] and calls
 //! [`export!`].
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | `descriptor`, `params` | What a host is told of the plugin and its parameters, through nice-plug |
+//! | `instance` | What the threads of one plugin share |
+//! | `controls`, `changes`, `state` | The present values, their way to the audio thread, and their saved form |
+//! | `audio`, `latency` | The engine, on the audio thread |
+//! | `requests`, `edits` | What the editor has to tell the host |
+//! | `editor` | The editor's window |
+//! | `guards` | The CLAP and VST3 interfaces, and each system's own calls |
 
 mod audio;
 mod changes;
 mod controls;
+mod descriptor;
 mod editor;
+mod edits;
 #[doc(hidden)]
 pub mod guards;
-mod plugin;
+mod instance;
+mod latency;
+mod params;
+mod requests;
 mod state;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use nice_plug::prelude::{ClapFeature, Vst3SubCategory};
 use plimsoll_dynamics::Processor;
@@ -26,3 +44,13 @@ pub trait Product: 'static {
 }
 
 type SettingsOf<P> = <<P as Product>::Engine as Processor>::Settings;
+
+/// Gives `None` if `work` panics. A panic that reached the host would abort it, and the user's session with it.
+#[inline]
+fn catch_panic<T>(work: impl FnOnce() -> T) -> Option<T> {
+    catch_unwind(AssertUnwindSafe(work)).ok()
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use clack_host::prelude::*;
 use clap_sys::audio_buffer::clap_audio_buffer;
 
-use crate::{Host, Plugin};
+use crate::{Host, Plugin, Role};
 
-const STOPPED: &str = "the plugin has not been started";
+pub(crate) const STOPPED: &str = "the plugin has not been started";
 
 /// A bus of these channels, for [`Plugin::process_raw`].
 pub fn bus(channels: &mut [*mut f32]) -> clap_audio_buffer {
@@ -98,7 +98,6 @@ impl Plugin {
         outputs: &mut [clap_audio_buffer],
         frames: usize,
     ) -> Result<Duration> {
-        let processor = &mut self.running.as_mut().context(STOPPED)?.processor;
         // SAFETY: The caller's promise.
         let (inputs, mut outputs) = unsafe {
             (
@@ -106,12 +105,15 @@ impl Plugin {
                 OutputAudioBuffers::from_raw_buffers(outputs, frames as u32),
             )
         };
-        let (events, mut replies) = (self.events.as_input(), self.replies.as_output());
-        let started = Instant::now();
-        let status = processor.process(&inputs, &mut outputs, &events, &mut replies, None, None);
-        let spent = started.elapsed();
-        self.events.clear();
-        status?;
-        Ok(spent)
+        self.acting_as(Role::Audio, |host| {
+            let processor = &mut host.running.as_mut().context(STOPPED)?.processor;
+            let (events, mut replies) = (host.events.as_input(), host.replies.as_output());
+            let started = Instant::now();
+            let status = processor.process(&inputs, &mut outputs, &events, &mut replies, None, None);
+            let spent = started.elapsed();
+            host.events.clear();
+            status?;
+            Ok(spent)
+        })
     }
 }

@@ -1,4 +1,6 @@
-//! A plugin's editor, in an X11 window that the caller has made.
+//! A plugin's editor, in a window that the caller has made.
+
+use std::ptr;
 
 use anyhow::{Context, Result};
 use clack_extensions::gui::{GuiApiType, GuiConfiguration, GuiSize, PluginGui, Window};
@@ -15,15 +17,38 @@ pub enum Edit {
     End,
 }
 
+fn window_api() -> Result<GuiApiType<'static>> {
+    GuiApiType::default_for_current_platform().context("this system has no windows")
+}
+
 impl Plugin {
-    /// Gives the editor's width and height.
-    pub fn open_editor(&mut self, parent: u32) -> Result<[u32; 2]> {
-        let (gui, handle) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
-        gui.create(&handle, GuiConfiguration { api_type: GuiApiType::X11, is_floating: false })?;
-        // SAFETY: To the plugin an X11 window is a number, which the server checks.
-        unsafe { gui.set_parent(&handle, Window::from_x11_handle(parent.into()))? };
-        gui.show(&handle)?;
+    /// Creates, attaches and shows the editor. Gives its width and height.
+    pub fn open_editor(&mut self, parent: usize) -> Result<[u32; 2]> {
+        self.create_editor()?;
+        self.attach_editor(parent)?;
+        self.show_editor(true)?;
         self.editor_size()
+    }
+
+    pub fn create_editor(&mut self) -> Result<()> {
+        let configuration = GuiConfiguration { api_type: window_api()?, is_floating: false };
+        Ok(self.extension::<PluginGui>()?.create(&self.instance.plugin_handle(), configuration)?)
+    }
+
+    pub fn set_editor_scale(&mut self, scale: f64) -> Result<()> {
+        Ok(self.extension::<PluginGui>()?.set_scale(&self.instance.plugin_handle(), scale)?)
+    }
+
+    /// `parent` is an X11 window's id or a Windows handle.
+    pub fn attach_editor(&mut self, parent: usize) -> Result<()> {
+        let window = Window::from_generic_ptr(window_api()?, ptr::without_provenance_mut(parent));
+        // SAFETY: To the plugin such a window is a number, which the system checks.
+        Ok(unsafe { self.extension::<PluginGui>()?.set_parent(&self.instance.plugin_handle(), window) }?)
+    }
+
+    pub fn show_editor(&mut self, is_shown: bool) -> Result<()> {
+        let (gui, handle) = (self.extension::<PluginGui>()?, self.instance.plugin_handle());
+        Ok(if is_shown { gui.show(&handle) } else { gui.hide(&handle) }?)
     }
 
     pub fn close_editor(&mut self) -> Result<()> {
@@ -44,7 +69,7 @@ impl Plugin {
         Ok(gui.set_size(&handle, size)?)
     }
 
-    /// The edits that have come out of the audio calls since the last look.
+    /// The edits that have come out of the audio calls and the flushes since the last look.
     pub fn take_edits(&mut self) -> Vec<(ClapId, Edit)> {
         let edit = |event: &UnknownEvent| match event.as_core_event()? {
             CoreEventSpace::ParamGestureBegin(event) => Some((event.param_id()?, Edit::Begin)),

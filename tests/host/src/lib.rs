@@ -1,4 +1,5 @@
-//! A small CLAP host: load a plugin, set it, render through it, and time it.
+//! A small CLAP host: load a plugin, set it, render through it, and time it. A plugin that has broken
+//! one of CLAP's rules makes it panic when the plugin is dropped.
 //!
 //! ```ignore
 //! let mut plugin = Plugin::load(Path::new("target/bundled/Plimsoll Dynamics.clap"))?;
@@ -16,10 +17,15 @@ mod requests;
 mod state;
 
 use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread;
 
 use anyhow::{Context, Result, ensure};
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
 use clack_extensions::latency::PluginLatency;
+use clack_extensions::render::{PluginRender, RenderMode};
+use clack_extensions::surround::PluginSurround;
+use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 
@@ -27,8 +33,8 @@ use audio::Running;
 pub use audio::bus;
 pub use gui::Edit;
 pub use params::Param;
-use requests::Host;
 pub use requests::Requests;
+use requests::{Host, Role};
 pub use state::{state_from_json, state_to_json};
 
 /// One instance of the first plugin in a bundle. The caller's thread is both its main and its audio thread.
@@ -40,6 +46,8 @@ pub struct Plugin {
     events: EventBuffer,
     /// From the audio calls.
     replies: EventBuffer,
+    /// As of the last activation.
+    known_latency_frames: usize,
 }
 
 impl Plugin {
@@ -51,11 +59,11 @@ impl Plugin {
         let id =
             factory.plugin_descriptor(0).and_then(|found| found.id()).context("the bundle has no plugin")?;
         let info = HostInfo::new("Plimsoll host", "Plimsoll", "", env!("CARGO_PKG_VERSION"))?;
-        let instance =
-            PluginInstance::<Host>::new(|_| Requests::default(), |shared| shared, &entry, id, &info)?;
+        let instance = PluginInstance::<Host>::new(|_| Requests::new(), |shared| shared, &entry, id, &info)?;
         // clack reserves over a kilobyte for each, which would count as the plugin's memory.
         let [events, replies] = [32; 2].map(EventBuffer::with_capacity);
-        let mut plugin = Self { running: None, instance, params: Vec::new(), events, replies };
+        let mut plugin =
+            Self { running: None, instance, params: Vec::new(), events, replies, known_latency_frames: 0 };
         plugin.params = plugin.list_params()?;
         Ok(plugin)
     }
@@ -95,17 +103,25 @@ impl Plugin {
             min_frames_count: 1,
             max_frames_count: buffer_frames as u32,
         };
-        self.requests().set_activating(true);
-        let activated = self.instance.activate(|_, _| (), format);
-        self.requests().set_activating(false);
+        let announcements = self.requests().latency_changes.load(Relaxed);
+        let activated =
+            self.acting_as(Role::Activating, |host| host.instance.activate(|shared, _| shared, format));
         let activated = activated.with_context(|| format!("the plugin does not run at {rate_hz} Hz"))?;
-        let processor = activated.start_processing().ok().context("the plugin refused to start")?;
+        let latency_frames = self.latency_frames()?;
+        let was_announced = self.requests().latency_changes.load(Relaxed) > announcements;
+        self.requests()
+            .require(was_announced || latency_frames == self.known_latency_frames, "it hid a new latency");
+        self.known_latency_frames = latency_frames;
+        let processor = self.acting_as(Role::Audio, |_| activated.start_processing().ok());
+        let processor = processor.context("the plugin refused to start")?;
         self.running = Some(Running::new(processor, channels, buffer_frames));
         Ok(())
     }
 
     pub fn stop(&mut self) {
         if let Some(running) = self.running.take() {
+            let has_held = self.latency_frames().is_ok_and(|frames| frames == self.known_latency_frames);
+            self.requests().require(has_held, "its latency changed while it was active");
             self.instance.deactivate(running.processor.stop_processing());
         }
     }
@@ -114,19 +130,55 @@ impl Plugin {
         Ok(self.extension::<PluginLatency>()?.get(&self.instance.plugin_handle()) as usize)
     }
 
-    /// What the plugin has asked of its host. This host only keeps count.
+    /// `None` if it has no end.
+    pub fn tail_frames(&mut self) -> Result<Option<usize>> {
+        let tail = self.extension::<PluginTail>()?;
+        let running = self.running.as_mut().context(audio::STOPPED)?;
+        Ok(match tail.get(&running.processor.plugin_handle()) {
+            TailLength::Finite(frames) => Some(frames as usize),
+            TailLength::Infinite => None,
+        })
+    }
+
+    /// CLAP's number for each speaker of the main input.
+    pub fn speakers(&mut self) -> Result<Vec<u8>> {
+        let (surround, mut buffer) = (self.extension::<PluginSurround>()?, [0; 64]);
+        Ok(surround.get_channel_map(&self.instance.plugin_handle(), true, 0, &mut buffer).as_raw().to_vec())
+    }
+
+    /// Says that a bounce begins or ends, if the plugin wants to know.
+    pub fn set_offline(&mut self, is_offline: bool) -> Result<()> {
+        let Ok(render) = self.extension::<PluginRender>() else { return Ok(()) };
+        let mode = if is_offline { RenderMode::Offline } else { RenderMode::Realtime };
+        Ok(render.set(&self.instance.plugin_handle(), mode)?)
+    }
+
+    fn acting_as<T>(&mut self, role: Role, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.requests().set_role(role);
+        let result = work(self);
+        self.requests().set_role(Role::Main);
+        result
+    }
+
+    /// What the plugin has asked of its host. A restart is only counted.
     pub fn requests(&self) -> &Requests {
         self.instance.access_shared_handler(|requests| requests)
     }
 
-    /// Makes the call that a plugin can ask for on the main thread.
-    pub fn serve_main_thread(&mut self) {
-        self.instance.call_on_main_thread_callback();
+    /// One turn of the host's main loop: the callback and the flush, each only if the plugin has asked for it.
+    pub fn serve_main_thread(&mut self) -> Result<()> {
+        if self.requests().wants_callback.swap(false, Relaxed) {
+            self.instance.call_on_main_thread_callback();
+        }
+        if self.requests().wants_flush.swap(false, Relaxed) { self.flush() } else { Ok(()) }
     }
 }
 
 impl Drop for Plugin {
     fn drop(&mut self) {
         self.stop();
+        if let Some(fault) = self.requests().fault.get().filter(|_| !thread::panicking()) {
+            panic!("the plugin broke a rule of CLAP: {fault}");
+        }
     }
 }

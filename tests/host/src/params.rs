@@ -7,7 +7,7 @@ use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_host::events::event_types::{ParamModEvent, ParamValueEvent};
 use clack_host::prelude::*;
 
-use crate::Plugin;
+use crate::{Plugin, Role};
 
 /// A parameter as the plugin describes it. Its values run from zero to `max`.
 #[derive(Clone, Debug)]
@@ -60,11 +60,21 @@ impl Plugin {
         let id = self.find(name)?;
         let value = self.text_to_value(id, text)?;
         self.automate(0, id, value);
+        if self.running.is_none() { self.flush() } else { Ok(()) }
+    }
+
+    /// Trades events with the plugin, with no audio.
+    pub fn flush(&mut self) -> Result<()> {
         let params = self.extension::<PluginParams>()?;
-        if let Some(mut inactive) = self.instance.inactive_plugin_handle() {
-            params.flush(&mut inactive, &self.events.as_input(), &mut OutputEvents::void());
-            self.events.clear();
-        }
+        self.acting_as(if self.running.is_some() { Role::Audio } else { Role::Main }, |host| {
+            let (events, mut replies) = (host.events.as_input(), host.replies.as_output());
+            if let Some(running) = &mut host.running {
+                params.flush_active(&mut running.processor.plugin_handle(), &events, &mut replies);
+            } else if let Some(mut inactive) = host.instance.inactive_plugin_handle() {
+                params.flush(&mut inactive, &events, &mut replies);
+            }
+        });
+        self.events.clear();
         Ok(())
     }
 

@@ -1,5 +1,7 @@
 //! Saving and loading, as a session does.
 
+use std::io::Write;
+
 use anyhow::{Context, Result};
 use clack_extensions::state::PluginState;
 use plimsoll_dynamics::Settings;
@@ -20,8 +22,12 @@ pub fn state_from_json(json: &Value) -> Vec<u8> {
 impl Plugin {
     pub fn save_state(&mut self) -> Result<Vec<u8>> {
         let mut state = Vec::new();
-        self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), &mut state)?;
+        self.save_state_to(&mut state)?;
         Ok(state)
+    }
+
+    pub fn save_state_to(&mut self, stream: &mut impl Write) -> Result<()> {
+        Ok(self.extension::<PluginState>()?.save(&self.instance.plugin_handle(), stream)?)
     }
 
     pub fn load_state(&mut self, mut state: &[u8]) -> Result<()> {

@@ -8,8 +8,12 @@ use std::{env, fs, thread};
 use anyhow::{Context, Result, ensure};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{ConnectionExt, CreateWindowAux, EventMask, ImageFormat, WindowClass};
+use x11rb::protocol::xproto::{
+    AtomEnum, ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, ImageFormat, PropMode,
+    WindowClass,
+};
 use x11rb::rust_connection::RustConnection;
+use x11rb::wrapper::ConnectionExt as _;
 
 const INSIDE: &str = "PLIMSOLL_TEST_DESKTOP";
 /// Far longer than anything takes. It only turns a hang into a failure.
@@ -57,6 +61,8 @@ pub fn on_a_desktop_that_is(lacking: Lacking, test: impl FnOnce(&Desktop) -> Res
     command.arg(env::current_exe()?).args(["--exact", &name, "--nocapture"]);
     let done = command
         .env(INSIDE, "1")
+        // An OpenGL call with no context current then ends the process.
+        .envs([("__GLVND_APP_ERROR_CHECKING", "1"), ("__GLVND_ABORT_ON_APP_ERROR", "1")])
         .env("XDG_CONFIG_HOME", home.path())
         .output()
         .context("xvfb-run is needed")?;
@@ -100,7 +106,8 @@ impl Desktop {
     /// A host's window at the top of the screen, which listens for keys as a host's does.
     pub fn window(&self, left: i16) -> Result<u32> {
         let (id, root) = (self.0.generate_id()?, self.0.setup().roots[0].root);
-        let keys = CreateWindowAux::new().event_mask(EventMask::KEY_PRESS);
+        // With a background, it keeps no picture of an editor that has closed.
+        let keys = CreateWindowAux::new().background_pixel(0).event_mask(EventMask::KEY_PRESS);
         self.0.create_window(
             0,
             id,
@@ -122,10 +129,34 @@ impl Desktop {
         Ok(self.0.destroy_window(window)?.check()?)
     }
 
+    pub fn set_mapped(&self, window: u32, is_mapped: bool) -> Result<()> {
+        Ok(if is_mapped { self.0.map_window(window) } else { self.0.unmap_window(window) }?.check()?)
+    }
+
+    pub fn resize(&self, window: u32, [width, height]: [u32; 2]) -> Result<()> {
+        Ok(self
+            .0
+            .configure_window(window, &ConfigureWindowAux::new().width(width).height(height))?
+            .check()?)
+    }
+
+    fn set_numbers(&self, window: u32, name: &str, numbers: &[u32]) -> Result<()> {
+        let name = self.0.intern_atom(false, name.as_bytes())?.reply()?.atom;
+        Ok(self.0.change_property32(PropMode::REPLACE, window, name, AtomEnum::CARDINAL, numbers)?.check()?)
+    }
+
+    /// As a compositor does it, which leaves the window mapped.
+    pub fn set_minimised(&self, window: u32, is_minimised: bool) -> Result<()> {
+        self.set_numbers(window, "WM_STATE", &[if is_minimised { 3 } else { 1 }, 0])
+    }
+
+    /// Tells programs how much of the screen is theirs, as a window manager does.
+    pub fn set_work_area(&self, [width, height]: [u32; 2]) -> Result<()> {
+        self.set_numbers(self.0.setup().roots[0].root, "_NET_WORKAREA", &[0, 0, width, height])
+    }
+
     /// Tells programs that the screen has this many dots an inch, as a desktop's settings do.
     pub fn set_dpi(&self, dpi: u32) -> Result<()> {
-        use x11rb::protocol::xproto::{AtomEnum, PropMode};
-        use x11rb::wrapper::ConnectionExt;
         let (root, text) = (self.0.setup().roots[0].root, format!("Xft.dpi:\t{dpi}\n"));
         let change = self.0.change_property8(
             PropMode::REPLACE,

@@ -1,16 +1,21 @@
-//! The least of a VST3 host, which can also misbehave.
+//! A small VST3 host, which can also misbehave. A plugin that has broken one of the interfaces' rules makes it
+//! panic when the plugin is dropped.
 //!
 //! Every `unsafe` block calls a live plugin with pointers to values that outlive the call.
 
 #![allow(unsafe_code)]
+#![cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "most tests of the editors need X11"))]
 
-mod objects;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod view;
+mod data;
+mod handler;
+mod rules;
+mod run_loop;
+pub mod view;
 
 use std::ffi::c_void;
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::{mem, ptr};
+use std::{mem, ptr, thread};
 
 use anyhow::{Context, Result, ensure};
 use libloading::Library;
@@ -21,7 +26,11 @@ use vst3::{Class, ComPtr, ComWrapper, Interface};
 
 use crate::heap;
 use crate::support::{Audio, RATE_HZ, library, load, pointers};
-use objects::{Changes, Handler, Stream};
+use data::Changes;
+pub use data::Stream;
+use handler::Handler;
+use rules::Rules;
+use run_loop::{Application, RunLoop};
 
 /// A parameter, a frame and a normalised value.
 pub type Point = (ParamID, int32, f64);
@@ -32,6 +41,8 @@ pub struct Vst3 {
     processor: ComPtr<IAudioProcessor>,
     controller: ComPtr<IEditController>,
     pub handler: ComWrapper<Handler>,
+    application: ComWrapper<Application>,
+    rules: Arc<Rules>,
     /// Last, so that it is unloaded after the plugin has gone.
     _library: Library,
 }
@@ -42,6 +53,11 @@ fn lent<I: Interface>(object: &ComWrapper<impl Class>) -> *mut I {
 
 impl Vst3 {
     pub fn load<E: Processor>() -> Result<Self> {
+        Self::load_in::<E>("Plimsoll host")
+    }
+
+    /// In a host that gives itself this name.
+    pub fn load_in<E: Processor>(name: &'static str) -> Result<Self> {
         // SAFETY: See the module. The library is our own.
         unsafe {
             let library = Library::new(library::<E>())?;
@@ -52,8 +68,10 @@ impl Vst3 {
             factory.createInstance(class.cid.as_ptr(), IComponent_iid.as_ptr(), &mut object);
             let component = ComPtr::<IComponent>::from_raw(object.cast()).context("no component")?;
             let controller = component.cast::<IEditController>().context("no controller")?;
-            let handler = ComWrapper::new(Handler::default());
-            component.initialize(ptr::null_mut());
+            let rules = Rules::new();
+            let application = ComWrapper::new(Application { name, run_loop: RunLoop::new(&rules) });
+            let handler = ComWrapper::new(Handler::new(&rules));
+            component.initialize(lent::<IHostApplication>(&application).cast());
             controller.setComponentHandler(lent(&handler));
             if cfg!(windows) {
                 // There an id starts with three little-endian numbers.
@@ -61,7 +79,16 @@ impl Vst3 {
             }
             let class_id = class.cid.iter().map(|&byte| char::from(byte.to_ne_bytes()[0])).collect();
             let processor = component.cast().context("no processor")?;
-            Ok(Self { class_id, component, processor, controller, handler, _library: library })
+            Ok(Self {
+                class_id,
+                component,
+                processor,
+                controller,
+                handler,
+                application,
+                rules,
+                _library: library,
+            })
         }
     }
 
@@ -74,7 +101,14 @@ impl Vst3 {
         let (plugin, mut clap) = (Self::load::<E>()?, load::<E>()?);
         clap.apply(settings)?;
         ensure!(plugin.load_state(&clap.save_state()?[size_of::<u64>()..]));
-        plugin.arrange(&[channels, key_channels].map(|width| (1 << width) - 1)).context("no such layout")?;
+        ensure!(plugin.arrange(&[channels, key_channels].map(|width| (1 << width) - 1)), "no such layout");
+        plugin.start()?;
+        Ok(plugin)
+    }
+
+    /// Activates the plugin, or does so anew, and reads its latency as a host then does.
+    pub fn start(&self) -> Result<()> {
+        self.stop();
         let mut setup = ProcessSetup {
             processMode: 0,
             symbolicSampleSize: 0,
@@ -82,11 +116,46 @@ impl Vst3 {
             sampleRate: RATE_HZ,
         };
         // SAFETY: See the module.
-        let results =
-            unsafe { [plugin.processor.setupProcessing(&mut setup), plugin.component.setActive(1)] };
+        let results = self
+            .locked(|| unsafe { [self.processor.setupProcessing(&mut setup), self.component.setActive(1)] });
         ensure!(results == [kResultOk; 2]);
-        plugin.reset();
-        Ok(plugin)
+        self.latency_frames();
+        self.reset();
+        Ok(())
+    }
+
+    pub fn stop(&self) {
+        // SAFETY: See the module.
+        self.locked(|| unsafe { [self.processor.setProcessing(0), self.component.setActive(0)] });
+    }
+
+    fn locked<T>(&self, call: impl FnOnce() -> T) -> T {
+        self.rules.is_locked.store(true, Relaxed);
+        let result = call();
+        self.rules.is_locked.store(false, Relaxed);
+        result
+    }
+
+    /// One turn of the host's main loop, with no editor open.
+    pub fn serve(&self) {
+        self.application.run_loop.turn();
+    }
+
+    pub fn activate_key(&self, on: bool) {
+        let (audio, input) = (MediaTypes_::kAudio as _, BusDirections_::kInput as _);
+        // SAFETY: See the module.
+        assert_eq!(unsafe { self.component.activateBus(audio, input, 1, on.into()) }, kResultOk);
+    }
+
+    /// Tells the controller of a value, as a host does when the user moves its own knob.
+    pub fn set(&self, id: ParamID, normalized: f64) {
+        // SAFETY: See the module.
+        assert_eq!(unsafe { self.controller.setParamNormalized(id, normalized) }, kResultOk);
+    }
+
+    pub fn get(&self, id: ParamID) -> f64 {
+        // SAFETY: See the module.
+        unsafe { self.controller.getParamNormalized(id) }
     }
 
     pub fn reset(&self) {
@@ -94,8 +163,8 @@ impl Vst3 {
         assert_eq!(unsafe { [0, 1].map(|on| self.processor.setProcessing(on)) }, [kResultOk; 2]);
     }
 
-    /// Asks for these inputs and an output like the first, and returns the inputs that the plugin settles on.
-    pub fn arrange(&self, inputs: &[SpeakerArrangement]) -> Option<[SpeakerArrangement; 2]> {
+    /// Asks for these inputs and an output like the first, and says whether the plugin agreed.
+    pub fn arrange(&self, inputs: &[SpeakerArrangement]) -> bool {
         let (mut inputs, mut output) = (inputs.to_vec(), inputs[0]);
         // SAFETY: See the module.
         unsafe {
@@ -113,7 +182,9 @@ impl Vst3 {
                 assert_eq!(info.channelCount as u32, speakers.count_ones());
                 speakers
             };
-            (result == kResultOk).then(|| [0, 1].map(settled))
+            let is_as_asked = inputs.iter().zip(0..).all(|(&asked, index)| settled(index) == asked);
+            self.rules.require(result != kResultOk || is_as_asked, "it agreed to speakers, and took others");
+            result == kResultOk
         }
     }
 
@@ -134,20 +205,32 @@ impl Vst3 {
         unsafe { self.processor.getLatencySamples() as usize }
     }
 
-    pub fn latency_announcements(&self) -> usize {
-        self.handler.latency_announcements.load(Relaxed)
+    pub fn tail_frames(&self) -> usize {
+        // SAFETY: See the module.
+        unsafe { self.processor.getTailSamples() as usize }
+    }
+
+    pub fn latency_changes(&self) -> usize {
+        self.handler.latency_changes.load(Relaxed)
     }
 
     pub fn load_state(&self, state: &[u8]) -> bool {
         // SAFETY: See the module.
-        unsafe { self.component.setState(lent(&ComWrapper::new(Stream::of(state)))) == kResultOk }
+        self.locked(|| unsafe {
+            self.component.setState(lent(&ComWrapper::new(Stream::of(state)))) == kResultOk
+        })
     }
 
     pub fn save_state(&self) -> Vec<u8> {
-        let stream = ComWrapper::new(Stream::of(&[]));
+        self.save_state_to(Stream::of(&[])).expect("the state is saved")
+    }
+
+    /// Gives what was written, if the plugin says that it saved.
+    pub fn save_state_to(&self, stream: Stream) -> Option<Vec<u8>> {
+        let stream = ComWrapper::new(stream);
         // SAFETY: See the module.
-        assert_eq!(unsafe { self.component.getState(lent(&stream)) }, kResultOk);
-        stream.bytes()
+        (self.locked(|| unsafe { self.component.getState(lent(&stream)) }) == kResultOk)
+            .then(|| stream.bytes())
     }
 
     /// A whole clip in one call. With no key, the host lists no bus for it.
@@ -160,8 +243,7 @@ impl Vst3 {
         output
     }
 
-    /// One call, in which the host owns up to `listed` of the inputs. Unless it has a new latency to
-    /// announce, the plugin must not allocate.
+    /// One call, in which the host owns up to `listed` of the inputs. The plugin must not allocate.
     ///
     /// # Safety
     /// Each channel is null or holds `frames` samples.
@@ -192,22 +274,22 @@ impl Vst3 {
                 inputParameterChanges: lent(&changes),
                 ..mem::zeroed()
             };
-            let latency = self.latency_frames();
-            let (result, calls) = heap::calls_in(|| self.processor.process(&mut call));
-            assert_eq!(result, kResultOk);
-            assert!(calls == 0 || latency != self.latency_frames(), "the audio thread allocates");
+            assert_eq!(self.locked(|| heap::untouched(|| self.processor.process(&mut call))), kResultOk);
         }
-        assert!(output.numChannels == 0 || output.silenceFlags == 0, "the output is left marked as silent");
+        let is_empty = frames == 0 || output.numChannels == 0;
+        assert!(is_empty || output.silenceFlags == 0, "the output is left marked as silent");
     }
 }
 
 impl Drop for Vst3 {
     fn drop(&mut self) {
+        self.stop();
         // SAFETY: See the module.
-        unsafe {
-            self.processor.setProcessing(0);
-            self.component.setActive(0);
-            self.component.terminate();
+        unsafe { self.component.terminate() };
+        self.application.run_loop.require_empty();
+        self.rules.require(self.handler.held.lock().unwrap().is_empty(), "it left a gesture open");
+        if let Some(fault) = self.rules.fault.get().filter(|_| !thread::panicking()) {
+            panic!("the plugin broke a rule of VST3: {fault}");
         }
     }
 }

@@ -9,6 +9,7 @@ mod notices;
 mod preset_dialogs;
 mod preset_list;
 mod presets;
+mod resize;
 
 pub use file_chooser::{Choice, FileChooser};
 pub use footer::footer;

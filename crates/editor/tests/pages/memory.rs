@@ -70,6 +70,7 @@ fn factory_presets_load<P: HasEditor>() {
             Call::Begin(id) => held.push(id),
             Call::Set(id, _) => assert!(held.contains(&id), "{id} was set outside a gesture"),
             Call::End(id) => held.retain(|other| *other != id),
+            Call::MarkDirty => {}
         }
     }
     assert_eq!(held, [""; 0]);

@@ -60,7 +60,7 @@ fn a_stroke_draws_every_point_that_it_passes_and_is_undone_whole() {
         outputs_db.iter().all(|db| (db - outputs_db[0]).abs() < 0.11),
         "a level stroke gave {outputs_db:?}"
     );
-    assert!(user.take_calls().contains(&Call::Begin("limiter-lookahead")), "the host hears of the change");
+    assert!(user.take_calls().contains(&Call::MarkDirty), "the host hears of the change");
     user.click("Undo");
     assert!(user.settings().table().iter().all(|&db| db == 0.0));
 }

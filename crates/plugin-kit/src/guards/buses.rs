@@ -7,8 +7,33 @@ use plimsoll_dynamics::Processor;
 
 use crate::audio::Audio;
 
+/// The widths that the main bus may have.
+pub const WIDTHS: [usize; 4] = [1, 2, 6, 8];
 /// How many frames at a time go through the stack when the host's buffers cannot be used where they lie.
 const STAGED_FRAMES: usize = 128;
+
+/// The plugin's buses, which CLAP calls ports.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bus {
+    Input,
+    Key,
+    Output,
+}
+
+impl Bus {
+    /// The inputs or the outputs, in the order that hosts number them.
+    pub fn all(is_input: bool) -> &'static [Self] {
+        if is_input { &[Self::Input, Self::Key] } else { &[Self::Output] }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "Input",
+            Self::Key => "Sidechain",
+            Self::Output => "Output",
+        }
+    }
+}
 
 /// A host's list as a slice. A null list is empty.
 ///
@@ -38,20 +63,20 @@ fn padded<const N: usize>(bus: &[*mut f32]) -> [*mut f32; N] {
 }
 
 impl Buses<'_> {
-    /// Takes up any changed controls, and renders `frames` of the call.
+    /// Renders `frames` of the call, with the settings that have been asked for so far.
     ///
     /// # Safety
     /// Every channel that is not null holds at least `frames.end` samples, which nothing else uses
     /// meanwhile. Two channels are the same or do not overlap.
     #[inline]
     pub unsafe fn render<E: Processor>(&self, audio: &mut Audio<E>, frames: Range<usize>) {
-        audio.follow_controls();
+        audio.update_engine();
         if frames.is_empty() || self.output.is_empty() {
             return;
         }
         // SAFETY: The caller's promise.
         unsafe {
-            match audio.channels {
+            match audio.setup.channels {
                 2 => self.render_width::<2, E>(audio, frames),
                 1 => self.render_width::<1, E>(audio, frames),
                 6 => self.render_width::<6, E>(audio, frames),
@@ -64,7 +89,7 @@ impl Buses<'_> {
         let (input, key, output) = (padded::<N>(self.input), padded::<N>(self.key), padded::<N>(self.output));
         let key_width = key.iter().take_while(|channel| !channel.is_null()).count();
         // The outputs may be written where they lie if each is its own input and nothing else, or if none is.
-        let (is_in_place, mut is_direct) = (input[0] == output[0], true);
+        let (is_in_place, mut is_direct) = (input[0] == output[0], self.key.len() <= N);
         for (channel, &to) in output.iter().enumerate() {
             is_direct &= !to.is_null() & !input[channel].is_null() & ((input[channel] == to) == is_in_place);
             for other in 0..N {
@@ -74,7 +99,7 @@ impl Buses<'_> {
         }
         if !is_direct {
             // SAFETY: The caller's promise.
-            return unsafe { render_staged(audio, [input, key, output], key_width, frames) };
+            return unsafe { render_staged(audio, input, self.key, output, frames) };
         }
         let (start, length) = (frames.start, frames.len());
         let (mut inputs, mut keys): ([&[f32]; N], [&[f32]; N]) = ([&[]; N], [&[]; N]);
@@ -99,15 +124,18 @@ impl Buses<'_> {
     }
 }
 
-/// Reads all of a stretch before it writes any. A missing input is silence.
+/// Reads all of a stretch before it writes any. A missing input is silence. A key that is wider than the
+/// main bus is mixed down to its width, so a mono track hears the mean of a stereo key.
 #[cold]
 #[inline(never)]
 unsafe fn render_staged<const N: usize, E: Processor>(
     audio: &mut Audio<E>,
-    [input, key, output]: [[*mut f32; N]; 3],
-    key_width: usize,
+    input: [*mut f32; N],
+    key: &[*mut f32],
+    output: [*mut f32; N],
     frames: Range<usize>,
 ) {
+    let key = &key[..key.iter().take_while(|channel| !channel.is_null()).count()];
     for start in frames.clone().step_by(STAGED_FRAMES) {
         let length = STAGED_FRAMES.min(frames.end - start);
         let staged = |channel: *mut f32| {
@@ -118,9 +146,17 @@ unsafe fn render_staged<const N: usize, E: Processor>(
             }
             samples
         };
-        let (mut main, key) = (input.map(staged), key.map(staged));
-        let key = key.each_ref().map(|samples| &samples[..length]);
-        audio.process(&mut main.each_mut().map(|samples| &mut samples[..length]), &key[..key_width]);
+        let mixed_down = |first: usize| {
+            let (mut mean, channels) = ([0.0; STAGED_FRAMES], key.iter().skip(first).step_by(N));
+            let weight = 1.0 / channels.len() as f32;
+            for samples in channels.copied().map(staged) {
+                mean.iter_mut().zip(samples).for_each(|(mean, sample)| *mean += weight * sample);
+            }
+            mean
+        };
+        let (mut main, keys) = (input.map(staged), std::array::from_fn::<_, N, _>(mixed_down));
+        let keys = keys.each_ref().map(|samples| &samples[..length]);
+        audio.process(&mut main.each_mut().map(|samples| &mut samples[..length]), &keys[..key.len().min(N)]);
         for (samples, channel) in main.iter().zip(output).filter(|(_, channel)| !channel.is_null()) {
             // SAFETY: As above.
             unsafe { ptr::copy_nonoverlapping(samples.as_ptr(), channel.add(start), length) };

@@ -1,35 +1,23 @@
-//! What stands between a host and nice-plug 0.4.2, and all of the plugins' `unsafe`.
+//! Where hosts and systems call in, and are called. The plugins' `unsafe` is here, and each module turns
+//! pointers into plain values for the safe code around it.
 //!
-//! The framework serves parameters, state, layouts and the editor. The guards take the audio call from it,
-//! and mend the few other calls that need it. Each row has a test in `tests/hosted`.
-//!
-//! | The framework | The guard |
+//! | Module | Holds |
 //! |---|---|
-//! | Copies from the null channels of a VST3 bus that is switched off | Takes such a bus as absent |
-//! | Reads past the host's list of buses when there is no key bus | Reads only what is listed |
-//! | Allocates for a buffer over the declared length, or over 1024 VST3 events | Stores neither |
-//! | Writes past the buffer for a late CLAP event | Applies it at the buffer's end |
-//! | Announces a CLAP latency outside `activate` | Asks for a restart, and announces it there |
-//! | Aborts the host if a VST3 is released just after its latency changes | Waits for the announcement |
-//! | Answers a VST3 host's mono key with a stereo one | Reports the arrangement that was asked for |
-//! | Panics when asked for the parameter after the last | Refuses |
-//! | Lets the audio thread see half of a state, and loads any number from it | See `state` |
-//! | Leaves a closed editor's thread running, which crashes a host that then exits | Waits for it to end |
-//! | Takes a mutex and copies the key for every buffer | Does neither |
+//! | `clap`, `vst3` | The two formats' interfaces. nice-plug answers for the plugin's and the parameters' descriptions. |
+//! | `buses` | A host's audio buffers, in either format |
+//! | `opengl` | The drawing of a frame |
+//! | `platform` | What the window library does not offer, in one file for each system |
 //!
-//! Nor does it flush denormals. The engine does that itself, for the command too, so the guards leave
-//! the processor's mode as the host set it.
+//! Nothing here flushes denormals. The engine does that itself, for the command too, so the processor's mode
+//! stays as the host set it.
 
 #![allow(unsafe_code)]
 
 mod buses;
 pub mod clap;
-pub(crate) mod keys;
-mod params;
-pub(crate) mod threads;
+pub(crate) mod opengl;
+pub(crate) mod platform;
 pub mod vst3;
-mod vst3_factory;
-mod vst3_process;
 
 /// Exports a [`Product`](crate::Product) from this library, as both CLAP and VST3.
 #[macro_export]

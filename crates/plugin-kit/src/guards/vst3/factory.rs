@@ -1,32 +1,33 @@
-//! The VST3 factory, which makes guards where the framework's would make bare wrappers.
+//! What a host finds when it loads the library.
 
 use std::ffi::c_void;
 use std::marker::PhantomData;
 use std::ptr;
+use std::sync::Mutex;
 
 use nice_plug::wrapper::vst3::PluginInfo;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 
-use super::vst3::Guard;
-use crate::Product;
-use crate::plugin::Plimsoll;
+use super::plugin::Plugin;
+use super::{answer, retained};
+use crate::descriptor::Descriptor;
+use crate::guards::platform;
+use crate::{Product, locked};
 
-struct Factory<P>(PluginInfo, PhantomData<P>);
-
-pub fn factory<P: Product>() -> *mut c_void {
-    let factory = ComWrapper::new(Factory::<P>(PluginInfo::for_plugin::<Plimsoll<P>>(), PhantomData));
-    factory.to_com_ptr::<IPluginFactory>().map_or(ptr::null_mut(), ComPtr::into_raw).cast()
+struct Factory<P> {
+    info: PluginInfo,
+    /// On Linux it may offer the host's run loop.
+    host_context: Mutex<Option<ComPtr<FUnknown>>>,
+    product: PhantomData<P>,
 }
 
-/// Answers a question about the class at `index`, of which there is one.
-unsafe fn answer<T>(index: int32, place: *mut T, value: T) -> tresult {
-    if index != 0 || place.is_null() {
-        return kInvalidArgument;
-    }
-    // SAFETY: The host gave this place for the answer.
-    unsafe { place.write(value) };
-    kResultOk
+pub fn factory<P: Product>() -> *mut c_void {
+    platform::keep_loaded();
+    let info = PluginInfo::for_plugin::<Descriptor<P>>();
+    let factory =
+        ComWrapper::new(Factory::<P> { info, host_context: Mutex::new(None), product: PhantomData });
+    factory.to_com_ptr::<IPluginFactory>().map_or(ptr::null_mut(), ComPtr::into_raw).cast()
 }
 
 impl<P: Product> Class for Factory<P> {
@@ -36,7 +37,7 @@ impl<P: Product> Class for Factory<P> {
 impl<P: Product> IPluginFactoryTrait for Factory<P> {
     unsafe fn getFactoryInfo(&self, info: *mut PFactoryInfo) -> tresult {
         // SAFETY: The host's pointer, passed on.
-        unsafe { answer(0, info, self.0.create_factory_info()) }
+        unsafe { answer(info, Some(self.info.create_factory_info())) }
     }
 
     unsafe fn countClasses(&self) -> int32 {
@@ -45,7 +46,7 @@ impl<P: Product> IPluginFactoryTrait for Factory<P> {
 
     unsafe fn getClassInfo(&self, index: int32, info: *mut PClassInfo) -> tresult {
         // SAFETY: The host's pointer, passed on.
-        unsafe { answer(index, info, self.0.create_class_info()) }
+        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info())) }
     }
 
     unsafe fn createInstance(
@@ -54,16 +55,16 @@ impl<P: Product> IPluginFactoryTrait for Factory<P> {
         interface: FIDString,
         object: *mut *mut c_void,
     ) -> tresult {
-        // SAFETY: Both ids are 16 bytes long, and the guard is alive while it is queried.
+        // SAFETY: Both ids are 16 bytes long, and the plugin is alive while it is queried.
         unsafe {
-            if class.cast::<[u8; 16]>().as_ref() != Some(self.0.cid)
+            if class.cast::<[u8; 16]>().as_ref() != Some(self.info.cid)
                 || interface.is_null()
                 || object.is_null()
             {
                 return kInvalidArgument;
             }
-            let guard = ComWrapper::new(Guard::<P>::new());
-            let Some(unknown) = guard.as_com_ref::<FUnknown>() else { return kNoInterface };
+            let plugin = ComWrapper::new(Plugin::<P>::new(locked(&self.host_context).clone()));
+            let Some(unknown) = plugin.as_com_ref::<FUnknown>() else { return kNoInterface };
             ((*(*unknown.as_ptr()).vtbl).queryInterface)(unknown.as_ptr(), interface.cast(), object)
         }
     }
@@ -72,17 +73,19 @@ impl<P: Product> IPluginFactoryTrait for Factory<P> {
 impl<P: Product> IPluginFactory2Trait for Factory<P> {
     unsafe fn getClassInfo2(&self, index: int32, info: *mut PClassInfo2) -> tresult {
         // SAFETY: The host's pointer, passed on.
-        unsafe { answer(index, info, self.0.create_class_info_2()) }
+        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info_2())) }
     }
 }
 
 impl<P: Product> IPluginFactory3Trait for Factory<P> {
     unsafe fn getClassInfoUnicode(&self, index: int32, info: *mut PClassInfoW) -> tresult {
         // SAFETY: The host's pointer, passed on.
-        unsafe { answer(index, info, self.0.create_class_info_unicode()) }
+        unsafe { answer(info, (index == 0).then(|| self.info.create_class_info_unicode())) }
     }
 
-    unsafe fn setHostContext(&self, _: *mut FUnknown) -> tresult {
+    unsafe fn setHostContext(&self, context: *mut FUnknown) -> tresult {
+        // SAFETY: See the folder.
+        *locked(&self.host_context) = unsafe { retained(context) };
         kResultOk
     }
 }

@@ -1,17 +1,12 @@
-//! The objects that a VST3 host lends to a plugin.
+//! The streams and the automation that a VST3 host lends to a plugin.
 //!
 //! Every `unsafe` block uses a pointer that the plugin gave for the purpose.
 
 use std::cell::RefCell;
 use std::ffi::c_void;
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
-use std::sync::Mutex;
-use std::sync::atomic::AtomicUsize;
-use std::sync::atomic::Ordering::Relaxed;
-use std::thread::{self, ThreadId};
 use std::{ptr, slice};
 
-use plimsoll_host::Edit;
 use vst3::Steinberg::Vst::*;
 use vst3::Steinberg::*;
 use vst3::{Class, ComWrapper};
@@ -27,15 +22,27 @@ unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
     kResultOk
 }
 
-pub struct Stream(RefCell<Cursor<Vec<u8>>>);
+/// It moves only a few bytes in each call, as a stream may.
+pub struct Stream {
+    cursor: RefCell<Cursor<Vec<u8>>>,
+    room_bytes: usize,
+    /// What a write answers once there is no more room.
+    when_full: tresult,
+}
+
+const BYTES_PER_CALL: usize = 1000;
 
 impl Stream {
     pub fn of(bytes: &[u8]) -> Self {
-        Self(Cursor::new(bytes.to_vec()).into())
+        Self { cursor: Cursor::new(bytes.to_vec()).into(), room_bytes: usize::MAX, when_full: kResultOk }
+    }
+
+    pub fn with_room(room_bytes: usize, when_full: tresult) -> Self {
+        Self { cursor: RefCell::default(), room_bytes, when_full }
     }
 
     pub fn bytes(&self) -> Vec<u8> {
-        self.0.borrow().get_ref().clone()
+        self.cursor.borrow().get_ref().clone()
     }
 }
 
@@ -47,70 +54,33 @@ impl IBStreamTrait for Stream {
     unsafe fn read(&self, buffer: *mut c_void, wanted: int32, count: *mut int32) -> tresult {
         // SAFETY: See the module.
         unsafe {
-            let read = self.0.borrow_mut().read(slice::from_raw_parts_mut(buffer.cast(), wanted as usize));
+            let buffer = slice::from_raw_parts_mut(buffer.cast(), BYTES_PER_CALL.min(wanted as usize));
+            let read = self.cursor.borrow_mut().read(buffer);
             answer(count, read.ok().map(|bytes| bytes as int32))
         }
     }
 
     unsafe fn write(&self, buffer: *mut c_void, given: int32, count: *mut int32) -> tresult {
+        let mut cursor = self.cursor.borrow_mut();
+        let length = BYTES_PER_CALL.min(given as usize).min(self.room_bytes - cursor.position() as usize);
         // SAFETY: See the module.
-        unsafe {
-            let written = self.0.borrow_mut().write_all(slice::from_raw_parts(buffer.cast(), given as usize));
-            answer(count, written.ok().map(|()| given))
-        }
+        let result = unsafe {
+            let written = cursor.write(slice::from_raw_parts(buffer.cast(), length));
+            answer(count, written.ok().map(|bytes| bytes as int32))
+        };
+        if length == 0 { self.when_full } else { result }
     }
 
     unsafe fn seek(&self, offset: int64, mode: int32, position: *mut int64) -> tresult {
         let to =
             [SeekFrom::Start(offset as u64), SeekFrom::Current(offset), SeekFrom::End(offset)][mode as usize];
         // SAFETY: See the module.
-        unsafe { answer(position, self.0.borrow_mut().seek(to).ok().map(|at| at as int64)) }
+        unsafe { answer(position, self.cursor.borrow_mut().seek(to).ok().map(|at| at as int64)) }
     }
 
     unsafe fn tell(&self, position: *mut int64) -> tresult {
         // SAFETY: See the module.
-        unsafe { answer(position, Some(self.0.borrow().position() as int64)) }
-    }
-}
-
-#[derive(Default)]
-pub struct Handler {
-    pub latency_announcements: AtomicUsize,
-    /// While this is locked, the host is too busy to answer.
-    pub busy: Mutex<()>,
-    /// Each with the thread that it came on.
-    pub edits: Mutex<Vec<(ParamID, Edit, ThreadId)>>,
-}
-
-impl Handler {
-    fn note(&self, id: ParamID, edit: Edit) -> tresult {
-        self.edits.lock().unwrap().push((id, edit, thread::current().id()));
-        kResultOk
-    }
-}
-
-impl Class for Handler {
-    type Interfaces = (IComponentHandler,);
-}
-
-impl IComponentHandlerTrait for Handler {
-    unsafe fn beginEdit(&self, id: ParamID) -> tresult {
-        self.note(id, Edit::Begin)
-    }
-
-    unsafe fn performEdit(&self, id: ParamID, value: ParamValue) -> tresult {
-        self.note(id, Edit::Set(value))
-    }
-
-    unsafe fn endEdit(&self, id: ParamID) -> tresult {
-        self.note(id, Edit::End)
-    }
-
-    unsafe fn restartComponent(&self, flags: int32) -> tresult {
-        drop(self.busy.lock());
-        self.latency_announcements
-            .fetch_add(usize::from(flags & RestartFlags_::kLatencyChanged != 0), Relaxed);
-        kResultOk
+        unsafe { answer(position, Some(self.cursor.borrow().position() as int64)) }
     }
 }
 

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 /// A thread that is stuck in a driver must not hang the host.
-const PATIENCE: Duration = Duration::from_secs(10);
+const TIMEOUT: Duration = Duration::from_secs(10);
 
 /// A thread's folder in `/proc`, which lasts until the last of its destructors has run.
 #[derive(Default)]
@@ -21,17 +21,17 @@ fn own_folder() -> Option<PathBuf> {
 
 impl WindowThread {
     /// Call it on the window's thread.
-    pub fn note(&self) {
+    pub fn register(&self) {
         own_folder().map(|folder| self.0.set(folder));
     }
 
     /// Call it once the window has been dropped.
-    pub fn wait(&self) {
+    pub fn join(&self) {
         let Some(folder) = self.0.get().filter(|&folder| Some(folder) != own_folder().as_ref()) else {
             return;
         };
         let started = Instant::now();
-        while folder.exists() && started.elapsed() < PATIENCE {
+        while folder.exists() && started.elapsed() < TIMEOUT {
             thread::sleep(Duration::from_millis(1));
         }
     }

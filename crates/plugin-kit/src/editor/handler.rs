@@ -1,0 +1,253 @@
+//! When a frame is drawn. One timer decides: a window that can be seen draws if anything has changed, and one
+//! that cannot does nothing. No frame depends on an earlier request having been answered.
+
+use std::cell::{Cell, RefCell};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use baseview::{
+    DamageArea, Event, EventStatus, HandlerError, MouseEvent, TimerHandle, WindowContext, WindowHandler,
+    WindowSize,
+};
+use plimsoll_editor::egui::{self, Pos2, RawInput, Rect, Ui, Vec2, ViewportCommand, ViewportId, vec2};
+use plimsoll_editor::{Editor, HasEditor, Window};
+
+use super::geometry::Geometry;
+use super::input::Input;
+use super::link::Link;
+use crate::guards::opengl::Renderer;
+use crate::guards::platform::{self, NativeWindow, Placement};
+use crate::instance::Instance;
+use crate::{catch_panic, locked};
+
+const TICK: Duration = Duration::from_millis(15);
+/// How often a window that has nothing to draw asks whether it can be seen.
+const TICKS_BETWEEN_CHECKS: u32 = 16;
+
+pub struct Handler<E: HasEditor> {
+    instance: Arc<Instance<E>>,
+    geometry: Arc<Mutex<Geometry>>,
+    context: egui::Context,
+    /// Borrowed for a whole frame, so that the system cannot start one frame inside another.
+    renderer: RefCell<Renderer>,
+    input: RefCell<Input>,
+    native: NativeWindow,
+    window: WindowContext,
+    _timer: TimerHandle,
+    opened: Instant,
+    ticks_until_check: Cell<u32>,
+    /// `None` while the window cannot be seen.
+    placement: Cell<Option<Placement>>,
+    next_frame: Cell<Option<Instant>>,
+    drawn_revision: Cell<u32>,
+    takes_keys: Cell<bool>,
+}
+
+impl<E: HasEditor> Handler<E> {
+    pub fn new(
+        window: WindowContext,
+        instance: Arc<Instance<E>>,
+        geometry: Arc<Mutex<Geometry>>,
+    ) -> Result<Self, HandlerError> {
+        let context = egui::Context::default();
+        plimsoll_editor::install_theme(&context);
+        let native = NativeWindow::new(&window).map_err(HandlerError::from_boxed)?;
+        native.take_keys(false);
+        Ok(Self {
+            instance,
+            geometry,
+            context,
+            renderer: RefCell::new(Renderer::new(&window).map_err(HandlerError::from_boxed)?),
+            input: RefCell::default(),
+            native,
+            _timer: window.create_timer(TICK)?,
+            window,
+            opened: Instant::now(),
+            ticks_until_check: Cell::new(0),
+            placement: Cell::new(None),
+            next_frame: Cell::new(None),
+            drawn_revision: Cell::new(0),
+            takes_keys: Cell::new(false),
+        })
+    }
+
+    fn request_frame(&self) {
+        self.next_frame.set(Some(Instant::now()));
+    }
+
+    fn needs_frame(&self) -> bool {
+        self.placement.get().is_some()
+            && (self.next_frame.get().is_some_and(|due| due <= Instant::now())
+                || self.instance.needs_repaint.load(Relaxed)
+                || self.instance.controls.revision() != self.drawn_revision.get())
+    }
+
+    fn saved(&self) -> Window {
+        Window::from_saved(&self.instance.controls.editor_state())
+    }
+
+    /// Asks the system whether the window can be seen, how much of it, and on which screen.
+    fn check_placement(&self) {
+        self.ticks_until_check.set(TICKS_BETWEEN_CHECKS);
+        let is_shown = locked(&self.geometry).is_shown;
+        let placement = if is_shown { self.native.placement() } else { None };
+        if self.placement.replace(placement) == placement {
+            return;
+        }
+        let Some(placement) = placement else { return self.suspend() };
+        self.request_frame();
+        let (saved, mut geometry) = (self.saved(), locked(&self.geometry));
+        let scale = geometry.scale();
+        geometry.screen = placement.screen.or(geometry.screen);
+        if geometry.scale() != scale {
+            geometry.requested_size = Some(geometry.preferred_size(saved));
+            drop(geometry);
+            self.instance.requests.wake_host();
+        }
+    }
+
+    /// Ends any gesture, and stops the audio thread's work for the displays.
+    fn suspend(&self) {
+        if let Ok(mut editor) = self.instance.editor.try_lock() {
+            editor.iter_mut().for_each(Editor::close);
+        }
+    }
+
+    fn show_page(&self, ui: &mut Ui) {
+        let Instance { controls, requests, feed, editor, .. } = &*self.instance;
+        let Ok(mut editor) = editor.try_lock() else { return ui.ctx().request_repaint() };
+        let new =
+            || Editor::new(Link { controls: controls.clone(), requests: requests.clone() }, feed.clone());
+        // After a fault in a page, the next frame starts a new one.
+        if catch_panic(|| editor.get_or_insert_with(new).show(ui)).is_none() {
+            editor.take().iter_mut().for_each(Editor::close);
+        }
+    }
+
+    /// Sets the zoom at which the whole page fits in what can be seen of the window. Gives the page's size.
+    fn fit_page(&self, size: WindowSize, placement: Placement) -> Vec2 {
+        let own = size.to_native_size::<f32>();
+        let seen = vec2(own.width, own.height).min(placement.parent_size.unwrap_or(Vec2::INFINITY));
+        let (saved, mut geometry) = (self.saved(), locked(&self.geometry));
+        let zoom = saved.zoom_to_fit(seen / geometry.scale());
+        self.context.options_mut(|options| options.zoom_factor = zoom);
+        geometry.units_per_point = zoom * geometry.scale();
+        seen / geometry.units_per_point
+    }
+
+    fn draw_frame(&self) {
+        let (Some(placement), Ok(mut renderer)) = (self.placement.get(), self.renderer.try_borrow_mut())
+        else {
+            return;
+        };
+        self.next_frame.set(None);
+        self.instance.needs_repaint.store(false, Relaxed);
+        self.drawn_revision.set(self.instance.controls.revision());
+
+        let size = self.window.size();
+        let page_size = self.fit_page(size, placement);
+        let pixels_per_unit = size.physical.width as f32 / size.to_native_size::<f32>().width;
+        let scale = locked(&self.geometry).scale() * pixels_per_unit;
+        let mut input = RawInput {
+            screen_rect: Some(Rect::from_min_size(Pos2::ZERO, page_size)),
+            max_texture_side: Some(renderer.max_texture_side()),
+            time: Some(self.opened.elapsed().as_secs_f64()),
+            events: self.input.borrow_mut().take_events(scale * self.context.zoom_factor()),
+            ..Default::default()
+        };
+        input.viewports.entry(ViewportId::ROOT).or_default().native_pixels_per_point = Some(scale);
+        let output = self.context.run_ui(input, |ui| self.show_page(ui));
+
+        if let Some(viewport) = output.viewport_output.get(&ViewportId::ROOT) {
+            self.next_frame.set(self.next_frame.get().or(Instant::now().checked_add(viewport.repaint_delay)));
+            viewport.commands.iter().for_each(|command| self.obey(command));
+        }
+        let cursor = self.input.borrow_mut().follow(&output.platform_output);
+        if let Some(cursor) = cursor {
+            // A pointer of the wrong shape is no reason to stop.
+            let _ = self.window.set_mouse_cursor(cursor);
+        }
+        let wants_keys = plimsoll_editor::wants_keys(&self.context);
+        if self.takes_keys.replace(wants_keys) != wants_keys {
+            self.native.take_keys(wants_keys);
+        }
+        let primitives = self.context.tessellate(output.shapes, output.pixels_per_point);
+        let pixels = [size.physical.width, size.physical.height];
+        if renderer.paint(pixels, output.pixels_per_point, &primitives, output.textures_delta).is_err() {
+            self.request_frame();
+        }
+    }
+
+    fn obey(&self, command: &ViewportCommand) {
+        if let ViewportCommand::InnerSize(points) = *command {
+            let mut geometry = locked(&self.geometry);
+            geometry.requested_size = Some(geometry.on_screen(points * geometry.units_per_point));
+            drop(geometry);
+            self.instance.requests.wake_host();
+        }
+    }
+
+    fn tick(&self) {
+        self.ticks_until_check.update(|ticks| ticks.saturating_sub(1));
+        if self.needs_frame() || self.ticks_until_check.get() == 0 {
+            self.check_placement();
+        }
+        match (self.needs_frame(), platform::DRAWS_FROM_TIMER) {
+            (true, true) => self.draw_frame(),
+            (true, false) => self.window.request_redraw(),
+            (false, _) => {}
+        }
+    }
+}
+
+impl<E: HasEditor> WindowHandler for Handler<E> {
+    fn on_timer(&self, _: &TimerHandle) {
+        catch_panic(|| self.tick());
+    }
+
+    fn draw(&self) -> Result<(), HandlerError> {
+        if !platform::DRAWS_FROM_TIMER {
+            catch_panic(|| {
+                self.check_placement();
+                self.draw_frame();
+            });
+        }
+        Ok(())
+    }
+
+    fn damage(&self, _: DamageArea) {
+        self.ticks_until_check.set(0);
+        self.request_frame();
+    }
+
+    fn resized(&self, _: WindowSize) -> Result<(), HandlerError> {
+        self.request_frame();
+        Ok(())
+    }
+
+    fn on_event(&self, event: Event) -> EventStatus {
+        let is_used = match event {
+            Event::Keyboard(_) => self.takes_keys.get(),
+            // The user may have been to another window since the field was opened.
+            Event::Mouse(MouseEvent::ButtonPressed { .. }) if self.takes_keys.get() => {
+                self.native.take_keys(true);
+                true
+            }
+            Event::Mouse(_) => true,
+            _ => false,
+        };
+        if !is_used {
+            return EventStatus::Ignored;
+        }
+        catch_panic(|| self.input.borrow_mut().push(&event));
+        self.request_frame();
+        EventStatus::Captured
+    }
+}
+
+impl<E: HasEditor> Drop for Handler<E> {
+    fn drop(&mut self) {
+        catch_panic(|| self.suspend());
+    }
+}

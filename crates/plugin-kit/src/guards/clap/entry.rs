@@ -1,0 +1,75 @@
+//! What a host finds when it loads the library.
+
+use std::ffi::{c_char, c_void};
+use std::ptr;
+use std::sync::OnceLock;
+
+pub use clap_sys::entry::clap_plugin_entry as Entry;
+use clap_sys::factory::plugin_factory::{CLAP_PLUGIN_FACTORY_ID, clap_plugin_factory};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+use clap_sys::version::CLAP_VERSION;
+use nice_plug::wrapper::clap::PluginDescriptor;
+
+use super::is;
+use super::plugin::Plugin;
+use crate::Product;
+use crate::descriptor::Descriptor;
+use crate::guards::platform;
+
+pub const fn entry<P: Product>() -> Entry {
+    extern "C" fn init(_: *const c_char) -> bool {
+        platform::keep_loaded();
+        true
+    }
+    extern "C" fn deinit() {}
+    Entry {
+        clap_version: CLAP_VERSION,
+        init: Some(init),
+        deinit: Some(deinit),
+        get_factory: Some(factory::<P>),
+    }
+}
+
+/// A library exports one product, so one static serves.
+fn descriptor<P: Product>() -> &'static PluginDescriptor {
+    static DESCRIPTOR: OnceLock<PluginDescriptor> = OnceLock::new();
+    DESCRIPTOR.get_or_init(PluginDescriptor::for_plugin::<Descriptor<P>>)
+}
+
+unsafe extern "C" fn factory<P: Product>(id: *const c_char) -> *const c_void {
+    let factory: &'static _ = const {
+        &clap_plugin_factory {
+            get_plugin_count: Some(count),
+            get_plugin_descriptor: Some(describe::<P>),
+            create_plugin: Some(create::<P>),
+        }
+    };
+    // SAFETY: See the folder.
+    if unsafe { is(id, CLAP_PLUGIN_FACTORY_ID) } { ptr::from_ref(factory).cast() } else { ptr::null() }
+}
+
+extern "C" fn count(_: *const clap_plugin_factory) -> u32 {
+    1
+}
+
+extern "C" fn describe<P: Product>(
+    _: *const clap_plugin_factory,
+    index: u32,
+) -> *const clap_plugin_descriptor {
+    if index == 0 { descriptor::<P>().clap_plugin_descriptor() } else { ptr::null() }
+}
+
+unsafe extern "C" fn create<P: Product>(
+    _: *const clap_plugin_factory,
+    host: *const clap_host,
+    id: *const c_char,
+) -> *const clap_plugin {
+    // SAFETY: See the folder.
+    unsafe {
+        if host.is_null() || !is(id, descriptor::<P>().clap_id()) {
+            return ptr::null();
+        }
+        Plugin::<P>::create(host, descriptor::<P>().clap_plugin_descriptor())
+    }
+}

@@ -1,0 +1,214 @@
+//! A CLAP plugin's life: creation, activation, latency, and its calls on the main thread.
+
+use std::cell::RefCell;
+use std::ffi::{c_char, c_void};
+use std::ptr;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+
+use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
+use clap_sys::ext::audio_ports_config::CLAP_EXT_AUDIO_PORTS_CONFIG;
+use clap_sys::ext::gui::CLAP_EXT_GUI;
+use clap_sys::ext::latency::{CLAP_EXT_LATENCY, clap_plugin_latency};
+use clap_sys::ext::params::CLAP_EXT_PARAMS;
+use clap_sys::ext::state::CLAP_EXT_STATE;
+use clap_sys::ext::surround::{CLAP_EXT_SURROUND, CLAP_EXT_SURROUND_COMPAT};
+use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
+use clap_sys::host::clap_host;
+use clap_sys::plugin::{clap_plugin, clap_plugin_descriptor};
+
+use super::host::Host;
+use super::is;
+use crate::audio::{Audio, Setup};
+use crate::editor::Gui;
+use crate::instance::Instance;
+use crate::latency::tail_frames;
+use crate::params::HostIds;
+use crate::{Product, SettingsOf};
+
+use super::descriptions::Descriptions;
+use super::layouts::{LAYOUTS, Layout};
+
+#[repr(C)]
+pub struct Plugin<P: Product> {
+    /// First, so that the host's pointer to it is a pointer to the whole.
+    raw: clap_plugin,
+    /// Only the main thread touches it, and no borrow lasts over a call.
+    pub gui: RefCell<Option<Rc<Gui<P::Engine>>>>,
+    pub instance: Arc<Instance<P::Engine>>,
+    pub host: Arc<Host>,
+    pub descriptions: Descriptions<P>,
+    pub ids: HostIds,
+    /// An index into [`LAYOUTS`].
+    pub layout: AtomicUsize,
+    pub is_active: AtomicBool,
+    has_requested_restart: AtomicBool,
+    /// These two change only during activation.
+    latency_frames: AtomicU32,
+    tail_frames: AtomicU32,
+    announced_tail_frames: AtomicU32,
+}
+
+impl<P: Product> Plugin<P> {
+    const LATENCY: clap_plugin_latency = clap_plugin_latency { get: Some(Self::latency) };
+    const TAIL: clap_plugin_tail = clap_plugin_tail { get: Some(Self::tail) };
+
+    /// # Safety
+    /// The host outlives the plugin.
+    pub unsafe fn create(
+        host: *const clap_host,
+        desc: &'static clap_plugin_descriptor,
+    ) -> *const clap_plugin {
+        // SAFETY: The caller's promise.
+        let (descriptions, host) = unsafe { (Descriptions::new(host), Arc::new(Host::new(&*host))) };
+        let woken = host.clone();
+        let plugin = Box::into_raw(Box::new(Self {
+            raw: clap_plugin {
+                desc,
+                plugin_data: ptr::null_mut(),
+                init: Some(Self::init),
+                destroy: Some(Self::destroy),
+                activate: Some(Self::activate),
+                deactivate: Some(Self::deactivate),
+                start_processing: Some(Self::start_processing),
+                stop_processing: Some(Self::stop_processing),
+                reset: Some(Self::reset),
+                process: Some(Self::process),
+                get_extension: Some(Self::extension),
+                on_main_thread: Some(Self::on_main_thread),
+            },
+            gui: RefCell::new(None),
+            instance: Instance::new(move || woken.request_callback()),
+            host,
+            ids: HostIds::new::<SettingsOf<P>>(|index| descriptions.info(index).map_or(0, |info| info.id)),
+            descriptions,
+            layout: AtomicUsize::new(0),
+            is_active: AtomicBool::new(false),
+            has_requested_restart: AtomicBool::new(false),
+            latency_frames: AtomicU32::new(0),
+            tail_frames: AtomicU32::new(0),
+            announced_tail_frames: AtomicU32::new(0),
+        }));
+        // SAFETY: Nothing else has the pointer yet.
+        unsafe { (*plugin).raw.plugin_data = plugin.cast() };
+        plugin.cast()
+    }
+
+    /// # Safety
+    /// `raw` came from [`Self::create`], and has not been destroyed.
+    #[inline]
+    pub unsafe fn from_raw<'a>(raw: *const clap_plugin) -> &'a Self {
+        // SAFETY: The caller's promise.
+        unsafe { &*raw.cast() }
+    }
+
+    pub fn layout(&self) -> &'static Layout {
+        &LAYOUTS[self.layout.load(Relaxed)]
+    }
+
+    /// Asks once in each activation.
+    #[inline]
+    pub fn restart_if_needed(&self, audio: &Audio<P::Engine>) {
+        if audio.needs_restart() && !self.has_requested_restart.swap(true, Relaxed) {
+            self.host.request_restart();
+        }
+    }
+
+    unsafe extern "C" fn init(raw: *const clap_plugin) -> bool {
+        // SAFETY: See the folder.
+        unsafe { Self::from_raw(raw) }.host.find_extensions();
+        true
+    }
+
+    unsafe extern "C" fn destroy(raw: *const clap_plugin) {
+        // SAFETY: It is the box that `create` made, and the host has finished with it.
+        drop(unsafe { Box::from_raw(raw.cast::<Self>().cast_mut()) });
+    }
+
+    unsafe extern "C" fn activate(raw: *const clap_plugin, rate_hz: f64, _fewest: u32, _most: u32) -> bool {
+        // SAFETY: See the folder.
+        let plugin = unsafe { Self::from_raw(raw) };
+        let (channels, lfe_channel) = (plugin.layout().speakers.len(), plugin.layout().lfe_channel());
+        let setup = Setup { rate_hz, channels, lfe_channel, holds_latency: true };
+        let Some(latency_frames) = plugin.instance.activate(setup) else { return false };
+        plugin.is_active.store(true, Relaxed);
+        plugin.has_requested_restart.store(false, Relaxed);
+        plugin.tail_frames.store(tail_frames(rate_hz, latency_frames), Relaxed);
+        if plugin.latency_frames.swap(latency_frames, Relaxed) != latency_frames {
+            plugin.host.latency_changed();
+        }
+        true
+    }
+
+    unsafe extern "C" fn deactivate(raw: *const clap_plugin) {
+        // SAFETY: See the folder.
+        let plugin = unsafe { Self::from_raw(raw) };
+        plugin.is_active.store(false, Relaxed);
+        plugin.instance.deactivate();
+    }
+
+    unsafe extern "C" fn start_processing(raw: *const clap_plugin) -> bool {
+        // SAFETY: See the folder.
+        let plugin = unsafe { Self::from_raw(raw) };
+        let tail_frames = plugin.tail_frames.load(Relaxed);
+        if plugin.announced_tail_frames.swap(tail_frames, Relaxed) != tail_frames {
+            plugin.host.tail_changed();
+        }
+        plugin.instance.with_audio(Audio::reset).is_some()
+    }
+
+    extern "C" fn stop_processing(_: *const clap_plugin) {}
+
+    unsafe extern "C" fn reset(raw: *const clap_plugin) {
+        // SAFETY: See the folder.
+        unsafe { Self::from_raw(raw) }.instance.with_audio(Audio::reset);
+    }
+
+    unsafe extern "C" fn latency(raw: *const clap_plugin) -> u32 {
+        // SAFETY: See the folder.
+        unsafe { Self::from_raw(raw) }.latency_frames.load(Relaxed)
+    }
+
+    unsafe extern "C" fn tail(raw: *const clap_plugin) -> u32 {
+        // SAFETY: See the folder.
+        unsafe { Self::from_raw(raw) }.tail_frames.load(Relaxed)
+    }
+
+    /// Passes on what the editor has asked for.
+    unsafe extern "C" fn on_main_thread(raw: *const clap_plugin) {
+        // SAFETY: See the folder.
+        let plugin = unsafe { Self::from_raw(raw) };
+        if plugin.instance.requests.edits.any() {
+            plugin.host.request_flush();
+        }
+        if plugin.instance.requests.take_dirty() {
+            plugin.host.mark_dirty();
+        }
+        plugin.serve_gui();
+    }
+
+    /// There is no `render` extension, since a bounce is processed just as playback is.
+    unsafe extern "C" fn extension(_: *const clap_plugin, id: *const c_char) -> *const c_void {
+        fn table<T>(table: &'static T) -> *const c_void {
+            ptr::from_ref(table).cast()
+        }
+        let extensions = [
+            (CLAP_EXT_AUDIO_PORTS, table(&Self::PORTS)),
+            (CLAP_EXT_AUDIO_PORTS_CONFIG, table(&Self::PORTS_CONFIG)),
+            (CLAP_EXT_GUI, table(&Self::GUI)),
+            (CLAP_EXT_LATENCY, table(&Self::LATENCY)),
+            (CLAP_EXT_PARAMS, table(&Self::PARAMS)),
+            (CLAP_EXT_STATE, table(&Self::STATE)),
+            (CLAP_EXT_SURROUND, table(&Self::SURROUND)),
+            (CLAP_EXT_SURROUND_COMPAT, table(&Self::SURROUND)),
+            (CLAP_EXT_TAIL, table(&Self::TAIL)),
+        ];
+        // SAFETY: See the folder.
+        extensions
+            .into_iter()
+            .find(|(name, _)| unsafe { is(id, name) })
+            .map_or(ptr::null(), |(_, table)| table)
+    }
+}

@@ -1,0 +1,61 @@
+//! One CLAP audio call: the host's events, merged in time with the audio.
+
+use clap_sys::audio_buffer::clap_audio_buffer;
+use clap_sys::plugin::clap_plugin;
+use clap_sys::process::{CLAP_PROCESS_CONTINUE, CLAP_PROCESS_ERROR, clap_process, clap_process_status};
+
+use super::params::events;
+use super::plugin::Plugin;
+use crate::Product;
+use crate::audio::Audio;
+use crate::guards::buses::{Buses, listed};
+
+impl<P: Product> Plugin<P> {
+    pub unsafe extern "C" fn process(
+        raw: *const clap_plugin,
+        call: *const clap_process,
+    ) -> clap_process_status {
+        // SAFETY: See the folder.
+        unsafe {
+            let (plugin, Some(call)) = (Self::from_raw(raw), call.as_ref()) else {
+                return CLAP_PROCESS_ERROR;
+            };
+            if plugin.instance.requests.edits.any() {
+                plugin.send_edits(call.out_events);
+            }
+            // A host that stopped calling at the first quiet buffer would cut off the delay and the release.
+            let rendered = plugin.instance.with_audio(|audio| plugin.render(audio, call));
+            rendered.map_or(CLAP_PROCESS_ERROR, |()| CLAP_PROCESS_CONTINUE)
+        }
+    }
+
+    /// Renders up to each event in turn. One that is later than the buffer applies at its end.
+    #[inline]
+    unsafe fn render(&self, audio: &mut Audio<P::Engine>, call: &clap_process) {
+        // SAFETY: See the folder. No stretch ends past `frames_count`.
+        unsafe {
+            let channels = |bus: Option<&clap_audio_buffer>| {
+                bus.map_or(&[][..], |bus| listed(bus.data32, bus.channel_count))
+            };
+            let inputs = listed(call.audio_inputs, call.audio_inputs_count);
+            let output = channels(listed(call.audio_outputs, call.audio_outputs_count).first());
+            if !output.is_empty() {
+                (*call.audio_outputs).constant_mask = 0;
+            }
+            let buses = Buses { input: channels(inputs.first()), key: channels(inputs.get(1)), output };
+            let (mut done, length) = (0, call.frames_count as usize);
+            for event in events(call.in_events) {
+                let time = length.min(event.time as usize);
+                if time > done {
+                    audio.read_controls();
+                    buses.render(audio, done..time);
+                    done = time;
+                }
+                self.apply_event(event);
+            }
+            audio.read_controls();
+            buses.render(audio, done..length);
+        }
+        self.restart_if_needed(audio);
+    }
+}

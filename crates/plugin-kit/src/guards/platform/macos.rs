@@ -1,0 +1,100 @@
+//! macOS. Hosts count in points here, and the window library follows each screen's pixels.
+
+use std::error::Error;
+use std::ffi::c_void;
+use std::ptr::NonNull;
+use std::rc::Rc;
+use std::time::Duration;
+
+use baseview::{ParentWindowHandle, WindowContext};
+use core_foundation::base::TCFType;
+use core_foundation::date::CFDate;
+use core_foundation::runloop::{
+    CFRunLoop, CFRunLoopTimer, CFRunLoopTimerContext, CFRunLoopTimerInvalidate, CFRunLoopTimerRef,
+    kCFRunLoopCommonModes,
+};
+use objc2::MainThreadMarker;
+use objc2_app_kit::{NSScreen, NSView, NSWindowOcclusionState};
+use plimsoll_editor::egui::vec2;
+use raw_window_handle::{AppKitWindowHandle, HasWindowHandle, RawWindowHandle};
+
+use super::{Placement, Screen, parent_from};
+
+pub const DRAWS_FROM_TIMER: bool = false;
+
+pub fn parent_window(view: *mut c_void) -> Option<ParentWindowHandle> {
+    MainThreadMarker::new()?;
+    Some(parent_from(AppKitWindowHandle::new(NonNull::new(view)?).into()))
+}
+
+fn describe(screen: &NSScreen) -> Screen {
+    let size = screen.visibleFrame().size;
+    Screen { size: vec2(size.width as f32, size.height as f32), scale: 1.0 }
+}
+
+pub fn screen() -> Option<Screen> {
+    NSScreen::mainScreen(MainThreadMarker::new()?).as_deref().map(describe)
+}
+
+pub struct NativeWindow(WindowContext);
+
+impl NativeWindow {
+    pub fn new(window: &WindowContext) -> Result<Self, Box<dyn Error>> {
+        Ok(Self(window.clone()))
+    }
+
+    /// `None` if the window is hidden, minimised, covered or gone.
+    pub fn placement(&self) -> Option<Placement> {
+        let RawWindowHandle::AppKit(raw) = self.0.window_handle().ok()?.as_raw() else { return None };
+        // SAFETY: The handle is that of a live view, and this is the main thread.
+        let view = unsafe { raw.ns_view.cast::<NSView>().as_ref() };
+        let window = view.window().filter(|_| !view.isHiddenOrHasHiddenAncestor())?;
+        let screen = window.screen().as_deref().map(describe);
+        let is_visible = window.occlusionState().contains(NSWindowOcclusionState::Visible);
+        is_visible.then_some(Placement { parent_size: None, screen })
+    }
+
+    /// The view hands a key that the editor ignores on to the host.
+    pub fn take_keys(&self, wanted: bool) {
+        if wanted {
+            // It fails only if the window has gone.
+            let _ = self.0.focus();
+        }
+    }
+}
+
+type Tick = Rc<dyn Fn()>;
+
+/// Calls from the main run loop until it is dropped.
+pub struct Timer {
+    timer: CFRunLoopTimer,
+    _tick: Box<Tick>,
+}
+
+impl Timer {
+    /// `None` on any thread but the main one.
+    pub fn start(period: Duration, tick: impl Fn() + 'static) -> Option<Self> {
+        extern "C" fn fire(_: CFRunLoopTimerRef, tick: *mut c_void) {
+            // SAFETY: The box lasts until the timer is invalid. The clone outlives a tick that drops the timer.
+            let tick = unsafe { &*tick.cast::<Tick>() }.clone();
+            tick();
+        }
+        MainThreadMarker::new()?;
+        let (mut tick, seconds) = (Box::<Tick>::new(Rc::new(tick)), period.as_secs_f64());
+        let info = (&raw mut *tick).cast();
+        let mut context =
+            CFRunLoopTimerContext { version: 0, info, retain: None, release: None, copyDescription: None };
+        let timer =
+            CFRunLoopTimer::new(CFDate::now().abs_time() + seconds, seconds, 0, 0, fire, &mut context);
+        // SAFETY: It is a constant of the system's.
+        CFRunLoop::get_main().add_timer(&timer, unsafe { kCFRunLoopCommonModes });
+        Some(Self { timer, _tick: tick })
+    }
+}
+
+impl Drop for Timer {
+    fn drop(&mut self) {
+        // SAFETY: The timer is alive.
+        unsafe { CFRunLoopTimerInvalidate(self.timer.as_concrete_TypeRef()) };
+    }
+}

@@ -1,0 +1,118 @@
+//! Windows.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::error::Error;
+use std::ffi::c_void;
+use std::num::NonZeroIsize;
+use std::rc::Rc;
+use std::time::Duration;
+use std::{mem, ptr};
+
+use baseview::{ParentWindowHandle, WindowContext};
+use plimsoll_editor::egui::{Vec2, vec2};
+use raw_window_handle::{HasWindowHandle, RawWindowHandle, Win32WindowHandle};
+use windows_sys::Win32::Foundation::{HWND, RECT};
+use windows_sys::Win32::Graphics::Gdi::{
+    GetMonitorInfoW, MONITOR_DEFAULTTOPRIMARY, MONITORINFO, MonitorFromWindow,
+};
+use windows_sys::Win32::UI::HiDpi::{GetDpiForSystem, GetDpiForWindow};
+use windows_sys::Win32::UI::WindowsAndMessaging::{
+    GA_ROOT, GetAncestor, GetClientRect, GetParent, IsIconic, IsWindowVisible, KillTimer, SetTimer,
+};
+
+use super::{Placement, Screen, parent_from};
+
+pub const DRAWS_FROM_TIMER: bool = false;
+
+pub fn parent_window(window: *mut c_void) -> Option<ParentWindowHandle> {
+    Some(parent_from(Win32WindowHandle::new(NonZeroIsize::new(window as isize)?).into()))
+}
+
+fn size_of_rect(rect: RECT) -> Vec2 {
+    vec2((rect.right - rect.left) as f32, (rect.bottom - rect.top) as f32)
+}
+
+/// The screen that a window is on. For a null window it is the main one.
+fn screen_of(window: HWND) -> Option<Screen> {
+    // SAFETY: Windows checks its handles, and the struct is plain numbers with its size filled in.
+    unsafe {
+        let mut info = MONITORINFO { cbSize: size_of::<MONITORINFO>() as u32, ..mem::zeroed() };
+        let is_known = GetMonitorInfoW(MonitorFromWindow(window, MONITOR_DEFAULTTOPRIMARY), &mut info) != 0;
+        let dpi = if window.is_null() { GetDpiForSystem() } else { GetDpiForWindow(window) };
+        (is_known && dpi > 0).then(|| Screen { size: size_of_rect(info.rcWork), scale: dpi as f32 / 96.0 })
+    }
+}
+
+pub fn screen() -> Option<Screen> {
+    screen_of(ptr::null_mut())
+}
+
+pub struct NativeWindow {
+    handle: HWND,
+    window: WindowContext,
+}
+
+impl NativeWindow {
+    pub fn new(window: &WindowContext) -> Result<Self, Box<dyn Error>> {
+        let Ok(RawWindowHandle::Win32(raw)) = window.window_handle().map(|handle| handle.as_raw()) else {
+            return Err("the window has no handle".into());
+        };
+        Ok(Self { handle: raw.hwnd.get() as HWND, window: window.clone() })
+    }
+
+    /// `None` if the window is hidden, minimised or gone.
+    pub fn placement(&self) -> Option<Placement> {
+        // SAFETY: Windows checks its handles, and the rectangle is plain numbers.
+        unsafe {
+            if IsWindowVisible(self.handle) == 0 || IsIconic(GetAncestor(self.handle, GA_ROOT)) != 0 {
+                return None;
+            }
+            let mut parent = mem::zeroed();
+            let has_parent = GetClientRect(GetParent(self.handle), &mut parent) != 0;
+            Some(Placement {
+                parent_size: has_parent.then(|| size_of_rect(parent)),
+                screen: screen_of(self.handle),
+            })
+        }
+    }
+
+    pub fn take_keys(&self, wanted: bool) {
+        if wanted {
+            // It fails only if the window has gone.
+            let _ = self.window.focus();
+        }
+    }
+}
+
+thread_local! {
+    /// What each timer of this thread calls, by its id.
+    static TICKS: RefCell<BTreeMap<usize, Rc<dyn Fn()>>> = const { RefCell::new(BTreeMap::new()) };
+}
+
+/// Calls from the message loop of the thread that starts it, until that thread drops it.
+pub struct Timer(usize);
+
+impl Timer {
+    pub fn start(period: Duration, tick: impl Fn() + 'static) -> Option<Self> {
+        extern "system" fn fire(_: HWND, _: u32, id: usize, _: u32) {
+            if let Some(tick) = TICKS.with_borrow(|ticks| ticks.get(&id).cloned()) {
+                tick();
+            }
+        }
+        // SAFETY: The timer is killed when this is dropped, which is before the library is unloaded.
+        let id = unsafe { SetTimer(ptr::null_mut(), 0, period.as_millis() as u32, Some(fire)) };
+        (id != 0).then(|| {
+            TICKS.with_borrow_mut(|ticks| ticks.insert(id, Rc::new(tick)));
+            Self(id)
+        })
+    }
+}
+
+impl Drop for Timer {
+    fn drop(&mut self) {
+        // SAFETY: It is the id that `SetTimer` gave.
+        unsafe { KillTimer(ptr::null_mut(), self.0) };
+        drop(TICKS.try_with(|ticks| ticks.borrow_mut().remove(&self.0)));
+    }
+}
