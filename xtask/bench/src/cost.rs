@@ -196,7 +196,9 @@ fn by_width<S: Settings>(bundle: &Path, settings: S) -> Result<Vec<String>> {
 
 fn by_depth(bundle: &Path) -> Result<()> {
     let edges_hz: Vec<_> = (1..=8).map(|levels| RATE / f64::from(2 << levels)).collect();
-    let runner = |hz| hosted(bundle, &four_bands(&format!("bands=2; crossover-1={hz}")), 2, BUFFER_FRAMES);
+    let runner = |hz| {
+        hosted(bundle, &four_bands(&format!("edges=octaves; bands=2; crossover-1={hz}")), 2, BUFFER_FRAMES)
+    };
     let costs =
         race(&mut edges_hz.iter().map(runner).collect::<Result<Vec<_>>>()?, &music(2, 0.0), BUFFER_FRAMES)?;
     let headings = ["Levels", "1", "2", "3", "4", "5", "6", "7", "8"];

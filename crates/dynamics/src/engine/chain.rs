@@ -139,7 +139,8 @@ impl<C: Core> Chain<C> {
         let (frames, needs_dry) = (audio.frames(), self.needs_dry());
         let ChainConfig { channel_mode: mode, listen, matches_gain, .. } = self.config;
         let input_gains = self.levels.input_gain.next_unless_at(1.0, frames);
-        let wet_weights = self.levels.wet.next_unless_at(1.0, frames);
+        let wet_weights =
+            self.levels.wet.next_unless_at(1.0, frames).filter(|_| !C::mixes_itself(&self.config.core));
         let output_gains = self.levels.output_gain.next_unless_at(1.0, frames);
         let enabled_weights = self.levels.enabled.next_unless_at(1.0, frames);
 

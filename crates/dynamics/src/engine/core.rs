@@ -69,6 +69,11 @@ pub trait Core: Sized {
         usize::MAX
     }
 
+    /// Whether the wet signal already has the dry share of the mix in it.
+    fn mixes_itself(_config: &Self::Config) -> bool {
+        false
+    }
+
     /// Makes the wet signal, or under `Listen::Sidechain` what the detector hears, with the same delay.
     fn process<S: Simd>(
         &mut self,

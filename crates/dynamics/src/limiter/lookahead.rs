@@ -166,6 +166,11 @@ impl Limiter {
         self.links[1].link(simd, &mut self.bass_overshoots, Quantity::Amplitude);
     }
 
+    /// The gains that the last chunk got.
+    pub fn ramp(&self) -> &GainRamp {
+        &self.ramp
+    }
+
     /// The deepest reduction in the last chunk.
     pub fn reduction_db(&self) -> f32 {
         self.overshoots.view().highest().unwrap_or(self.reduction_db) / self.channels[0].mean.width() as f32

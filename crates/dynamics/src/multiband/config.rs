@@ -1,19 +1,70 @@
 //! What a multiband keeps until it is reset, and the delays that line its bands up.
 
-use super::decimated;
-use super::layout::{BANDS, Layout};
+use super::layout::{BANDS, Bank, EDGES, Layout, max_levels};
 use super::strip::StripConfig;
-use crate::settings::Split;
+use super::{decimated, splitter};
+use crate::MultibandSettings;
+use crate::engine::{Context, Latency};
+use crate::limiter::LimiterConfig;
+use crate::settings::Listen;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Config {
     pub layout: Layout,
     /// None for a band that is empty or not in use.
     pub strips: [Option<StripConfig>; BANDS],
-    pub listens: bool,
+    /// One if every channel has the same gain in each band, and otherwise all of them.
+    pub gain_channels: usize,
+    pub output_limiter: Option<LimiterConfig>,
+    pub listen: Listen,
 }
 
 impl Config {
+    pub fn new(context: Context, settings: &MultibandSettings) -> Self {
+        let Context { rate_hz, routing, output_routing } = context;
+        let layout = Layout::new(rate_hz, settings);
+        let strip = |band| {
+            (!layout.is_empty(band))
+                .then(|| StripConfig::new(context, settings, band, layout.decimation_levels(band)))
+        };
+        let is_one_gain = routing.fully_linked && routing.processed == output_routing.processed;
+        let output_limiter = LimiterConfig::new(rate_hz, settings.limiter_lookahead_ms, true, output_routing);
+        Self {
+            layout,
+            strips: std::array::from_fn(strip),
+            gain_channels: if is_one_gain { 1 } else { output_routing.processed },
+            output_limiter: settings.output_limiter.then_some(output_limiter),
+            listen: settings.common.listen,
+        }
+    }
+
+    pub fn latency(&self) -> Latency {
+        Latency {
+            process_frames: self.layout.latency_frames() + self.strip_frames(),
+            post_process_frames: self.output_limiter.map_or(0, |limiter| limiter.latency_frames()),
+        }
+    }
+
+    /// The most latency that any config has at this rate.
+    pub fn longest_latency_frames(rate_hz: f64) -> usize {
+        // The lookahead, the limiter's, and their sum may each be rounded up to a frame of the slowest band.
+        let strip_frames = StripConfig::longest_frames(rate_hz) + (3 << max_levels(rate_hz));
+        splitter::longest_delay_frames(rate_hz) + strip_frames + LimiterConfig::longest_frames(rate_hz)
+    }
+
+    /// The most latency that automation can bring: every limiter on, and on octaves the lowest edge that there is.
+    pub fn longest_automated_latency_frames(context: Context, settings: &MultibandSettings) -> usize {
+        let mut slowest =
+            MultibandSettings { crossovers_hz: [1.0; EDGES], output_limiter: true, ..*settings };
+        slowest.bands[0].limiter.on = true;
+        let config = Self::new(context, &slowest);
+        // A decimated band rounds its delays to its own frames, so any level may be the slowest.
+        let deepest = config.layout.decimation_levels(0);
+        let at_level = |level| StripConfig::new(context, &slowest, 0, level).latency_frames() << level;
+        let strip_frames = (0..=deepest).map(at_level).fold(0, usize::max).next_multiple_of(1 << deepest);
+        config.layout.latency_frames() + strip_frames + config.latency().post_process_frames
+    }
+
     pub fn strips(&self) -> impl Iterator<Item = (usize, &StripConfig)> {
         self.strips.iter().enumerate().filter_map(|(band, strip)| Some((band, strip.as_ref()?)))
     }
@@ -31,7 +82,7 @@ impl Config {
     pub fn alignment_frames(&self, band: usize, strip: &StripConfig) -> usize {
         let (layout, decimation_levels) = (&self.layout, self.layout.decimation_levels(band));
         let for_strips = (self.strip_frames() >> decimation_levels) - strip.latency_frames();
-        if layout.split != Split::WaveletDecimated {
+        if layout.bank != Bank::Decimated {
             return for_strips;
         }
         for_strips + layout.filters().delay_frames(layout.levels() - decimation_levels)

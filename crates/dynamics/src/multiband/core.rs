@@ -1,22 +1,22 @@
-//! The multiband put together: split, a strip on each band, line the bands up, and sum them.
+//! The multiband put together: split, a strip on each band, recombine, and limit the sum.
 
 use super::config::Config;
 use super::crossover::PhaseCompensation;
-use super::decimated::SynthesisBank;
-use super::layout::{BANDS, EDGES, Layout, max_levels, sorted_crossovers_hz};
-use super::splitter::{self, Splitter};
+use super::layout::{BANDS, Bank, EDGES, sorted_crossovers_hz};
+use super::recombiner::Recombiner;
+use super::splitter::Splitter;
 use super::strip::{Strip, StripConfig};
 use crate::MultibandSettings;
 use crate::engine::{Context, Core, Latency, Report, Reports};
-use crate::settings::{Common, Listen, Split};
+use crate::limiter::{Limiter, LimiterParams};
+use crate::settings::{self, Common, Listen};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
 struct BandChain {
     strip: Strip,
-    /// The untreated band, which the decimated bank takes from the treated one.
+    /// The untreated band, for the decimated bank and for Delta.
     dry: Delay,
-    alignment: Delay,
 }
 
 pub struct MultibandCore {
@@ -25,9 +25,65 @@ pub struct MultibandCore {
     audio: Splitter,
     key: Splitter,
     band_chains: Vec<BandChain>,
-    synthesis: SynthesisBank,
-    input: Delay,
+    recombiner: Recombiner,
+    /// For Delta: the bands with their static gains alone, and what they come to.
+    static_recombiner: Recombiner,
+    static_output: AudioBuffer,
     dry_compensation: PhaseCompensation,
+    output_limiter: Limiter,
+}
+
+fn output_limiter_params(settings: &MultibandSettings) -> LimiterParams {
+    let limiter = settings::Limiter { ceiling_db: settings.output_ceiling_db, ..Default::default() };
+    LimiterParams::new(&limiter, &settings.common)
+}
+
+impl MultibandCore {
+    /// Runs each strip, and hands what it puts out to the recombiner.
+    #[simd]
+    fn process_strips<S: Simd>(&mut self, simd: S, is_keyed: bool) {
+        let bank = self.config.layout.bank;
+        for (index, strip) in self.config.strips() {
+            let (chain, band) = (&mut self.band_chains[index], &mut self.audio.bands[index]);
+            let (key, out) =
+                (is_keyed.then(|| self.key.bands[index].view()), &mut self.recombiner.bands[index]);
+            if bank == Bank::Shelves {
+                out.resize(self.config.gain_channels, band.frames());
+                chain.strip.compute_gains(simd, strip, band, key, out);
+                continue;
+            }
+            if bank == Bank::Decimated || self.config.listen == Listen::Delta {
+                chain.dry.push(band.view());
+            }
+            chain.strip.process(simd, strip, band, key);
+            if bank == Bank::Decimated {
+                band.subtract(simd, chain.dry.oldest());
+            }
+            std::mem::swap(band, out);
+        }
+    }
+
+    /// Makes what the output would be with no dynamics.
+    #[simd]
+    #[inline(never)]
+    fn process_static_gains<S: Simd>(&mut self, simd: S, input: AudioView) {
+        let bank = self.config.layout.bank;
+        for (index, strip) in self.config.strips() {
+            let (chain, out) = (&mut self.band_chains[index], &mut self.static_recombiner.bands[index]);
+            if bank == Bank::Shelves {
+                out.resize(self.config.gain_channels, input.frames());
+                out.fill(1.0);
+            } else {
+                out.copy_from(chain.dry.view(strip.delay_frames));
+            }
+            chain.strip.apply_static_gain(simd, out);
+            if bank == Bank::Decimated {
+                out.subtract(simd, chain.dry.oldest());
+            }
+        }
+        self.static_output.copy_from(input);
+        self.static_recombiner.process(simd, &self.config, &self.audio, &mut self.static_output);
+    }
 }
 
 impl Core for MultibandCore {
@@ -39,37 +95,29 @@ impl Core for MultibandCore {
     }
 
     fn config(context: Context, settings: &MultibandSettings) -> Config {
-        let layout = Layout::new(context.rate_hz, settings);
-        let strip = |band| {
-            (!layout.is_empty(band))
-                .then(|| StripConfig::new(context, settings, band, layout.decimation_levels(band)))
-        };
-        Config {
-            layout,
-            strips: std::array::from_fn(strip),
-            listens: settings.common.listen == Listen::Sidechain,
-        }
+        Config::new(context, settings)
     }
 
     fn latency(config: &Config) -> Latency {
-        let process_frames =
-            config.layout.filters().delay_frames(config.layout.levels()) + config.strip_frames();
-        Latency { process_frames, post_process_frames: 0 }
+        config.latency()
     }
 
     fn longest_latency_frames(rate_hz: f64) -> usize {
-        // The lookahead, the limiter's, and their sum may each be rounded up to a frame of the slowest band.
-        splitter::longest_delay_frames(rate_hz)
-            + StripConfig::longest_frames(rate_hz)
-            + (3 << max_levels(rate_hz))
+        Config::longest_latency_frames(rate_hz)
+    }
+
+    fn longest_automated_latency_frames(context: Context, settings: &MultibandSettings) -> usize {
+        Config::longest_automated_latency_frames(context, settings)
+    }
+
+    fn ceiling_db(settings: &MultibandSettings) -> Option<f32> {
+        settings.output_limiter.then_some(settings.output_ceiling_db)
     }
 
     fn new(format: Format, config: &Config) -> Option<Self> {
-        let longest = Self::longest_latency_frames(format.rate_hz);
         let chain = |_| BandChain {
             strip: Strip::new(format),
             dry: Delay::new(format, StripConfig::longest_frames(format.rate_hz)),
-            alignment: Delay::new(format, longest),
         };
         Some(Self {
             config: *config,
@@ -77,39 +125,52 @@ impl Core for MultibandCore {
             audio: Splitter::new(format, config.layout),
             key: Splitter::new(format, config.layout),
             band_chains: (0..BANDS).map(chain).collect(),
-            synthesis: SynthesisBank::new(format),
-            input: Delay::new(format, longest),
+            recombiner: Recombiner::new(format),
+            static_recombiner: Recombiner::new(format),
+            static_output: AudioBuffer::new(format),
             dry_compensation: PhaseCompensation::new(format, 0),
+            output_limiter: Limiter::new(format),
         })
     }
 
     fn reset(&mut self, config: &Config, settings: &MultibandSettings) {
-        (self.config, self.crossovers_hz) = (*config, sorted_crossovers_hz(settings, config.layout.bands));
+        let (bands, mix_percent) = (config.layout.bands, settings.common.mix_percent);
+        (self.config, self.crossovers_hz) = (*config, sorted_crossovers_hz(settings, bands));
         self.audio.reset(config.layout, self.crossovers_hz);
         self.key.reset(config.layout, self.crossovers_hz);
         for (band, strip) in config.strips() {
             let chain = &mut self.band_chains[band];
-            chain.strip.reset(strip, settings, config.layout.bands, band);
+            chain.strip.reset(strip, settings, bands, band);
             chain.dry.reset(strip.latency_frames());
-            chain.alignment.reset(config.alignment_frames(band, strip));
         }
-        if config.layout.split == Split::WaveletDecimated {
-            self.synthesis.reset(config.layout);
-            self.input.reset(Self::latency(config).process_frames);
+        self.recombiner.reset(config, &self.crossovers_hz[..bands - 1], mix_percent);
+        if config.listen == Listen::Delta {
+            self.static_recombiner.reset(config, &self.crossovers_hz[..bands - 1], mix_percent);
+        }
+        if let Some(limiter) = config.output_limiter {
+            self.output_limiter.reset(limiter, output_limiter_params(settings));
         }
     }
 
     fn set_params(&mut self, settings: &MultibandSettings) {
-        let bands = self.config.layout.bands;
-        if self.config.layout.split == Split::Crossover {
-            self.crossovers_hz = sorted_crossovers_hz(settings, bands);
-            self.audio.set_target(self.crossovers_hz);
-            self.key.set_target(self.crossovers_hz);
+        let (config, mix_percent) = (&self.config, settings.common.mix_percent);
+        let bands = config.layout.bands;
+        self.crossovers_hz = sorted_crossovers_hz(settings, bands);
+        self.audio.set_target(self.crossovers_hz);
+        self.key.set_target(self.crossovers_hz);
+        if config.layout.bank == Bank::Crossover {
             self.dry_compensation.set_target(self.crossovers_hz);
         }
-        self.config
-            .strips()
-            .for_each(|(band, strip)| self.band_chains[band].strip.set_params(strip, settings, bands, band));
+        for (band, strip) in config.strips() {
+            self.band_chains[band].strip.set_params(strip, settings, bands, band);
+        }
+        self.recombiner.set_params(config, &self.crossovers_hz[..bands - 1], mix_percent);
+        if config.listen == Listen::Delta {
+            self.static_recombiner.set_params(config, &self.crossovers_hz[..bands - 1], mix_percent);
+        }
+        if config.output_limiter.is_some() {
+            self.output_limiter.set_params(output_limiter_params(settings));
+        }
     }
 
     fn copy_state_from(&mut self, old: &Self) {
@@ -118,39 +179,30 @@ impl Core for MultibandCore {
         }
     }
 
+    fn max_chunk_frames(&self) -> usize {
+        self.audio.max_chunk_frames()
+    }
+
+    /// The shelves turn the phase about an edge, so the dry sound would partly cancel there.
+    fn mixes_itself(config: &Config) -> bool {
+        config.layout.bank == Bank::Shelves
+    }
+
     #[simd]
     fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, mut key: Option<AudioView>, _: bool) {
-        let (layout, is_decimated) =
-            (&self.config.layout, self.config.layout.split == Split::WaveletDecimated);
-        key.take_if(|_| self.config.listens).inspect(|&key| audio.copy_from(key));
+        key.take_if(|_| self.config.listen == Listen::Sidechain).inspect(|&key| audio.copy_from(key));
         self.audio.split(simd, audio.view());
         key.inspect(|&key| self.key.split(simd, key));
-        for (index, strip) in self.config.strips() {
-            let (chain, band) = (&mut self.band_chains[index], &mut self.audio.bands[index]);
-            if is_decimated {
-                chain.dry.push(band.view());
-            }
-            chain.strip.process(simd, strip, band, key.map(|_| self.key.bands[index].view()));
-            if is_decimated {
-                band.subtract(simd, chain.dry.oldest());
-            }
-            chain.alignment.shift(band);
+        self.process_strips(simd, key.is_some());
+        if self.config.listen == Listen::Delta {
+            self.process_static_gains(simd, audio.view());
         }
-        if is_decimated {
-            self.input.shift(audio);
-            audio.add(
-                simd,
-                self.synthesis.process(simd, layout, &self.audio.bands, |level| self.audio.frames_at(level)),
-            );
-        } else {
-            audio.copy_from(self.audio.bands[0].view());
-            self.config.strips().skip(1).for_each(|(band, _)| audio.add(simd, self.audio.bands[band].view()));
-        }
+        self.recombiner.process(simd, &self.config, &self.audio, audio);
     }
 
     #[simd]
     fn match_phase<S: Simd>(&mut self, simd: S, dry: &mut AudioBuffer, is_cold: bool) {
-        if self.config.layout.split == Split::Crossover {
+        if self.config.layout.bank == Bank::Crossover {
             // The dry weight rises up from zero, which hides the filters' start.
             if is_cold {
                 self.dry_compensation.reset(self.config.layout.bands, self.crossovers_hz);
@@ -159,14 +211,29 @@ impl Core for MultibandCore {
         }
     }
 
+    fn apply_static_gain<S: Simd>(&mut self, _: S, dry: &mut AudioBuffer) {
+        dry.copy_from(self.static_output.view());
+    }
+
+    #[simd]
+    fn post_process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
+        if self.config.output_limiter.is_some() {
+            self.output_limiter.process(simd, audio);
+        }
+    }
+
+    /// The output limiter turns every band down alike, so each band's reduction includes it.
     fn report(&self, reports: &mut Reports) {
-        for (band, strip) in self.config.strips() {
-            let (chain, decimation_levels) =
-                (&self.band_chains[band], self.config.layout.decimation_levels(band));
-            let after_frames = (chain.alignment.history_frames() << decimation_levels)
-                + self.config.layout.filters().delay_frames(decimation_levels) / 2;
-            let report = chain.strip.report(strip);
-            let lag_frames = (report.lag_frames << decimation_levels) + after_frames;
+        let config = &self.config;
+        let output_limiting_db = config.output_limiter.map_or(0.0, |_| self.output_limiter.reduction_db());
+        for (band, strip) in config.strips() {
+            let levels = config.layout.decimation_levels(band);
+            let after_frames = (config.alignment_frames(band, strip) << levels)
+                + config.layout.filters().delay_frames(levels) / 2;
+            let mut report = self.band_chains[band].strip.report(strip);
+            report.control.limiting_db += output_limiting_db;
+            let lag_frames =
+                (report.lag_frames << levels) + after_frames + config.latency().post_process_frames;
             reports[band] = Some(Report { lag_frames, limiter_lag_frames: after_frames, ..report });
         }
     }

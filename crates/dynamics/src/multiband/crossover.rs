@@ -61,11 +61,12 @@ impl Crossover {
         Self { rate_hz: format.rate_hz, edges: 0, stages }
     }
 
-    pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES]) {
+    /// Bands that only feed detectors need not be `in_phase`.
+    pub fn reset(&mut self, bands: usize, crossovers_hz: [f32; EDGES], in_phase: bool) {
         self.edges = bands - 1;
         for (Stage { filter, compensation }, hz) in self.stages.iter_mut().zip(crossovers_hz) {
             filter.reset(self.rate_hz, Cutoff::at(hz, self.rate_hz));
-            compensation.reset(bands, crossovers_hz);
+            compensation.reset(if in_phase { bands } else { 1 }, crossovers_hz);
         }
     }
 

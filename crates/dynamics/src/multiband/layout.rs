@@ -1,18 +1,19 @@
-//! Where the bands' edges lie.
+//! Which filter bank is in use, and where its edges lie.
 
+use super::free_design::FreeDesign;
 use super::wavelets::WaveletFilters;
 use crate::MultibandSettings;
-use crate::settings::{Split, Wavelet};
+use crate::settings::{Edges, Listen, Phase, Split, Wavelet};
 
 pub const BANDS: usize = MultibandSettings::MOST_BANDS;
 pub const EDGES: usize = BANDS - 1;
 
-/// Each lower edge would double the latency. At the usual rates the lowest is then 86 or 94 Hz.
-const LOWEST_WAVELET_EDGE_HZ: f64 = 65.0;
+/// Each lower octave would double the latency. At the usual rates the lowest is then 86 or 94 Hz.
+const LOWEST_OCTAVE_EDGE_HZ: f64 = 65.0;
 
 /// The most levels of decomposition at this rate. Each halves the band that is left, and level zero is the input.
 pub fn max_levels(rate_hz: f64) -> usize {
-    (rate_hz / 2.0 / LOWEST_WAVELET_EDGE_HZ).log2() as usize
+    (rate_hz / 2.0 / LOWEST_OCTAVE_EDGE_HZ).log2() as usize
 }
 
 pub fn nearest_level(hz: f32, rate_hz: f64) -> usize {
@@ -33,26 +34,69 @@ pub struct EdgeLevels {
     pub bottom: Option<usize>,
 }
 
-/// The structure of a split.
+/// What `Split`, `Edges` and `Phase` come to.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Bank {
+    /// Linear phase, with edges anywhere.
+    Free(FreeDesign),
+    /// The undecimated wavelet bank, on octaves.
+    Undecimated,
+    /// The decimated wavelet bank, on octaves.
+    Decimated,
+    /// Linkwitz-Riley bands, which are summed.
+    Crossover,
+    /// Linkwitz-Riley bands for the detectors alone. The sound goes through shelves.
+    Shelves,
+}
+
+impl Bank {
+    fn new(rate_hz: f64, settings: &MultibandSettings) -> Self {
+        // To be listened to, the detectors' bands have to be summed.
+        let listens = settings.common.listen == Listen::Sidechain;
+        match settings.split {
+            Split::Wavelet if settings.edges == Edges::Free => {
+                Self::Free(FreeDesign::new(rate_hz, settings.wavelet))
+            }
+            Split::Wavelet => Self::Undecimated,
+            Split::WaveletDecimated => Self::Decimated,
+            Split::Crossover if settings.phase == Phase::Dynamic && !listens => Self::Shelves,
+            Split::Crossover => Self::Crossover,
+        }
+    }
+
+    pub fn is_on_octaves(self) -> bool {
+        matches!(self, Self::Undecimated | Self::Decimated)
+    }
+}
+
+/// The structure of a split. Edges that are not on octaves are no part of it, so they move without a reset.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
-    pub split: Split,
-    pub wavelet: Wavelet,
+    pub bank: Bank,
     pub bands: usize,
-    /// The level of each band's top edge. All zero for the crossover.
+    /// The wavelet of a bank on octaves, and the level of each band's top edge. Other banks have no levels.
+    wavelet: Wavelet,
     edge_levels: [usize; BANDS],
 }
 
 impl Layout {
     pub fn new(rate_hz: f64, settings: &MultibandSettings) -> Self {
-        let (split, bands) = (settings.split, settings.band_count.get());
-        if split == Split::Crossover {
-            return Self { split, wavelet: Wavelet::Haar, bands, edge_levels: [0; BANDS] };
+        let (bank, bands) = (Bank::new(rate_hz, settings), settings.band_count.get());
+        if !bank.is_on_octaves() {
+            return Self { bank, bands, wavelet: Wavelet::Haar, edge_levels: [0; BANDS] };
         }
         let edges_hz = sorted_crossovers_hz(settings, bands);
         let edge_levels =
             std::array::from_fn(|band| edges_hz.get(band).map_or(0, |&hz| nearest_level(hz, rate_hz)));
-        Self { split, wavelet: settings.wavelet, bands, edge_levels }
+        Self { bank, bands, wavelet: settings.wavelet, edge_levels }
+    }
+
+    /// The delay of the filter bank.
+    pub fn latency_frames(&self) -> usize {
+        match self.bank {
+            Bank::Free(design) => design.latency_frames,
+            _ => self.filters().delay_frames(self.levels()),
+        }
     }
 
     pub fn filters(&self) -> &'static WaveletFilters {
@@ -70,17 +114,17 @@ impl Layout {
         }
     }
 
-    /// Whether two wavelet edges fell together and left nothing between them.
+    /// Whether two edges fell on one octave and left nothing between them.
     pub fn is_empty(&self, band: usize) -> bool {
         let EdgeLevels { top, bottom } = self.edge_levels(band);
-        band >= self.bands || (self.split != Split::Crossover && bottom == Some(top))
+        band >= self.bands || (self.bank.is_on_octaves() && bottom == Some(top))
     }
 
     /// How often a band's rate is halved. In the decimated bank, a band of one octave is that level's detail.
     /// A wider one is put back together at the rate of its top edge, so that one controller hears all of it.
     pub fn decimation_levels(&self, band: usize) -> usize {
         match self.edge_levels(band) {
-            _ if self.split != Split::WaveletDecimated => 0,
+            _ if self.bank != Bank::Decimated => 0,
             EdgeLevels { top, bottom: Some(bottom) } if bottom == top + 1 => bottom,
             EdgeLevels { top, .. } => top,
         }

@@ -1,11 +1,12 @@
-//! Parts a signal into bands, in any of the three ways. The audio has one of these, and so has the key.
+//! Parts a signal into bands, with any of the filter banks. The audio has one of these, and so has the key.
 
 use super::crossover::Crossover;
 use super::decimated::AnalysisBank;
-use super::layout::{BANDS, EDGES, Layout, max_levels};
+use super::free_bank::FreeBank;
+use super::layout::{BANDS, Bank, EDGES, Layout, max_levels};
 use super::undecimated;
 use super::wavelets::WaveletFilters;
-use crate::settings::{Split, Wavelet};
+use crate::settings::Wavelet;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
@@ -13,6 +14,7 @@ pub struct Splitter {
     layout: Layout,
     /// The input, and the low band after each level of a wavelet split.
     approximations: Vec<Delay>,
+    free: FreeBank,
     analysis: AnalysisBank,
     crossover: Crossover,
     pub bands: [AudioBuffer; BANDS],
@@ -31,6 +33,7 @@ impl Splitter {
         Self {
             layout,
             approximations: (0..=max_levels(format.rate_hz)).map(|_| Delay::new(format, longest)).collect(),
+            free: FreeBank::new(format),
             analysis: AnalysisBank::new(format),
             crossover: Crossover::new(format),
             bands: std::array::from_fn(|_| AudioBuffer::new(format)),
@@ -39,27 +42,38 @@ impl Splitter {
 
     pub fn reset(&mut self, layout: Layout, crossovers_hz: [f32; EDGES]) {
         self.layout = layout;
-        match layout.split {
-            Split::Crossover => self.crossover.reset(layout.bands, crossovers_hz),
-            Split::WaveletDecimated => self.analysis.reset(layout, &mut self.approximations),
-            Split::Wavelet => undecimated::reset(&layout, &mut self.approximations),
+        match layout.bank {
+            Bank::Free(design) => {
+                self.free.reset(design, &crossovers_hz[..layout.bands - 1], &mut self.approximations)
+            }
+            Bank::Undecimated => undecimated::reset(&layout, &mut self.approximations),
+            Bank::Decimated => self.analysis.reset(layout, &mut self.approximations),
+            Bank::Crossover => self.crossover.reset(layout.bands, crossovers_hz, true),
+            Bank::Shelves => self.crossover.reset(layout.bands, crossovers_hz, false),
         }
     }
 
+    /// Moves the edges, unless they lie on octaves.
     pub fn set_target(&mut self, crossovers_hz: [f32; EDGES]) {
-        self.crossover.set_target(crossovers_hz);
+        match self.layout.bank {
+            Bank::Free(_) => self.free.set_target(&crossovers_hz),
+            Bank::Crossover | Bank::Shelves => self.crossover.set_target(crossovers_hz),
+            Bank::Undecimated | Bank::Decimated => {}
+        }
+    }
+
+    pub fn max_chunk_frames(&self) -> usize {
+        if matches!(self.layout.bank, Bank::Free(_)) { self.free.max_chunk_frames() } else { usize::MAX }
     }
 
     #[simd]
     pub fn split<S: Simd>(&mut self, simd: S, input: AudioView) {
-        match self.layout.split {
-            Split::Crossover => self.crossover.split(simd, input, &mut self.bands),
-            Split::WaveletDecimated => {
-                self.analysis.split(simd, &self.layout, input, &mut self.approximations, &mut self.bands)
-            }
-            Split::Wavelet => {
-                undecimated::split(simd, &self.layout, input, &mut self.approximations, &mut self.bands)
-            }
+        let (layout, approximations, bands) = (&self.layout, &mut self.approximations, &mut self.bands);
+        match layout.bank {
+            Bank::Free(_) => self.free.split(simd, input, approximations, bands),
+            Bank::Undecimated => undecimated::split(simd, layout, input, approximations, bands),
+            Bank::Decimated => self.analysis.split(simd, layout, input, approximations, bands),
+            Bank::Crossover | Bank::Shelves => self.crossover.split(simd, input, bands),
         }
     }
 

@@ -12,8 +12,8 @@ use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, steps_in};
 #[derive(Clone, Copy, PartialEq)]
 pub struct StripConfig {
     controller: ControllerConfig,
-    delay_frames: usize,
-    halvings: usize,
+    pub delay_frames: usize,
+    decimation_levels: usize,
     limiter: Option<LimiterConfig>,
     /// While the sidechain is listened to, only solo and mute have an effect.
     listens: bool,
@@ -21,11 +21,17 @@ pub struct StripConfig {
 
 impl StripConfig {
     /// Times and blocks are counted at the band's own rate, so that they last as long as at the host's.
-    pub fn new(context: Context, settings: &MultibandSettings, band: usize, halvings: usize) -> Self {
-        let (band, rate_hz) = (&settings.bands[band], context.rate_hz / f64::from(1 << halvings));
+    pub fn new(
+        context: Context,
+        settings: &MultibandSettings,
+        band: usize,
+        decimation_levels: usize,
+    ) -> Self {
+        let (band, rate_hz) = (&settings.bands[band], context.rate_hz / f64::from(1 << decimation_levels));
         let common = &settings.common;
-        let longest_block =
-            Some(settings.sensing.block_size.frames() >> halvings).filter(|&size| size >= 8).unwrap_or(1);
+        let longest_block = Some(settings.sensing.block_size.frames() >> decimation_levels)
+            .filter(|&size| size >= 8)
+            .unwrap_or(1);
         let params = ControllerParams::new(band.regions(), &settings.sensing, common);
         let lookahead_frames = steps_in(common.lookahead_ms, rate_hz);
         let controller =
@@ -33,7 +39,7 @@ impl StripConfig {
         Self {
             controller,
             delay_frames: controller.delay_frames,
-            halvings,
+            decimation_levels,
             limiter: band
                 .limiter
                 .on
@@ -87,7 +93,12 @@ pub struct Strip {
     controller: Controller,
     delay: Delay,
     limiter: Limiter,
+    /// Holds the controller's gain back while the band is in the limiter.
+    gain_delay: Delay,
     heard: Smoother,
+    /// The same two, for Delta's reference.
+    static_delay: Delay,
+    static_heard: Smoother,
 }
 
 impl Strip {
@@ -96,7 +107,10 @@ impl Strip {
             controller: Controller::new(format),
             delay: Delay::new(format, ControllerConfig::longest_delay_frames(format.rate_hz)),
             limiter: Limiter::new(format),
+            gain_delay: Delay::new(format, LimiterConfig::longest_frames(format.rate_hz)),
             heard: Smoother::new(format),
+            static_delay: Delay::new(format, LimiterConfig::longest_frames(format.rate_hz)),
+            static_heard: Smoother::new(format),
         }
     }
 
@@ -104,8 +118,11 @@ impl Strip {
         let (controller, limiter, heard) = config.params(settings, bands, band);
         self.controller.reset(config.controller, controller);
         self.delay.reset(config.delay_frames);
+        self.gain_delay.reset(config.latency_frames() - config.delay_frames);
         config.limiter.inspect(|&config| self.limiter.reset(config, limiter));
         self.heard.reset(config.controller.rate_hz, heard);
+        self.static_delay.reset(self.gain_delay.history_frames());
+        self.static_heard.reset(config.controller.rate_hz, heard);
     }
 
     pub fn set_params(
@@ -119,6 +136,7 @@ impl Strip {
         self.controller.set_params(controller);
         config.limiter.inspect(|_| self.limiter.set_params(limiter));
         self.heard.set_target(heard);
+        self.static_heard.set_target(heard);
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
@@ -144,6 +162,39 @@ impl Strip {
         }
     }
 
+    /// Fills `gains` with what [`process`](Self::process) would multiply the delayed band by. It leaves junk in `audio`.
+    #[simd]
+    pub fn compute_gains<S: Simd>(
+        &mut self,
+        simd: S,
+        config: &StripConfig,
+        audio: &mut AudioBuffer,
+        key: Option<AudioView>,
+        gains: &mut AudioBuffer,
+    ) {
+        self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
+        gains.fill(1.0);
+        self.controller.ramp().apply(simd, gains);
+        if config.limiter.is_some() {
+            self.delay.shift(audio);
+            self.controller.ramp().apply(simd, audio);
+            self.limiter.process(simd, audio);
+            self.gain_delay.shift(gains);
+            self.limiter.ramp().apply(simd, gains);
+        }
+        if !self.heard.is_settled_at(1.0) {
+            gains.scale(simd, self.heard.next(gains.frames()));
+        }
+    }
+
+    /// Under `Listen::Delta`, gives the delayed band the last chunk's makeup, solo and mute, and the limiter's delay.
+    #[simd]
+    pub fn apply_static_gain<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
+        self.controller.makeup_ramp().apply(simd, audio);
+        self.static_delay.shift(audio);
+        audio.scale(simd, self.static_heard.next(audio.frames()));
+    }
+
     /// The lags are in the band's own frames, and end at the strip's output. The lookahead is in the host's.
     pub fn report(&self, config: &StripConfig) -> Report {
         let limiting_db = config.limiter.map_or(0.0, |_| self.limiter.reduction_db());
@@ -153,7 +204,7 @@ impl Strip {
             control: ControllerReading { limiting_db, ..self.controller.reading() },
             lag_frames,
             limiter_lag_frames: 0,
-            lookahead_frames: config.delay_frames << config.halvings,
+            lookahead_frames: config.delay_frames << config.decimation_levels,
         }
     }
 }

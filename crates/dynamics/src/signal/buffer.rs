@@ -102,6 +102,10 @@ impl AudioBuffer {
         }
     }
 
+    pub fn fill(&mut self, value: f32) {
+        (0..self.channels).for_each(|channel| self.channel_mut(channel).fill(value));
+    }
+
     /// Multiplies every channel by a gain for each frame.
     #[simd]
     #[inline(never)]

@@ -231,7 +231,17 @@ conduct!(
     ""
 );
 conduct!(deesser, Deesser, "mode=wideband; detection=absolute; threshold=-80; stereo-link=50", "");
-conduct!(multiband, Multiband, "band-1-ratio=4; band-1-gate=on; split=crossover", "split=wavelet");
+conduct!(
+    multiband,
+    Multiband,
+    "band-1-ratio=4; band-1-gate=on; split=crossover; phase=minimum",
+    "split=wavelet"
+);
+
+#[test]
+fn any_control_may_jump_without_a_click_under_dynamic_phase() {
+    no_control_clicks::<Multiband>("band-1-ratio=4; band-1-gate=on; band-1-gate-attack=10; split=crossover");
+}
 
 #[test]
 fn wild_fields_are_clamped() {

@@ -144,7 +144,7 @@ fn a_crossover_goes_anywhere_and_a_wavelet_edge_snaps_to_an_octave() {
     let mut user = User::<Multiband>::new("split=Crossover");
     assert_follows(&mut user, "crossover-3", 55.0, 0.0);
 
-    let mut user = User::<Multiband>::new("");
+    let mut user = User::<Multiband>::new("edges=Octaves");
     user.drag("Crossover 3 handle", 20.0, 0.0);
     assert_eq!(user.get("crossover-3"), 3e3);
     user.drag("Crossover 3 line", 70.0, 0.0);
