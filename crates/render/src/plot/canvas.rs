@@ -2,46 +2,57 @@
 
 use ab_glyph::{Font, FontRef, ScaleFont};
 use anyhow::{Context, Result};
+use plimsoll_presets::palette;
 use tiny_skia::{
     Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, PremultipliedColorU8, Stroke, StrokeDash,
     Transform,
 };
 
-/// Red, green and blue, and an opacity.
 #[derive(Clone, Copy)]
-pub struct Colour(pub u32, pub f32);
+pub struct Colour {
+    /// As `0xRRGGBB`.
+    rgb: u32,
+    opacity: f32,
+}
 
-pub const PAGE: Colour = Colour(0x171c25, 1.0);
-pub const SCREEN: Colour = Colour(0x0c1016, 1.0);
-pub const GRID: Colour = Colour(0xc8dcff, 0.08);
-pub const TEXT: Colour = Colour(0xe9edf2, 1.0);
-pub const MUTED: Colour = Colour(0xa3aebd, 1.0);
-pub const FAINT: Colour = Colour(0x7f8b9c, 1.0);
-pub const INPUT: Colour = Colour(0x8b98af, 1.0);
-pub const OUTPUT: Colour = Colour(0x56b9f2, 1.0);
-pub const REDUCTION: Colour = Colour(0xffbb45, 1.0);
-pub const BANDS: [Colour; 6] = [
-    Colour(0xf2603f, 1.0),
-    REDUCTION,
-    Colour(0x8ff5d8, 1.0),
-    Colour(0x9a7bf5, 1.0),
-    Colour(0xffa8c5, 1.0),
-    OUTPUT,
-];
+pub const PAGE: Colour = Colour::opaque(palette::PANEL);
+pub const SCREEN: Colour = Colour::opaque(palette::SCREEN[1]);
+pub const GRID: Colour = Colour::opaque(palette::GRID).faded(0.08);
+pub const TEXT: Colour = Colour::opaque(palette::TEXT);
+pub const MUTED: Colour = Colour::opaque(palette::MUTED);
+pub const FAINT: Colour = Colour::opaque(palette::FAINT);
+pub const INPUT: Colour = Colour::opaque(palette::INPUT);
+pub const OUTPUT: Colour = Colour::opaque(palette::OUTPUT);
+pub const REDUCTION: Colour = Colour::opaque(palette::REDUCTION);
+pub const BANDS: [Colour; 6] = {
+    let [a, b, c, d, e, f] = palette::BANDS;
+    [
+        Colour::opaque(a),
+        Colour::opaque(b),
+        Colour::opaque(c),
+        Colour::opaque(d),
+        Colour::opaque(e),
+        Colour::opaque(f),
+    ]
+};
 
 impl Colour {
-    pub fn faded(self, opacity: f32) -> Self {
-        Self(self.0, opacity)
+    pub const fn opaque(rgb: u32) -> Self {
+        Self { rgb, opacity: 1.0 }
+    }
+
+    pub const fn faded(self, opacity: f32) -> Self {
+        Self { opacity, ..self }
     }
 
     pub fn channels(self) -> [u8; 3] {
-        let [_, red, green, blue] = self.0.to_be_bytes();
+        let [_, red, green, blue] = self.rgb.to_be_bytes();
         [red, green, blue]
     }
 
     fn paint(self) -> Paint<'static> {
         let ([red, green, blue], mut paint) = (self.channels(), Paint::default());
-        paint.set_color(Color::from_rgba8(red, green, blue, (self.1 * 255.0) as u8));
+        paint.set_color(Color::from_rgba8(red, green, blue, (self.opacity * 255.0) as u8));
         paint
     }
 }
@@ -235,7 +246,7 @@ impl Canvas {
                     corner.x + x as f32,
                     corner.y + y as f32,
                     style.colour.channels(),
-                    cover.min(1.0) * style.colour.1,
+                    cover.min(1.0) * style.colour.opacity,
                 );
             });
         }

@@ -7,12 +7,12 @@ use super::{TICK, minus, round_step};
 /// From silence to the loudest, steadily lighter, so that it reads in any colour vision.
 const HEAT: [Colour; 7] = [
     SCREEN,
-    Colour(0x1c1f4d, 1.0),
-    Colour(0x53308c, 1.0),
-    Colour(0xa83f86, 1.0),
-    Colour(0xf2603f, 1.0),
+    Colour::opaque(0x1c1f4d),
+    Colour::opaque(0x53308c),
+    Colour::opaque(0xa83f86),
+    Colour::opaque(plimsoll_presets::palette::CORAL),
     REDUCTION,
-    Colour(0xfff6dc, 1.0),
+    Colour::opaque(0xfff6dc),
 ];
 const HEAT_RANGE_DB: f32 = 66.0;
 
