@@ -5,30 +5,50 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::Result;
-use plimsoll::{Container, Depth, Header, Sink, Spec};
+use anyhow::{Context, Result};
+use plimsoll::{AtomicFile, Container, Depth, Header, Sink, Spec};
 
 const RUNS: usize = 5;
 const PLIMSOLL: &str = env!("CARGO_BIN_EXE_plimsoll");
 const COMPRESS: &str = "dynamics in.wav -o out.wav --threshold -30 --ratio 4";
 
-/// A name, a program, and its arguments. The first three do the same job.
-const JOBS: [(&str, &str, &str); 9] = [
-    ("Plimsoll", PLIMSOLL, COMPRESS),
-    ("FFmpeg", "ffmpeg", "-i in.wav -af acompressor=threshold=-30dB:ratio=4 -c:a pcm_s24le out.wav"),
-    ("SoX", "sox", "in.wav out.wav compand 0.01,0.1 -30,-30,0,-22.5"),
-    ("a plain copy", "dd", "if=in.wav of=out.wav bs=128k"),
-    ("Plimsoll De-esser", PLIMSOLL, "deesser in.wav -o out.wav"),
-    ("Plimsoll Multiband", PLIMSOLL, "multiband in.wav -o out.wav"),
-    ("Plimsoll, dithered", PLIMSOLL, "dynamics in.wav -o out.wav --depth 16"),
-    ("Plimsoll, to FLAC", PLIMSOLL, "dynamics in.wav -o out.flac"),
-    ("Plimsoll, with a report", PLIMSOLL, "dynamics in.wav -o out.wav --report"),
+/// A program and its arguments.
+type Peer = (&'static str, &'static str);
+
+/// Each job as our command does it, and then as each peer does.
+const JOBS: [(&str, &str, &[Peer]); 7] = [
+    (
+        "Compress",
+        COMPRESS,
+        &[
+            ("ffmpeg", "-i in.wav -af acompressor=threshold=-30dB:ratio=4 -c:a pcm_s24le out.wav"),
+            ("sox", "in.wav out.wav compand 0.01,0.1 -30,-30,0,-22.5"),
+            ("dd", "if=in.wav of=out.wav bs=128k"),
+        ],
+    ),
+    (
+        "With a report",
+        "dynamics in.wav -o out.wav --report",
+        &[("ffmpeg", "-i in.wav -af acompressor,ebur128=peak=true -c:a pcm_s24le out.wav")],
+    ),
+    ("To FLAC", "dynamics in.wav -o out.flac", &[("ffmpeg", "-i in.wav -af acompressor out.flac")]),
+    (
+        "Voice",
+        "voice in.wav -o out.wav",
+        &[(
+            "ffmpeg",
+            "-i in.wav -af deesser,acompressor,loudnorm=I=-16:TP=-1,aresample=48000 -c:a pcm_s24le out.wav",
+        )],
+    ),
+    ("De-esser", "deesser in.wav -o out.wav", &[]),
+    ("Multiband", "multiband in.wav -o out.wav", &[]),
+    ("Dithered", "dynamics in.wav -o out.wav --depth 16", &[]),
 ];
 
 fn write_input(folder: &Path, minutes: usize) -> Result<()> {
     let [left, right] = plimsoll_test_support::clip::mix(48e3);
     let header = Header::plain(Spec::new(48_000, 2, Depth::Int24)?);
-    let mut sink = Sink::create(&folder.join("in.wav"), Container::Wav, &header, true)?;
+    let mut sink = Sink::new(AtomicFile::create(&folder.join("in.wav"), true)?, Container::Wav, &header)?;
     for second in (0..left.len()).step_by(48_000).cycle().take(60 * minutes) {
         sink.write(&[&left[second..][..48_000], &right[second..][..48_000]])?;
     }
@@ -65,18 +85,17 @@ fn main() -> Result<()> {
         println!("Peak memory for {minutes} min: {}", peak_memory(folder.path()));
     }
     println!("\nTen minutes of 24-bit stereo at 48 kHz, the quickest of {RUNS} runs:");
-    let times_s = JOBS.map(|(name, program, arguments)| {
-        let time_s = quickest_s(folder.path(), program, arguments);
-        println!(
-            "  {name:26}{}",
-            time_s.map_or_else(|| "does not run here".to_owned(), |time_s| format!("{time_s:.3} s"))
-        );
-        time_s
-    });
-    if let (Some(ours_s), Some(peer_s)) =
-        (times_s[0], times_s[1..3].iter().flatten().copied().reduce(f64::min))
-    {
-        println!("\nPlimsoll is {:.1} times as fast as the faster peer.", peer_s / ours_s);
+    for (name, arguments, peers) in JOBS {
+        let ours_s = quickest_s(folder.path(), PLIMSOLL, arguments).context("the command failed")?;
+        println!("  {name:16}plimsoll {ours_s:7.3} s");
+        for (program, arguments) in peers {
+            match quickest_s(folder.path(), program, arguments) {
+                Some(time_s) => {
+                    println!("{:18}{program:8} {time_s:7.3} s, {:.1} times ours", "", time_s / ours_s)
+                }
+                None => println!("{:18}{program} does not run here", ""),
+            }
+        }
     }
     Ok(())
 }

@@ -4,8 +4,27 @@ use std::ops::Range;
 
 use anyhow::{Result, ensure};
 
+use crate::metadata::Metadata;
+
 /// Samples in a block, over all its channels. It stays in the second-level cache from disk to disk.
 const BLOCK_SAMPLES: usize = 1 << 15;
+
+/// The bits of WAV's channel mask. Channels are always held in the order of their bits.
+pub(crate) mod speaker {
+    pub const LEFT: u32 = 0x1;
+    pub const RIGHT: u32 = 0x2;
+    pub const CENTRE: u32 = 0x4;
+    pub const LFE: u32 = 0x8;
+    pub const BACK_LEFT: u32 = 0x10;
+    pub const BACK_RIGHT: u32 = 0x20;
+    pub const LEFT_OF_CENTRE: u32 = 0x40;
+    pub const RIGHT_OF_CENTRE: u32 = 0x80;
+    pub const BACK_CENTRE: u32 = 0x100;
+    pub const SIDE_LEFT: u32 = 0x200;
+    pub const SIDE_RIGHT: u32 = 0x400;
+    pub const BACKS: u32 = BACK_LEFT | BACK_RIGHT;
+    pub const SIDES: u32 = SIDE_LEFT | SIDE_RIGHT;
+}
 
 /// How a sample is stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,40 +97,43 @@ impl Spec {
         [0x4, 0x3, 0x7, 0x33, 0x37, 0x3f, 0x70f, 0x63f].get(self.channels - 1).copied().unwrap_or(0)
     }
 
+    /// The speaker of each channel, as one of WAV's bits. It is 0 for a channel that has none.
+    pub(crate) fn speakers(&self) -> impl Iterator<Item = u32> + use<> {
+        let mask = self.channel_mask.filter(|&mask| mask != 0).unwrap_or_else(|| self.usual_mask());
+        let named = (0..32).map(|bit| 1 << bit).filter(move |speaker| mask & speaker != 0);
+        named.chain(std::iter::repeat(0)).take(self.channels)
+    }
+
+    pub(crate) fn lfe_channel(&self) -> Option<usize> {
+        self.speakers().position(|speaker| speaker == speaker::LFE)
+    }
+
+    pub(crate) fn seconds(&self, frames: u64) -> f64 {
+        frames as f64 / f64::from(self.rate_hz)
+    }
+
     pub(crate) fn block_frames(&self) -> usize {
         (BLOCK_SAMPLES / self.channels).next_multiple_of(1024)
     }
 }
 
-/// A RIFF chunk that is carried from input to output as it is.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Chunk {
-    pub id: [u8; 4],
-    pub body: Vec<u8>,
+/// What is known of a file before its first sample.
+#[derive(Clone)]
+pub struct Header {
+    pub spec: Spec,
+    pub metadata: Metadata,
+    /// The length that the file claims.
+    pub claimed_frames: Option<u64>,
+    /// The length that will be read, where that is certain.
+    pub certain_frames: Option<u64>,
 }
 
-/// What a file says about its audio.
-#[derive(Clone, Debug, Default)]
-pub struct Metadata {
-    /// A WAV's own chunks: time stamp, iXML, markers, tags.
-    pub chunks: Vec<Chunk>,
-    /// Tags under their Vorbis comment names, for an output that cannot take the chunks.
-    pub tags: Vec<(String, String)>,
-    /// The end of a WAV's subformat GUID, which marks Ambisonic B-format.
-    pub guid_tail: Option<[u8; 12]>,
+impl Header {
+    /// With no metadata, and an unknown length.
+    pub fn plain(spec: Spec) -> Self {
+        Self { spec, metadata: Metadata::default(), claimed_frames: None, certain_frames: None }
+    }
 }
-
-/// The tags that WAV's `INFO` list and Vorbis comments have in common.
-pub(crate) const INFO_TAGS: [(&[u8; 4], &str); 8] = [
-    (b"INAM", "TITLE"),
-    (b"IART", "ARTIST"),
-    (b"IPRD", "ALBUM"),
-    (b"ICRD", "DATE"),
-    (b"IGNR", "GENRE"),
-    (b"ICMT", "COMMENT"),
-    (b"ICOP", "COPYRIGHT"),
-    (b"ITRK", "TRACKNUMBER"),
-];
 
 /// A stretch of audio, with a vector for each channel.
 #[derive(Clone, Debug, PartialEq)]
@@ -129,6 +151,32 @@ impl Block {
     /// Cuts it short, or lengthens it with silence.
     pub(crate) fn resize(&mut self, frames: usize) {
         self.0.iter_mut().for_each(|channel| channel.resize(frames, 0.0));
+    }
+
+    /// Gives each channel the audio of the one that `order` names. An empty order changes nothing.
+    pub(crate) fn reorder(&mut self, order: &[usize]) {
+        if !order.is_empty() {
+            self.0 = order.iter().map(|&from| std::mem::take(&mut self.0[from])).collect();
+        }
+    }
+
+    pub(crate) fn drop_first(&mut self, frames: usize) {
+        self.0.iter_mut().for_each(|channel| drop(channel.drain(..frames)));
+    }
+
+    pub(crate) fn scale(&mut self, gain: f32) {
+        self.0.iter_mut().for_each(|channel| channel.iter_mut().for_each(|sample| *sample *= gain));
+    }
+
+    /// Takes NaN and anything over +100 dBFS for silence, as the processors do.
+    pub(crate) fn sanitize(&mut self) {
+        for channel in &mut self.0 {
+            channel.iter_mut().for_each(|sample| *sample = if sample.abs() <= 1e5 { *sample } else { 0.0 });
+        }
+    }
+
+    pub fn all(&self) -> Vec<&[f32]> {
+        self.slices(0..self.frames())
     }
 
     pub fn slices(&self, frames: Range<usize>) -> Vec<&[f32]> {

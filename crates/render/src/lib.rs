@@ -1,21 +1,27 @@
 //! The inside of the `plimsoll` command. The demo, the measurements and the tests use it; it is not a stable interface.
+//!
+//! `command` turns flags into jobs, and `render` takes each from `read` through the processors to `write`.
 
 #![doc(hidden)]
 
 mod audio;
 mod command;
+mod ffmpeg;
+mod flac_format;
 mod measure;
+mod metadata;
 mod plot;
 mod read;
 mod render;
 mod stdio;
 mod subcommand;
+mod temporary;
 mod write;
 
-pub use audio::{Block, Depth, Spec};
+pub use audio::{Block, Depth, Header, Spec};
 pub use command::{main, summary};
 pub use plot::canvas;
-pub use read::{Header, Source};
-pub use render::{Effect, Job, Outcome, render};
+pub use read::Source;
+pub use render::{Chain, Effect, Job, Outcome, ProcessorStep, render};
 pub use subcommand::Subcommand;
-pub use write::{Container, Sink};
+pub use write::{AtomicFile, Container, Sink};

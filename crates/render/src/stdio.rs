@@ -14,6 +14,12 @@ pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// `-`, or one of the names that Unix gives to standard output.
+pub fn is_stdout(path: &Path) -> bool {
+    is_dash(path)
+        || cfg!(unix) && ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].map(Path::new).contains(&path)
+}
+
 /// How a message names a path. `stream` is what `-` stands for.
 pub fn name(path: &Path, stream: &str) -> String {
     if is_dash(path) { format!("standard {stream}") } else { path.display().to_string() }

@@ -18,6 +18,11 @@ pub trait Subcommand: Settings {
     const COMMON: &'static [&'static str];
 
     fn chart(&self, rate_hz: f64) -> Chart;
+
+    /// Whether it has this parameter, set to this word.
+    fn is_chosen(&self, id: &str, word: &str) -> bool {
+        Self::index_of(id).is_some_and(|index| Self::params()[index].parse(word) == Ok(self.get(index)))
+    }
 }
 
 impl Subcommand for DynamicsSettings {

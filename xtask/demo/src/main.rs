@@ -5,7 +5,9 @@ use std::process::ExitCode;
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
-use plimsoll::{Block, Container, Depth, Effect, Header, Job, Sink, Spec, Subcommand};
+use plimsoll::{
+    AtomicFile, Block, Chain, Container, Depth, Effect, Header, Job, ProcessorStep, Sink, Spec, Subcommand,
+};
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Processor, Reading};
 use plimsoll_host::Plugin;
 
@@ -53,7 +55,7 @@ fn preset<K: Subcommand>(id: &str) -> Result<K> {
 fn write_clip(path: PathBuf, channels: &[Vec<f32>]) -> Result<PathBuf> {
     let spec = Spec::new(CLIP_RATE_HZ, channels.len(), Depth::Int24)?;
     let header = Header::plain(spec);
-    let mut sink = Sink::create(&path, Container::Wav, &header, true)?;
+    let mut sink = Sink::new(AtomicFile::create(&path, true)?, Container::Wav, &header)?;
     sink.write(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
     sink.finish(&[])?;
     Ok(path)
@@ -70,15 +72,19 @@ fn show<K: Subcommand>(bundle: &Path, input: &Path, folder: &Path, settings: &K)
         plot: Some(folder.join(format!("{name}.png"))),
         is_measured: true,
         may_replace: true,
+        bitrate_kbps: None,
+        loudness: None,
+        makes_folder: false,
     };
-    let start = |spec: &Spec| {
-        let mut plugin = Plugin::load(bundle)?;
-        plugin.apply(settings)?;
+    let (path, settings) = (bundle.to_owned(), *settings);
+    let start = move |spec: &Spec| {
+        let mut plugin = Plugin::load(&path)?;
+        plugin.apply(&settings)?;
         plugin.start(spec.rate_hz.into(), spec.channels, BUFFER_FRAMES)?;
-        let reference = K::Engine::new(spec.rate_hz.into(), spec.channels, settings)?;
+        let reference = K::Engine::new(spec.rate_hz.into(), spec.channels, &settings)?;
         Ok(Hosted { latency_frames: plugin.latency_frames()?, plugin, reference })
     };
-    let outcome = plimsoll::render(&job, settings, start, &mut |_| {})?;
+    let outcome = plimsoll::render(&job, &Chain::of(ProcessorStep::played_by(settings, start)), &mut |_| {})?;
     outcome.warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
     println!(
         "\nPlimsoll {}, loaded from {}\n{}",

@@ -3,21 +3,20 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
-use std::{fs, thread};
+use std::thread;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Result, anyhow, bail};
 use indicatif::{ProgressBar, ProgressStyle};
-use plimsoll_dynamics::Processor;
 
 use super::plan::PlannedJob;
-use crate::{Outcome, Spec, Subcommand, render};
+use crate::render::{Chain, Outcome, render};
 
 const TICKS_PER_FILE: u64 = 1000;
 
 /// Calls `done` as each job ends, and returns the results in the order of the jobs.
-pub fn run<K: Subcommand>(
+pub fn run(
     planned: &[PlannedJob],
-    settings: &K,
+    chain: &Chain,
     threads: usize,
     mut done: impl FnMut(&PlannedJob, &Result<Outcome>),
 ) -> Vec<Result<Outcome>> {
@@ -39,7 +38,7 @@ pub fn run<K: Subcommand>(
             scope.spawn(move || {
                 let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
                 for (index, job) in indices.map_while(|index| Some((index, planned.get(index)?))) {
-                    let _ = sender.send((index, run_one(job, settings, bar)));
+                    let _ = sender.send((index, run_one(job, chain, bar)));
                 }
             });
         }
@@ -58,28 +57,16 @@ pub fn run<K: Subcommand>(
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-fn run_one<K: Subcommand>(
-    PlannedJob { job, folder, refusal }: &PlannedJob,
-    settings: &K,
-    bar: &ProgressBar,
-) -> Result<Outcome> {
+fn run_one(PlannedJob { job, refusal }: &PlannedJob, chain: &Chain, bar: &ProgressBar) -> Result<Outcome> {
     let mut ticks = 0;
     let mut progress = |fraction: f64| {
         let now = ticks.max((fraction * TICKS_PER_FILE as f64) as u64);
         bar.inc(now - ticks);
         ticks = now;
     };
-    let start = |spec: &Spec| {
-        // Only now, so that a bad input leaves no empty folder.
-        if let Some(folder) = folder {
-            fs::create_dir_all(folder)
-                .with_context(|| format!("cannot make the folder {}", folder.display()))?;
-        }
-        Ok(K::Engine::new(spec.rate_hz.into(), spec.channels, settings)?)
-    };
     let attempt = || match refusal {
         Some(refusal) => bail!(refusal.clone()),
-        None => render(job, settings, start, &mut progress),
+        None => render(job, chain, &mut progress),
     };
     let result = panic::catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|cause| {
         let cause =

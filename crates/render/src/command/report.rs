@@ -1,11 +1,13 @@
 //! What happened to each file, for people and for programs.
 
+use std::path::PathBuf;
+
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::plan::PlannedJob;
+use super::plan::Plan;
 use crate::measure::{Levels, one_decimal};
-use crate::{Job, Outcome, Subcommand};
+use crate::render::{Job, Outcome};
 
 /// Raised when a key changes its meaning or goes. New keys do not raise it.
 const JSON_FORMAT: u32 = 1;
@@ -29,6 +31,11 @@ pub fn summary(job: &Job, outcome: &Outcome) -> String {
         );
         text += &format!("\n  reduction  {most:>5} dB at most, {mean} dB on average");
     }
+    if let Some(delivery) = &outcome.delivery {
+        let (gain, limiting) =
+            (one_decimal(Some(delivery.gain_db)), one_decimal(Some(delivery.most_limiting_db)));
+        text += &format!("\n  final gain {gain:>5} dB, with {limiting} dB of limiting at most");
+    }
     if outcome.clipped_samples > 0 {
         text += &format!("\n  clipped    {:>5} samples", outcome.clipped_samples);
     }
@@ -36,6 +43,15 @@ pub fn summary(job: &Job, outcome: &Outcome) -> String {
         text += &format!("\n  picture    {}", plot.display());
     }
     text
+}
+
+/// Counts what was passed over in the folders, and names the first few.
+pub fn skipped(paths: &[PathBuf]) -> Option<String> {
+    const MAX_NAMED: usize = 3;
+    let names: Vec<_> = paths.iter().take(MAX_NAMED).map(|path| path.display().to_string()).collect();
+    let more = if paths.len() > MAX_NAMED { ", ..." } else { "" };
+    (!paths.is_empty())
+        .then(|| format!("{} skipped, as hidden or not audio: {}{more}", paths.len(), names.join(", ")))
 }
 
 fn rounded(figure: f64) -> f64 {
@@ -62,13 +78,20 @@ fn file_json(job: &Job, result: &Result<Outcome>) -> Value {
         "after": outcome.measurements.map(|measurements| levels(measurements.after)),
         "most_reduction_db": outcome.measurements.map(|measurements| rounded(measurements.most_reduction_db)),
         "mean_reduction_db": outcome.measurements.map(|measurements| rounded(measurements.mean_reduction_db)),
+        "bitrate_kbps": outcome.bitrate_kbps,
+        "loudness_gain_db": outcome.delivery.map(|delivery| rounded(delivery.gain_db)),
+        "most_limiting_db": outcome.delivery.map(|delivery| rounded(delivery.most_limiting_db)),
         "clipped_samples": outcome.clipped_samples,
         "warnings": outcome.warnings,
     })
 }
 
-pub fn json<K: Subcommand>(planned: &[PlannedJob], results: &[Result<Outcome>]) -> String {
+pub fn json(command: &str, plan: &Plan, results: &[Result<Outcome>]) -> String {
     let files: Vec<_> =
-        planned.iter().zip(results).map(|(planned, result)| file_json(&planned.job, result)).collect();
-    format!("{:#}", json!({ "format": JSON_FORMAT, "processor": K::COMMAND, "files": files }))
+        plan.jobs.iter().zip(results).map(|(planned, result)| file_json(&planned.job, result)).collect();
+    let skipped: Vec<_> = plan.skipped.iter().map(|path| path.to_string_lossy()).collect();
+    format!(
+        "{:#}",
+        json!({ "format": JSON_FORMAT, "processor": command, "files": files, "skipped": skipped })
+    )
 }

@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail};
 use clap::ArgMatches;
+use plimsoll_dynamics::Param;
 use plimsoll_presets::{self as presets, id_of};
 
-use super::Usage;
-use crate::Subcommand;
+use super::flags::{TRUE_PEAK, true_peak_switch};
+use super::messages::usage;
+use crate::subcommand::Subcommand;
 
 fn users<K: Subcommand>() -> Vec<(String, PathBuf)> {
     presets::user_folder::<K>().map(|folder| presets::list(&folder)).unwrap_or_default()
 }
 
 /// A bare word is a factory preset, or else one of the user's, or else a file.
-fn preset<K: Subcommand>(path: &Path) -> Result<K> {
+pub fn preset<K: Subcommand>(path: &Path) -> Result<K> {
     let is_toml = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml"));
     if !is_toml && path.components().count() == 1 {
         let id = id_of(&path.to_string_lossy());
@@ -31,7 +33,7 @@ fn preset<K: Subcommand>(path: &Path) -> Result<K> {
                 Some(nearest) => format!("did you mean '{nearest}'?"),
                 None => format!("there are {}", ids.join(", ")),
             };
-            bail!(Usage(format!("{} has no preset '{}'; {advice}", K::NAME, path.display())));
+            bail!(usage(format!("{} has no preset '{}'; {advice}", K::NAME, path.display())));
         }
     }
     Ok(presets::load(path)?)
@@ -43,8 +45,9 @@ fn choose<K: Subcommand>(settings: &mut K, id: &str, word: &str) -> Result<()> {
     Ok(())
 }
 
-pub fn is_chosen<K: Subcommand>(settings: &K, id: &str, word: &str) -> bool {
-    K::index_of(id).is_some_and(|index| K::params()[index].parse(word) == Ok(settings.get(index)))
+/// The value that a parameter's flag was given, if it was.
+pub fn typed_value(matches: &ArgMatches, param: &Param) -> Option<f32> {
+    if param.id() == TRUE_PEAK { true_peak_switch(matches) } else { matches.get_one(param.id()).copied() }
 }
 
 /// The preset, then what `--key` and `--taps` imply, then the flags.
@@ -58,7 +61,7 @@ pub fn resolve<K: Subcommand>(matches: &ArgMatches) -> Result<K> {
         choose(&mut settings, "filter", "custom")?;
     }
     for (index, param) in K::params().iter().enumerate() {
-        if let Some(&value) = matches.get_one(param.id()) {
+        if let Some(value) = typed_value(matches, param) {
             settings.set(index, value);
         }
     }

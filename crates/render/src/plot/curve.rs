@@ -3,8 +3,9 @@
 use plimsoll_dynamics::Curve;
 
 use super::canvas::*;
-use super::traces::Histogram;
-use super::{Chart, TICK, heading, minus};
+use super::chart::Chart;
+use super::labels::{TICK, heading, minus};
+use super::traces::ReductionTrace;
 
 const HISTOGRAM_FRACTION: f32 = 0.26;
 
@@ -43,7 +44,7 @@ fn axes(chart: &Chart) -> Axes {
     }
 }
 
-pub fn draw(canvas: &mut Canvas, area: Area, chart: &Chart, levels: &[Histogram]) {
+pub fn draw(canvas: &mut Canvas, area: Area, chart: &Chart, traces: &[ReductionTrace]) {
     let Axes { level_db: (lowest_db, highest_db), value_db, value_step_db, value, note } = axes(chart);
     let x = |level_db: f32| area.x((level_db - lowest_db) / (highest_db - lowest_db));
     let y = |db: f32| area.y((db - value_db.0) / (value_db.1 - value_db.0));
@@ -61,8 +62,11 @@ pub fn draw(canvas: &mut Canvas, area: Area, chart: &Chart, levels: &[Histogram]
         canvas.dashes(&[(area.left, area.bottom()), (area.right(), area.top)], FAINT.faded(0.7));
     }
 
-    for (levels, &colour) in levels.iter().zip(chart.colours()) {
-        let colour = if chart.colours().len() > 1 { colour } else { INPUT };
+    let lanes = chart.curves().into_iter().zip(traces).zip(chart.colours());
+    let lanes: Vec<_> =
+        lanes.filter_map(|((curve, trace), colour)| Some((curve?, &trace.levels, colour))).collect();
+    for &(_, levels, colour) in &lanes {
+        let colour = if chart.lanes() > 1 { colour } else { INPUT };
         let bins = || multiples(1.0, lowest_db, highest_db - 1.0);
         let smoothed = |db: f32| levels.at(db - 1.0) + 2.0 * levels.at(db) + levels.at(db + 1.0);
         let most = bins().map(smoothed).fold(1.0, f32::max);
@@ -73,7 +77,7 @@ pub fn draw(canvas: &mut Canvas, area: Area, chart: &Chart, levels: &[Histogram]
     }
     canvas.text("shaded: time at each level", (area.left + 12.0, area.top + 18.0), TICK);
 
-    for (curve, &colour) in chart.curves().iter().zip(chart.colours()) {
+    for (curve, _, colour) in lanes {
         let points: Vec<_> =
             multiples(0.125, lowest_db, highest_db).map(|db| (db, value(curve, db))).collect();
         // Each run that lies inside the panel is drawn with the one point past its end, so that it meets the edge.

@@ -1,8 +1,8 @@
 //! The panels that run along the time axis.
 
 use super::canvas::*;
-use super::traces::{SignalTrace, Spectrogram, Traces};
-use super::{TICK, minus, round_step};
+use super::labels::{TICK, minus, round_step};
+use super::traces::{ReductionTrace, SignalTrace, Spectrogram, Traces};
 
 /// From silence to the loudest, steadily lighter, so that it reads in any colour vision.
 const HEAT: [Colour; 7] = [
@@ -86,28 +86,38 @@ impl Timeline {
     }
 
     /// A lane for each controller, all on one scale. Gain reduction hangs from the top, as on the meter.
-    pub fn reductions(&self, canvas: &mut Canvas, areas: &[Area], traces: &Traces, colours: &[Colour]) {
-        let rows = traces.reduction.resampled(self.frames, areas[0].width as usize);
+    pub fn reductions(
+        &self,
+        canvas: &mut Canvas,
+        areas: &[Area],
+        traces: &[ReductionTrace],
+        colours: &[Colour],
+    ) {
+        let Some(first) = areas.first() else { return };
+        let rows: Vec<_> = traces
+            .iter()
+            .map(|trace| trace.reduction.resampled(self.frames, first.width as usize).concat())
+            .collect();
         let (least_db, most_db) =
             rows.iter().flatten().fold((0f32, 2.5f32), |(least, most), &db| (least.min(db), most.max(db)));
-        let most_steps = (areas[0].height / 26.0).min(5.0);
+        let most_steps = (first.height / 26.0).min(5.0);
         let step_db = [1.0, 2.0, 3.0, 6.0, 12.0, 24.0]
             .into_iter()
             .find(|step_db| most_db - least_db <= most_steps * step_db)
             .unwrap_or(48.0);
-        let margin_db = 10.0 / areas[0].height * (most_db - least_db);
+        let margin_db = 10.0 / first.height * (most_db - least_db);
         let (top_db, bottom_db) = (least_db - margin_db, most_db + margin_db);
-        for (band, (&area, &colour)) in areas.iter().zip(colours).enumerate() {
+        for ((&area, &colour), reductions_db) in areas.iter().zip(colours).zip(&rows) {
             self.screen(canvas, area);
             let y = |reduction_db: f32| area.y((bottom_db - reduction_db) / (bottom_db - top_db));
             for reduction_db in multiples(step_db, top_db, bottom_db) {
                 canvas.horizontal_line(area, y(reduction_db), GRID);
                 canvas.text(&minus(-reduction_db), (area.left - 10.0, y(reduction_db)), TICK.anchored(1.0));
             }
-            let mut points: Vec<_> = rows
+            let mut points: Vec<_> = reductions_db
                 .iter()
                 .zip(0u16..)
-                .map(|(row, x)| (area.left + f32::from(x) + 0.5, y(row[band])))
+                .map(|(&db, x)| (area.left + f32::from(x) + 0.5, y(db)))
                 .collect();
             canvas.line(&points, 1.5, colour);
             points.extend([(area.right(), y(0.0)), (area.left, y(0.0))]);

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use plimsoll_dynamics::Reading;
+use plimsoll_dynamics::ControllerReading;
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
-use super::Chart;
+use super::chart::Chart;
 use crate::audio::Spec;
 
 const MAX_COLUMNS: usize = 4096;
@@ -133,7 +133,7 @@ impl SignalTrace {
     const FRAMES_PER_ROW: usize = 16;
     const NO_EXTREMES: [f32; 2] = [f32::MIN; 2];
 
-    fn new(spec: &Spec, chart: &Chart) -> Self {
+    pub fn new(spec: &Spec, chart: &Chart) -> Self {
         let spectrogram = matches!(chart, Chart::Deesser { .. }).then(|| Spectrogram::new(spec));
         Self {
             wave: Overview::new(2, Self::FRAMES_PER_ROW),
@@ -184,41 +184,43 @@ impl Histogram {
     }
 }
 
+/// What one controller did: a processor's, or a band's.
+pub struct ReductionTrace {
+    /// In dB.
+    pub reduction: Overview,
+    pub levels: Histogram,
+}
+
+impl ReductionTrace {
+    pub fn new() -> Self {
+        Self { reduction: Overview::new(1, 1), levels: Histogram(vec![0; Histogram::BINS]) }
+    }
+
+    pub fn add(&mut self, control: &ControllerReading, frames: usize) {
+        self.reduction.frames_per_row = frames as f64;
+        self.reduction.push(&[control.reduction_db]);
+        self.levels.add(control.level_db);
+    }
+}
+
 pub struct Traces {
     pub rate_hz: u32,
     pub before: SignalTrace,
     pub after: SignalTrace,
-    /// The reduction in dB of each band, or of the one controller.
-    pub reduction: Overview,
-    pub levels: Vec<Histogram>,
-    has_bands: bool,
+    /// One for each of the chart's lanes.
+    pub reductions: Vec<ReductionTrace>,
 }
 
 impl Traces {
-    pub fn new(spec: &Spec, chart: &Chart) -> Self {
-        let count = chart.curves().len();
-        Self {
-            rate_hz: spec.rate_hz,
-            before: SignalTrace::new(spec, chart),
-            after: SignalTrace::new(spec, chart),
-            reduction: Overview::new(count, 1),
-            levels: (0..count).map(|_| Histogram(vec![0; Histogram::BINS])).collect(),
-            has_bands: matches!(chart, Chart::Multiband { .. }),
-        }
-    }
-
-    pub fn add_reading(&mut self, reading: &Reading) {
-        let controls =
-            if self.has_bands { &reading.bands[..] } else { std::slice::from_ref(&reading.control) };
-        self.reduction.frames_per_row = reading.frames as f64;
-        self.reduction.push(&controls.iter().map(|control| control.reduction_db).collect::<Vec<_>>());
-        self.levels.iter_mut().zip(controls).for_each(|(levels, control)| levels.add(control.level_db));
-    }
-
-    pub fn finish(mut self) -> Self {
-        self.before.end_row();
-        self.after.end_row();
-        self
+    pub fn new(
+        rate_hz: u32,
+        mut before: SignalTrace,
+        mut after: SignalTrace,
+        reductions: Vec<ReductionTrace>,
+    ) -> Self {
+        before.end_row();
+        after.end_row();
+        Self { rate_hz, before, after, reductions }
     }
 }
 

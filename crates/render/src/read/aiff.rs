@@ -3,63 +3,82 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::byte_reader::{ByteReader, field};
-use super::pcm::{Encoding, Layout};
-use crate::audio::{Depth, Metadata, Spec};
+use super::channel_layout;
+use super::chunks::{Dialect, MAX_CHUNKS, keep};
+use super::pcm::{Contents, Encoding, Layout};
+use super::reader::Findings;
+use crate::audio::{Depth, Spec};
+use crate::metadata::Metadata;
 
-const MAX_CHUNKS: usize = 10_000;
-const TEXT_TAGS: [(&[u8; 4], &str); 4] =
-    [(b"NAME", "TITLE"), (b"AUTH", "ARTIST"), (b"ANNO", "COMMENT"), (b"(c) ", "COPYRIGHT")];
+/// The sound chunk may be padded by this much past the frames that are counted.
+const MAX_PADDING_BYTES: u64 = 64;
 
 /// Reads up to the first sample.
-pub fn parse(bytes: &mut ByteReader) -> Result<Layout> {
+pub fn parse(bytes: &mut ByteReader, findings: &mut Findings) -> Result<Contents> {
+    let dialect = Dialect::Aiff;
     let is_compressed = bytes.up_to(12)?.ends_with(b"AIFC");
     let (mut common, mut sound, mut metadata) = (None, None, Metadata::default());
     for _ in 0..MAX_CHUNKS {
-        let head = bytes.up_to(8)?;
-        if head.len() < 8 {
+        if sound.is_some() && common.is_some() {
             break;
         }
-        let (id, size) = (field::<4>(&head, 0), u64::from(u32::from_be_bytes(field(&head, 4))));
-        let end = bytes.position() + size.next_multiple_of(2);
-        if &id == b"COMM" {
-            common = Some(bytes.up_to(size.min(22))?);
-        } else if &id == b"SSND" {
-            let offset = u64::from(u32::from_be_bytes(field(&bytes.up_to(8)?, 0)));
-            // A writer that cannot seek leaves the size at zero, or as large as it dares.
-            let is_unknown =
-                size == 0 || size >= 0x7e00_0000 && bytes.left().is_none_or(|left| left + 8 < size);
-            sound = Some((bytes.position() + offset, (!is_unknown).then(|| size.saturating_sub(8 + offset))));
-            if is_unknown || bytes.left().is_none() {
-                break;
+        let Some((id, size)) = dialect.next_chunk(bytes)? else { break };
+        let end = bytes.position() + size;
+        match &id {
+            b"COMM" => common = Some(bytes.up_to(size.min(22))?),
+            b"SSND" => {
+                let offset = u64::from(u32::from_be_bytes(field(&bytes.up_to(8)?, 0)));
+                // A writer that cannot seek leaves the size at zero, or as large as it dares.
+                let is_unknown =
+                    size == 0 || size >= 0x7e00_0000 && bytes.left().is_none_or(|left| left + 8 < size);
+                sound =
+                    Some((bytes.position() + offset, (!is_unknown).then(|| size.saturating_sub(8 + offset))));
+                if is_unknown || common.is_some() || bytes.left().is_none() {
+                    break;
+                }
             }
-        } else if let Some((_, name)) = TEXT_TAGS.iter().find(|(known, _)| **known == id) {
-            let text = bytes.up_to(size.min(1024))?;
-            metadata
-                .tags
-                .push((name.to_string(), String::from_utf8_lossy(&text).trim_end_matches('\0').to_owned()));
+            _ => keep(bytes, id, size, &mut metadata.chunks, findings)?,
         }
         bytes.go_to(end)?;
     }
     let common = common.context("it is an AIFF with no format chunk before its audio")?;
     ensure!(common.len() >= 18, "its format chunk is only {} bytes long", common.len());
     let kind = if is_compressed && common.len() == 22 { field(&common, 18) } else { *b"NONE" };
+    let counted_frames = u64::from(u32::from_be_bytes(field(&common, 2)));
+    let (start, held_bytes) = match sound {
+        None if counted_frames == 0 => (bytes.position(), Some(0)),
+        sound => sound.context("it is an AIFF with no audio chunk")?,
+    };
+    let is_pcm = &kind != b"ima4";
+    ensure!(is_pcm || bytes.left().is_some(), "it is a compressed AIFC, which cannot be read from a pipe");
+    let held_bytes =
+        dialect.look_past_audio(bytes, start, held_bytes, is_pcm, &mut metadata.chunks, findings)?;
+    if !is_pcm {
+        return Ok(Contents::ForFfmpeg);
+    }
     let (encoding, is_big_endian) = encoding(kind, u16::from_be_bytes(field(&common, 6)))?;
-    let spec = Spec::new(
+    let mut spec = Spec::new(
         rate_hz(field(&common, 8)),
         u16::from_be_bytes(field(&common, 0)).into(),
         encoding.depth(),
     )?;
+    let counted_bytes = counted_frames * (spec.channels * encoding.bytes()) as u64;
+    findings.is_cut_short |= held_bytes.is_some_and(|held| held < counted_bytes);
+    let is_padded = |held: u64| counted_bytes > 0 && held <= counted_bytes + MAX_PADDING_BYTES;
+    let data_bytes = held_bytes.map(|held| if is_padded(held) { held.min(counted_bytes) } else { held });
 
-    let counted_bytes =
-        u64::from(u32::from_be_bytes(field(&common, 2))) * (spec.channels * encoding.bytes()) as u64;
-    let (start, data_bytes) = match sound {
-        None if counted_bytes == 0 => (bytes.position(), Some(0)),
-        sound => sound.context("it is an AIFF with no audio chunk")?,
-    };
-    // The chunk may be padded past the frames that are counted.
-    let data_bytes = data_bytes.map(|held| if counted_bytes == 0 { held } else { held.min(counted_bytes) });
-    bytes.go_to(start)?;
-    Ok(Layout { spec, encoding, is_big_endian, data_bytes, metadata, has_late_chunks: false })
+    let order = channel_layout::apply(metadata.chunk(b"CHAN"), &mut spec);
+    metadata.read_chunks(spec.rate_hz);
+    metadata.chunks.clear();
+    Ok(Contents::Pcm(Box::new(Layout {
+        spec,
+        encoding,
+        is_big_endian,
+        order,
+        data_bytes,
+        metadata,
+        dialect,
+    })))
 }
 
 /// The encoding, and whether it is big-endian.

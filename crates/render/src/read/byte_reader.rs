@@ -1,22 +1,27 @@
-//! A file or a pipe, with the few moves that a chunk parser needs.
+//! A file or a pipe, with the few moves that a parser needs.
 
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
-use symphonia::core::io::MediaSource;
+/// A file is read ahead by this much. A pipe is not, since the rest may be a long time coming.
+const READ_AHEAD_BYTES: usize = 1 << 16;
 
 pub struct ByteReader {
-    source: Box<dyn MediaSource>,
-    /// Read from the source, and not yet from here.
-    peeked: Vec<u8>,
+    file: File,
+    /// From `used` on, these have been read from the file and not yet from here.
+    buffer: Vec<u8>,
+    used: usize,
     position: u64,
     /// `None` for a pipe.
     length: Option<u64>,
 }
 
 impl ByteReader {
-    pub fn new(mut source: Box<dyn MediaSource>) -> Self {
-        let is_file = source.is_seekable() && source.stream_position().is_ok_and(|position| position == 0);
-        Self { length: source.byte_len().filter(|_| is_file), source, peeked: Vec::new(), position: 0 }
+    /// A file that is not at its start is read from where it is, as a pipe.
+    pub fn new(mut file: File) -> Self {
+        let length = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+        let length = length.filter(|_| file.stream_position().is_ok_and(|position| position == 0));
+        Self { file, buffer: Vec::new(), used: 0, position: 0, length }
     }
 
     pub fn position(&self) -> u64 {
@@ -30,9 +35,14 @@ impl ByteReader {
 
     /// The next bytes, or as many as there are, without moving on.
     pub fn peek(&mut self, count: usize) -> io::Result<&[u8]> {
-        let missing = count.saturating_sub(self.peeked.len());
-        self.source.by_ref().take(missing as u64).read_to_end(&mut self.peeked)?;
-        Ok(&self.peeked[..count.min(self.peeked.len())])
+        let held = self.buffer.len() - self.used;
+        if held < count && self.left().is_none_or(|left| left > held as u64) {
+            self.buffer.drain(..std::mem::take(&mut self.used));
+            let wanted = count - held + if self.length.is_some() { READ_AHEAD_BYTES } else { 0 };
+            (&self.file).take(wanted as u64).read_to_end(&mut self.buffer)?;
+        }
+        let held = &self.buffer[self.used..];
+        Ok(&held[..count.min(held.len())])
     }
 
     /// The next bytes, or as many as there are. Memory follows what is there, and not what was asked for.
@@ -56,11 +66,19 @@ impl ByteReader {
         Ok(filled)
     }
 
+    pub fn skip(&mut self, count: usize) -> io::Result<()> {
+        self.go_to(self.position + count as u64)
+    }
+
     /// Moves to a position, or to the end if that comes first. A pipe only moves forward.
     pub fn go_to(&mut self, position: u64) -> io::Result<()> {
-        if let Some(length) = self.length {
-            self.position = self.source.seek(SeekFrom::Start(position.min(length)))?;
-            self.peeked.clear();
+        let held = (self.buffer.len() - self.used) as u64;
+        if let Some(count) = position.checked_sub(self.position).filter(|&count| count <= held) {
+            self.used += count as usize;
+            self.position = position;
+        } else if let Some(length) = self.length {
+            self.position = self.file.seek(SeekFrom::Start(position.min(length)))?;
+            self.used = self.buffer.len();
         } else {
             let count = position.saturating_sub(self.position);
             io::copy(&mut self.by_ref().take(count), &mut io::sink())?;
@@ -68,26 +86,18 @@ impl ByteReader {
         Ok(())
     }
 
-    /// The whole input from its start. A pipe is first copied to a nameless temporary file.
-    pub fn into_seekable(mut self) -> io::Result<Box<dyn MediaSource>> {
-        if self.length.is_some() {
-            self.go_to(0)?;
-            return Ok(self.source);
-        }
-        let mut file = tempfile::tempfile()?;
-        io::copy(&mut self, &mut file)?;
-        file.rewind()?;
-        Ok(Box::new(file))
+    pub fn into_file(self) -> File {
+        self.file
     }
 }
 
 impl Read for ByteReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = if self.peeked.is_empty() {
-            self.source.read(buffer)?
+        let count = if self.used == self.buffer.len() {
+            self.file.read(buffer)?
         } else {
-            let count = self.peeked.as_slice().read(buffer)?;
-            self.peeked.drain(..count);
+            let count = (&self.buffer[self.used..]).read(buffer)?;
+            self.used += count;
             count
         };
         self.position += count as u64;
@@ -98,4 +108,23 @@ impl Read for ByteReader {
 /// The bytes at an offset in a chunk. Those past its end read as zero.
 pub fn field<const N: usize>(body: &[u8], offset: usize) -> [u8; N] {
     std::array::from_fn(|index| body.get(offset + index).copied().unwrap_or(0))
+}
+
+/// How many bytes [`tag_bytes`] needs to see.
+pub const TAG_PEEK_BYTES: usize = 32;
+
+/// The length of the ID3 or APE tag that starts here, if one does. Taggers put them at either end of any file.
+pub fn tag_bytes(start: &[u8]) -> Option<usize> {
+    match start {
+        [b'I', b'D', b'3', 2..=4, 0, flags, size @ ..] if size.len() >= 4 && size[..4].is_ascii() => {
+            let footer_bytes = if flags & 0x10 == 0 { 0 } else { 10 };
+            Some(10 + footer_bytes + size[..4].iter().fold(0, |size, &byte| size << 7 | usize::from(byte)))
+        }
+        [b'T', b'A', b'G', ..] => Some(128),
+        _ if start.starts_with(b"APETAGEX") => {
+            let is_header = field::<1>(start, 23)[0] & 0x20 != 0;
+            Some(32 + if is_header { u32::from_le_bytes(field(start, 12)) as usize } else { 0 })
+        }
+        _ => None,
+    }
 }

@@ -1,11 +1,13 @@
-//! Interleaved uncompressed samples, as WAV and AIFF hold them.
+//! Interleaved uncompressed samples, as WAV, Wave64, AIFF and CAF hold them.
 
 use anyhow::Result;
 use fearless_simd::{Level, dispatch};
 
-use super::Header;
 use super::byte_reader::ByteReader;
-use crate::audio::{Block, Depth, Metadata, Spec};
+use super::chunks::Dialect;
+use super::reader::{Findings, Reader};
+use crate::audio::{Block, Depth, Header, Spec};
+use crate::metadata::Metadata;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
@@ -36,28 +38,37 @@ pub struct Layout {
     pub spec: Spec,
     pub encoding: Encoding,
     pub is_big_endian: bool,
+    /// Which of the file's channels goes to each of ours. Empty if they are in order.
+    pub order: Vec<usize>,
     /// `None` means up to the end of the input.
     pub data_bytes: Option<u64>,
     pub metadata: Metadata,
-    /// True if RIFF chunks may follow the samples and could not be read ahead.
-    pub has_late_chunks: bool,
+    pub dialect: Dialect,
 }
 
-pub struct Reader {
+/// What a container of chunks turned out to hold.
+pub enum Contents {
+    Pcm(Box<Layout>),
+    /// A codec that is one of Symphonia's, with the file's metadata.
+    ForSymphonia(Box<Metadata>),
+    ForFfmpeg,
+}
+
+pub struct PcmReader {
     bytes: ByteReader,
     encoding: Encoding,
     is_big_endian: bool,
-    has_late_chunks: bool,
+    order: Vec<usize>,
+    dialect: Dialect,
     frame_bytes: usize,
     bytes_left: u64,
-    has_ended: bool,
     raw: Vec<u8>,
     interleaved: Vec<f32>,
 }
 
-impl Reader {
+impl PcmReader {
     pub fn new(bytes: ByteReader, layout: Layout) -> (Header, Self) {
-        let Layout { spec, encoding, is_big_endian, data_bytes, metadata, has_late_chunks } = layout;
+        let Layout { spec, encoding, is_big_endian, order, data_bytes, metadata, dialect } = layout;
         let frame_bytes = spec.channels * encoding.bytes();
         let bytes_left = data_bytes.unwrap_or(u64::MAX);
         let header = Header {
@@ -66,27 +77,30 @@ impl Reader {
             claimed_frames: data_bytes.map(|count| count / frame_bytes as u64),
             certain_frames: bytes.left().map(|left| left.min(bytes_left) / frame_bytes as u64),
         };
-        let (raw, interleaved, has_ended) = Default::default();
-        let reader = Self {
-            bytes,
-            encoding,
-            is_big_endian,
-            has_late_chunks,
-            frame_bytes,
-            bytes_left,
-            has_ended,
-            raw,
-            interleaved,
-        };
-        (header, reader)
+        let (raw, interleaved) = Default::default();
+        (
+            header,
+            Self {
+                bytes,
+                encoding,
+                is_big_endian,
+                order,
+                dialect,
+                frame_bytes,
+                bytes_left,
+                raw,
+                interleaved,
+            },
+        )
     }
+}
 
-    pub fn read(&mut self, block: &mut Block, wanted_frames: usize) -> Result<()> {
+impl Reader for PcmReader {
+    fn read(&mut self, block: &mut Block, wanted_frames: usize, findings: &mut Findings) -> Result<()> {
         self.raw.resize(self.bytes_left.min((wanted_frames * self.frame_bytes) as u64) as usize, 0);
         let filled = self.bytes.fill(&mut self.raw)?;
         self.bytes_left -= filled as u64;
         let frames = filled / self.frame_bytes;
-        self.has_ended |= frames < wanted_frames;
 
         let raw = &mut self.raw[..frames * self.frame_bytes];
         block.resize(frames);
@@ -95,16 +109,17 @@ impl Reader {
             decode(raw, self.encoding, self.is_big_endian, &mut self.interleaved);
             deinterleave(&self.interleaved, &mut block.0);
         });
+        block.reorder(&self.order);
+
+        // In a file, what follows the samples was read ahead.
+        if frames < wanted_frames && self.bytes_left == 0 && self.bytes.left().is_none() {
+            let mut late = Vec::new();
+            self.dialect.read_trailer(&mut self.bytes, &mut late, findings)?.leave_out(findings);
+            if self.dialect == Dialect::Riff {
+                findings.late_chunks = late;
+            }
+        }
         Ok(())
-    }
-
-    pub fn has_ended(&self) -> bool {
-        self.has_ended
-    }
-
-    /// What follows the samples, if it could not be read ahead and has now been reached.
-    pub fn into_late_chunks(self) -> Option<ByteReader> {
-        (self.has_late_chunks && self.bytes_left == 0).then_some(self.bytes)
     }
 }
 

@@ -1,48 +1,51 @@
-//! The header and the chunks of a WAV, BWF or RF64 file.
-
-use std::io;
+//! The header of a WAV, BWF, RF64 or Wave64 file.
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::byte_reader::{ByteReader, field};
-use super::pcm::{Encoding, Layout};
-use crate::audio::{Chunk, Depth, INFO_TAGS, Metadata, Spec};
+use super::chunks::{Dialect, MAX_CHUNKS, is_id, keep};
+use super::pcm::{Contents, Encoding, Layout};
+use super::reader::Findings;
+use crate::audio::{Depth, Spec};
+use crate::metadata::Metadata;
 
-const MAX_METADATA_BYTES: u64 = 16 << 20;
-const MAX_CHUNKS: usize = 10_000;
 /// 16 TiB: half a year of eight channels at 96 kHz and 24 bits.
 const MAX_DATA_BYTES: u64 = 1 << 44;
+const UNKNOWN_SIZE: u64 = u32::MAX as u64;
 
-/// Padding, and what describes the old samples and would be false of the new: peaks, overviews, checksums.
-const DROPPED: [&[u8; 4]; 16] = [
-    b"JUNK", b"junk", b"PAD ", b"FLLR", b"filr", b"elm1", b"fact", b"PEAK", b"levl", b"ovwf", b"DGDA",
-    b"LGWV", b"MD5 ", b"fmt ", b"ds64", b"data",
-];
+enum Format {
+    Pcm(Spec, Encoding),
+    Adpcm,
+    Other,
+}
 
-/// Reads up to the first sample. `None` is a compressed WAV that Symphonia can take.
-pub fn parse(bytes: &mut ByteReader, warnings: &mut Vec<String>) -> Result<Option<Layout>> {
-    let riff_end = u64::from(u32::from_le_bytes(field(&bytes.up_to(12)?, 4))) + 8;
+/// Reads up to the first sample.
+pub fn parse(bytes: &mut ByteReader, dialect: Dialect, findings: &mut Findings) -> Result<Contents> {
+    let is_riff = dialect == Dialect::Riff;
+    let riff_end = u64::from(u32::from_le_bytes(field(&bytes.up_to(if is_riff { 12 } else { 40 })?, 4))) + 8;
     let mut metadata = Metadata::default();
     let (mut format, mut long_data_bytes, mut data) = (None, None, None);
     for _ in 0..MAX_CHUNKS {
         if data.is_some() && format.is_some() {
             break;
         }
-        let Some((id, size)) = next_chunk(bytes)? else { break };
-        let end = bytes.position() + u64::from(size);
+        let Some((id, size)) = dialect.next_chunk(bytes)? else { break };
+        let end = bytes.position().saturating_add(size);
         match &id {
             b"data" => {
-                let data_bytes = data_bytes(bytes, size, long_data_bytes, riff_end)?;
+                let data_bytes = if is_riff {
+                    data_bytes(bytes, size, long_data_bytes, riff_end)?
+                } else {
+                    Some(size).filter(|size| (1..=MAX_DATA_BYTES).contains(size))
+                };
                 data = Some((bytes.position(), data_bytes));
                 if format.is_some() || bytes.left().is_none() {
                     break;
                 }
             }
-            b"fmt " => format = Some(bytes.up_to(size.min(40).into())?),
-            b"ds64" => {
-                long_data_bytes = Some(u64::from_le_bytes(field(&bytes.up_to(size.min(16).into())?, 8)))
-            }
-            _ => keep(bytes, id, size, &mut metadata, warnings)?,
+            b"fmt " => format = Some(bytes.up_to(size.min(40))?),
+            b"ds64" => long_data_bytes = Some(u64::from_le_bytes(field(&bytes.up_to(size.min(16))?, 8))),
+            _ => keep(bytes, id, size, &mut metadata.chunks, findings)?,
         }
         bytes.go_to(end)?;
         ensure!(
@@ -52,97 +55,43 @@ pub fn parse(bytes: &mut ByteReader, warnings: &mut Vec<String>) -> Result<Optio
         );
     }
     let format = format.context("it is a WAV with no format chunk before its audio")?;
-    let Some((spec, encoding)) = parse_format(&format, &mut metadata)? else {
-        ensure!(bytes.left().is_some(), "it is a compressed WAV, which cannot be read from a pipe");
-        return Ok(None);
-    };
+    let (rate_hz, format) = (u32::from_le_bytes(field(&format, 4)), parse_format(&format, &mut metadata)?);
     let (start, data_bytes) = data.context("it is a WAV with no audio chunk")?;
-
-    let is_pipe = bytes.left().is_none();
-    if !is_pipe {
-        bytes.go_to(data_bytes.map_or(u64::MAX, |count| start + count).max(bytes.position()))?;
-        read_trailing_chunks(bytes, &mut metadata, warnings);
-        bytes.go_to(start)?;
+    let is_pcm = matches!(format, Format::Pcm(..));
+    ensure!(is_pcm || bytes.left().is_some(), "it is a compressed WAV, which cannot be read from a pipe");
+    let data_bytes =
+        dialect.look_past_audio(bytes, start, data_bytes, is_pcm, &mut metadata.chunks, findings)?;
+    metadata.read_chunks(rate_hz);
+    if !is_riff {
+        // Its other chunks are named by GUIDs, which a WAV has no room for.
+        metadata.chunks.clear();
     }
-    metadata.tags = metadata.chunks.iter().flat_map(info_tags).collect();
-    Ok(Some(Layout { spec, encoding, is_big_endian: false, data_bytes, metadata, has_late_chunks: is_pipe }))
-}
-
-/// Keeps what follows the audio. Nothing there can stop a render.
-pub fn read_trailing_chunks(bytes: &mut ByteReader, metadata: &mut Metadata, warnings: &mut Vec<String>) {
-    let mut read = || -> io::Result<u64> {
-        for _ in 0..MAX_CHUNKS {
-            let start = bytes.position();
-            let chunk = next_chunk(bytes)?;
-            let end = bytes.position() + chunk.map_or(0, |(_, size)| u64::from(size));
-            if let Some((id, size)) = chunk {
-                keep(bytes, id, size, metadata, warnings)?;
-                bytes.go_to(end)?;
-            }
-            if chunk.is_none() || bytes.position() != end {
-                bytes.go_to(u64::MAX)?;
-                return Ok(bytes.position() - start);
-            }
-        }
-        Ok(0)
-    };
-    // A few stray bytes are common, and more may be audio that a crashed recorder never counted.
-    if let Ok(stray @ 1024..) = read() {
-        warnings.push(format!(
-            "the last {stray} bytes lie outside the audio that its header counts, and were left out"
-        ));
-    }
-}
-
-fn is_id(id: &[u8]) -> bool {
-    id.len() == 4
-        && id[0].is_ascii_alphanumeric() | (id[0] == b'_')
-        && id.iter().all(|byte| (b' '..=b'~').contains(byte))
-}
-
-fn next_chunk(bytes: &mut ByteReader) -> io::Result<Option<([u8; 4], u32)>> {
-    // A chunk of odd size should be padded, and some writers forget.
-    if bytes.peek(1)?.first().is_some_and(|byte| !byte.is_ascii_graphic()) {
-        bytes.up_to(1)?;
-    }
-    let head = bytes.up_to(8)?;
-    Ok((head.len() == 8 && is_id(&head[..4])).then(|| (field(&head, 0), u32::from_le_bytes(field(&head, 4)))))
-}
-
-fn keep(
-    bytes: &mut ByteReader,
-    id: [u8; 4],
-    size: u32,
-    metadata: &mut Metadata,
-    warnings: &mut Vec<String>,
-) -> io::Result<()> {
-    if DROPPED.contains(&&id) || bytes.left().is_some_and(|left| left < size.into()) {
-        return Ok(());
-    }
-    let kept: usize = metadata.chunks.iter().map(|chunk| chunk.body.len()).sum();
-    if kept as u64 + u64::from(size) > MAX_METADATA_BYTES {
-        warnings
-            .push(format!("its '{}' chunk was left out: metadata is limited to 16 MiB", id.escape_ascii()));
-        return Ok(());
-    }
-    let body = bytes.up_to(size.into())?;
-    if body.len() == size as usize {
-        metadata.chunks.push(Chunk { id, body });
-    }
-    Ok(())
+    Ok(match format {
+        Format::Pcm(spec, encoding) => Contents::Pcm(Box::new(Layout {
+            spec,
+            encoding,
+            is_big_endian: false,
+            order: Vec::new(),
+            data_bytes,
+            metadata,
+            dialect,
+        })),
+        Format::Adpcm if is_riff => Contents::ForSymphonia(Box::new(metadata)),
+        _ => Contents::ForFfmpeg,
+    })
 }
 
 /// How long the audio is, or `None` if its writer could not know.
 fn data_bytes(
     bytes: &mut ByteReader,
-    size: u32,
+    size: u64,
     long_size: Option<u64>,
     riff_end: u64,
 ) -> Result<Option<u64>> {
     let left = bytes.left();
     Ok(match (size, long_size) {
-        (u32::MAX, None | Some(0 | u64::MAX)) => None,
-        (u32::MAX, Some(size)) => {
+        (UNKNOWN_SIZE, None | Some(0 | u64::MAX)) => None,
+        (UNKNOWN_SIZE, Some(size)) => {
             ensure!(
                 size <= MAX_DATA_BYTES,
                 "its header claims {size} bytes of audio, and the limit is 16 TiB"
@@ -152,13 +101,13 @@ fn data_bytes(
         // Truly empty, if the file's own size counts a chunk that comes next.
         (0, _) => (riff_end > bytes.position() && is_id(bytes.peek(4)?)).then_some(0),
         // SoX, GStreamer and arecord put about 2 GiB for a length that they do not know.
-        (0x7fff_0000..=0x8000_0000, _) if left.is_none_or(|left| left < size.into()) => None,
+        (0x7fff_0000..=0x8000_0000, _) if left.is_none_or(|left| left < size) => None,
         // Past 4 GiB, some writers let the size wrap round.
-        _ => Some(u64::from(size) + (left.unwrap_or(0).saturating_sub(size.into()) >> 32 << 32)),
+        _ => Some(size + (left.unwrap_or(0).saturating_sub(size) >> 32 << 32)),
     })
 }
 
-fn parse_format(body: &[u8], metadata: &mut Metadata) -> Result<Option<(Spec, Encoding)>> {
+fn parse_format(body: &[u8], metadata: &mut Metadata) -> Result<Format> {
     let number = |offset| u16::from_le_bytes(field(body, offset));
     let is_extensible = number(0) == 0xfffe;
     ensure!(
@@ -184,7 +133,9 @@ fn parse_format(body: &[u8], metadata: &mut Metadata) -> Result<Option<(Spec, En
                 bail!("its header claims {bits} bits a sample, which its encoding cannot have")
             }
             // The two kinds of ADPCM.
-            (0x02 | 0x11, _) => return Ok(None),
+            (0x02 | 0x11, _) => return Ok(Format::Adpcm),
+            // GSM, MP2 and MP3.
+            (0x31 | 0x50 | 0x55, _) => return Ok(Format::Other),
             (tag, _) => bail!("it is a WAV in compressed format {tag:#06x}, which Plimsoll does not read"),
         };
     let valid_bits = if is_extensible { number(18) } else { bits };
@@ -194,22 +145,5 @@ fn parse_format(body: &[u8], metadata: &mut Metadata) -> Result<Option<(Spec, En
         spec.channel_mask = Some(u32::from_le_bytes(field(body, 20)));
         metadata.guid_tail = (body.len() == 40).then(|| field(body, 28));
     }
-    Ok(Some((spec, encoding)))
-}
-
-fn info_tags(chunk: &Chunk) -> Vec<(String, String)> {
-    let mut tags = Vec::new();
-    let mut rest = chunk.body.strip_prefix(b"INFO").filter(|_| &chunk.id == b"LIST").unwrap_or_default();
-    while let Some((head, tail)) = rest.split_at_checked(8) {
-        let size = u32::from_le_bytes(field(head, 4)) as usize;
-        let Some(text) = tail.get(..size) else { break };
-        if let Some((_, name)) = INFO_TAGS.iter().find(|(id, _)| head.starts_with(*id)) {
-            // The list names no encoding, and text that is not UTF-8 is nearly always Latin-1.
-            let text = String::from_utf8(text.to_vec())
-                .unwrap_or_else(|_| text.iter().map(|&byte| char::from(byte)).collect());
-            tags.push((name.to_string(), text.trim_end_matches('\0').to_owned()));
-        }
-        rest = tail.get(size.next_multiple_of(2)..).unwrap_or_default();
-    }
-    tags
+    Ok(Format::Pcm(spec, encoding))
 }

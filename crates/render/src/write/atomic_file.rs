@@ -1,86 +1,44 @@
-//! Files that are written aside and renamed, so that a name holds a whole file or none.
+//! Files that are written under another name and then renamed, so that a name holds a whole file or none.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
-use tempfile::TempPath;
 
 use crate::stdio;
+use crate::temporary::TemporaryPath;
 
-pub const EXISTS: &str = "it exists already; add --force to replace it";
+const EXISTS: &str = "it exists already; add --force to replace it";
 
-/// Every file that is being written aside, for the signal handler to remove.
-static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// No file can be started or finished while the guard that this returns is held.
-fn remove_unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    let paths = unfinished();
-    for path in paths.iter() {
-        let _ = fs::remove_file(path);
-    }
-    paths
-}
-
-/// Makes Ctrl-C and a request to stop remove the unfinished files before the process ends.
-#[cfg(unix)]
-pub fn clean_up_on_signals() -> Result<()> {
-    use std::io::IsTerminal;
-
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
-
-    // Under nohup, which leaves no terminal, a hang-up must stay ignored.
-    let hang_up = io::stderr().is_terminal().then_some(SIGHUP);
-    let mut signals =
-        signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ].into_iter().chain(hang_up))?;
-    std::thread::spawn(move || {
-        // Once it is caught, a limit on file size is an ordinary failure to write.
-        if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-            let _guard = remove_unfinished();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
-        }
-    });
-    Ok(())
-}
-
-/// Makes Ctrl-C remove the unfinished files before the process ends.
-#[cfg(windows)]
-pub fn clean_up_on_signals() -> Result<()> {
-    Ok(ctrlc::set_handler(|| {
-        let _guard = remove_unfinished();
-        std::process::exit(130);
-    })?)
-}
-
-/// True for standard output, a pipe or a device, which are written in place and cannot be rewound.
+/// True for a standard stream, a pipe or a device, which are used in place.
 pub fn is_stream(path: &Path) -> bool {
-    stdio::is_dash(path) || fs::metadata(path).is_ok_and(|about| !about.is_file() && !about.is_dir())
+    stdio::is_stdout(path) || fs::metadata(path).is_ok_and(|about| !about.is_file() && !about.is_dir())
 }
 
 /// A file on its way to its name. Dropping it removes what was written.
 pub struct AtomicFile {
     file: File,
     /// `None` for a stream.
-    temporary: Option<TempPath>,
+    temporary: Option<TemporaryPath>,
     target: PathBuf,
     may_replace: bool,
+    /// Where our first byte lies, if it is possible to go back there. A shell may have sent standard output to a file.
+    start: Option<u64>,
 }
 
 impl AtomicFile {
     pub fn create(path: &Path, may_replace: bool) -> Result<Self> {
         if is_stream(path) {
-            let file = if stdio::is_dash(path) {
+            let file = if stdio::is_stdout(path) {
                 stdio::output()?
             } else {
                 File::options().write(true).open(path)?
             };
-            return Ok(Self { file, temporary: None, target: path.to_owned(), may_replace });
+            let length = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+            let start =
+                length.filter(|&length| (&file).stream_position().is_ok_and(|position| position == length));
+            return Ok(Self { file, temporary: None, target: path.to_owned(), may_replace, start });
         }
         ensure!(!path.is_dir(), "it is a folder");
         ensure!(may_replace || fs::symlink_metadata(path).is_err(), EXISTS);
@@ -88,54 +46,46 @@ impl AtomicFile {
         let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let folder = target.parent().context("it is not a file's name")?;
         ensure!(folder.is_dir(), "its folder does not exist");
-
-        let mut unfinished = unfinished();
-        let made = tempfile::Builder::new()
-            .prefix(".plimsoll-")
-            .suffix(".part")
-            .make_in(folder, |path| File::create_new(path));
-        let (file, temporary) = made?.into_parts();
-        unfinished.push(temporary.to_path_buf());
-        Ok(Self { file, temporary: Some(temporary), target, may_replace })
+        let (file, temporary) = TemporaryPath::shared(folder)?;
+        Ok(Self { file, temporary: Some(temporary), target, may_replace, start: Some(0) })
     }
 
-    pub fn is_stream(&self) -> bool {
-        self.temporary.is_none()
+    /// Where working files go: on the disk that has room for the output, since the system's folder may be memory.
+    pub fn scratch_folder(&self) -> PathBuf {
+        self.temporary.as_ref().and(self.target.parent()).map_or_else(std::env::temp_dir, Path::to_owned)
     }
 
     pub fn file(&self) -> &File {
         &self.file
     }
 
+    /// Writes over the first bytes and comes back to the end. Says whether that was possible.
+    pub fn rewrite_start(&self, bytes: &[u8]) -> io::Result<bool> {
+        let (mut file, Some(start)) = (&self.file, self.start) else { return Ok(false) };
+        let end = file.stream_position()?;
+        file.seek(SeekFrom::Start(start))?;
+        file.write_all(bytes)?;
+        // After a shell's `>>`, every write goes to the end.
+        let was_appended = file.metadata()?.len() > end;
+        if was_appended {
+            file.set_len(end)?;
+        }
+        file.seek(SeekFrom::Start(end))?;
+        Ok(!was_appended)
+    }
+
     /// Gives the file its name.
-    pub fn commit(mut self) -> Result<()> {
-        if let Some(old) = fs::metadata(&self.target).ok().filter(|_| !self.is_stream()) {
+    pub fn commit(self) -> Result<()> {
+        let Some(temporary) = self.temporary else { return Ok(()) };
+        if let Ok(old) = fs::metadata(&self.target) {
             // The old file goes only once the new one would survive a power cut.
             self.file.sync_all()?;
             // Some file systems have no permissions.
             let _ = self.file.set_permissions(old.permissions());
         }
-        let Some(temporary) = self.temporary.take() else { return Ok(()) };
-        let mut unfinished = unfinished();
-        unfinished.retain(|path| *path != *temporary);
-        let renamed = if self.may_replace {
-            temporary.persist(&self.target)
-        } else {
-            temporary.persist_noclobber(&self.target)
-        };
-        match renamed.map_err(|failure| failure.error) {
+        match temporary.rename(&self.target, self.may_replace) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
             renamed => Ok(renamed?),
-        }
-    }
-}
-
-impl Drop for AtomicFile {
-    fn drop(&mut self) {
-        if let Some(temporary) = self.temporary.take() {
-            let mut unfinished = unfinished();
-            unfinished.retain(|path| *path != *temporary);
-            drop(temporary);
         }
     }
 }

@@ -90,6 +90,16 @@ impl Quantizer {
     }
 }
 
+/// Little-endian, in this many bytes each, as FLAC's checksum takes them.
+pub fn pack_signed(samples: &[i32], width: usize, bytes: &mut Vec<u8>) {
+    bytes.resize(samples.len() * width, 0);
+    dispatch!(Level::new(), _ => match width {
+        1 => pack(samples, bytes, |sample| [sample as u8]),
+        2 => pack(samples, bytes, |sample| (sample as i16).to_le_bytes()),
+        _ => pack_24(samples, bytes),
+    });
+}
+
 /// Triangular noise within ±1. It is a hash, so a render repeats exactly; the sample is hashed too, so the dither
 /// of two stems does not add up in step.
 #[inline(always)]

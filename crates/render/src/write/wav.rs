@@ -1,7 +1,9 @@
 //! The chunks of a WAV, which becomes RF64 past 4 GiB.
 
-use crate::audio::{Chunk, INFO_TAGS, Metadata, Spec};
-use crate::read::Header;
+use anyhow::Result;
+
+use crate::audio::{Header, Spec};
+use crate::metadata::{Chunk, Metadata};
 
 const USUAL_GUID_TAIL: [u8; 12] = [0, 0, 0x10, 0, 0x80, 0, 0, 0xaa, 0, 0x38, 0x9b, 0x71];
 /// The most that a chunk's 32-bit size can count. One more means "unknown".
@@ -10,20 +12,7 @@ const MAX_RIFF_BYTES: u64 = u32::MAX as u64 - 1;
 const SAFELY_SMALL_BYTES: u64 = MAX_RIFF_BYTES - (64 << 20);
 
 fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [id, &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
-}
-
-pub fn chunks(chunks: &[Chunk]) -> Vec<u8> {
-    chunks.iter().flat_map(|Chunk { id, body }| chunk(id, body)).collect()
-}
-
-fn info_list(tags: &[(String, String)]) -> Vec<u8> {
-    let items = INFO_TAGS.iter().filter_map(|(id, name)| {
-        let (_, text) = tags.iter().find(|(key, _)| key == name)?;
-        Some(chunk(id, format!("{text}\0").as_bytes()))
-    });
-    let items: Vec<u8> = items.flatten().collect();
-    if items.is_empty() { items } else { chunk(b"LIST", &[b"INFO", &items[..]].concat()) }
+    Chunk { id: *id, body: body.to_vec() }.to_bytes()
 }
 
 fn format_chunk(spec: &Spec, metadata: &Metadata) -> Vec<u8> {
@@ -54,18 +43,19 @@ pub struct WavHeader {
 }
 
 impl WavHeader {
-    pub fn new(Header { spec, metadata, certain_frames, .. }: &Header) -> Self {
+    /// The last chapter ends at `frames`.
+    pub fn new(Header { spec, metadata, certain_frames, .. }: &Header, frames: u64) -> Result<Self> {
         let frame_bytes = (spec.channels * spec.depth.bytes()) as u64;
-        Self {
+        Ok(Self {
             spec: *spec,
             format: format_chunk(spec, metadata),
-            metadata: if metadata.chunks.is_empty() {
-                info_list(&metadata.tags)
-            } else {
-                chunks(&metadata.chunks)
-            },
+            metadata: metadata
+                .to_wav_chunks((spec.seconds(frames) * 1e3) as u64)?
+                .iter()
+                .flat_map(Chunk::to_bytes)
+                .collect(),
             has_room_for_rf64: certain_frames.is_none_or(|frames| frames * frame_bytes > SAFELY_SMALL_BYTES),
-        }
+        })
     }
 
     pub fn data_bytes(&self, frames: u64) -> u64 {
@@ -105,13 +95,15 @@ mod tests {
     fn a_file_becomes_rf64_exactly_when_its_size_no_longer_fits() {
         let spec = Spec::new(48_000, 2, Depth::Int24).unwrap();
         let header = Header::plain(spec);
-        let wav_header = WavHeader::new(&header);
+        let wav_header = WavHeader::new(&header, 0).unwrap();
         let length = wav_header.bytes(None, 0).len();
         let most_frames = (MAX_RIFF_BYTES + 8 - length as u64) / 6;
         for (frames, kind) in [(most_frames, b"RIFF"), (most_frames + 1, b"RF64"), (1 << 34, b"RF64")] {
             let bytes = wav_header.bytes(Some(frames), 0);
             assert_eq!((&bytes[..4], bytes.len()), (&kind[..], length));
-            let read = Source::new(Box::new(std::io::Cursor::new(bytes))).unwrap().header;
+            let file = tempfile::NamedTempFile::new().unwrap();
+            std::fs::write(&file, bytes).unwrap();
+            let read = Source::open(file.path()).unwrap().header;
             assert_eq!((read.spec, read.claimed_frames), (spec, Some(frames)));
         }
     }

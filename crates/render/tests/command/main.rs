@@ -1,11 +1,17 @@
-//! The built command, run as a user runs it.
+//! The built command, run as a user runs it. The tests need FFmpeg, as a second encoder and decoder.
 
+mod against_ffmpeg;
 mod batches;
+mod chains;
 mod damage;
+mod external;
+mod headers;
+mod loudness;
 mod reading;
 mod reports;
 mod safety;
 mod settings;
 mod sound;
 mod support;
+mod tags;
 mod writing;

@@ -71,9 +71,9 @@ fn compressed_files_read_at_their_true_length_and_in_their_place() {
         ("chirp.flac", Depth::Int16, 2e-4),
         ("chirp-alac.m4a", Depth::Int16, 2e-4),
         ("chirp-adpcm.wav", Depth::Int16, 0.02),
-        ("chirp.mp3", Depth::Int24, 0.03),
-        ("chirp.ogg", Depth::Int24, 0.02),
-        ("chirp.m4a", Depth::Int24, 0.02),
+        ("chirp.mp3", Depth::Float32, 0.03),
+        ("chirp.ogg", Depth::Float32, 0.02),
+        ("chirp.m4a", Depth::Float32, 0.02),
     ] {
         let (spec, audio, warnings) = decode(fixture(name)).unwrap();
         // ADPCM fills its last block.

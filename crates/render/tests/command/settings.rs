@@ -51,9 +51,11 @@ fn the_examples_in_the_manual_run() {
     let mut count = 0;
     for page in pages.filter(|path| path.is_file()).chain([root.join("README.md")]) {
         let takes = ["take.wav", "music.flac", "voice.wav", "mix.wav", "snare.wav", "takes/a.wav"];
-        let (folder, text) = (Folder::with_takes(&takes), std::fs::read_to_string(page).unwrap());
+        let (folder, text) = (Folder::new(), std::fs::read_to_string(page).unwrap());
+        // Long enough to have a loudness.
+        takes.iter().for_each(|name| folder.put(name, float_wav(&[tone(0.5, 21_000)])));
         folder.put("taps.txt", "0.5, -0.5");
-        for line in text.lines().filter(|line| line.starts_with("plimsoll ")) {
+        for line in text.replace(" \\\n ", "").lines().filter(|line| line.starts_with("plimsoll ")) {
             line.replace('*', "a").split(" | ").fold(Vec::new(), |piped, command| {
                 folder.pipe(&command["plimsoll ".len()..], &piped).succeeds_quietly().stdout().to_vec()
             });
@@ -108,7 +110,10 @@ fn a_mistake_is_named_with_its_status_and_nothing_is_written() {
         ),
         ("deesser a.wav -o out.wav --taps typo.toml", 1, "typo.toml: "),
         ("dynamics a.wav", 2, "--output"),
-        ("dynamics a.wav -o out.mp3", 2, "out.mp3: the output must end in .wav or .flac"),
+        ("dynamics a.wav -o out.ogg", 2, "out.ogg: the output must end in .wav, .flac, .mp3"),
+        ("dynamics a.wav -o out.mp3 --bitrate 100", 2, "an MP3's --bitrate is one of"),
+        ("dynamics a.wav -o out.wav --loudness 16", 2, "it takes -60 to -5 LUFS"),
+        ("dynamics a.wav -o out.wav --true-peak 3", 2, "it takes -40 to 0 dBTP"),
         ("dynamics a.wav -o out.flac --depth f32", 2, "FLAC holds no floats"),
         ("dynamics a.wav -o out.wav --format flac", 2, "does not agree"),
         ("dynamics a.wav b.wav -o out.wav", 2, "must be a folder"),
@@ -121,5 +126,68 @@ fn a_mistake_is_named_with_its_status_and_nothing_is_written() {
     ] {
         folder.run(words).says(status, message);
         assert_eq!(folder.names(""), ["a.wav", "b.wav", "typo.toml"], "{words}");
+    }
+}
+
+#[test]
+fn a_switch_with_no_value_is_on_wherever_it_stands() {
+    let folder = Folder::with_takes(&["a.wav"]);
+    let wanted = saved::<DynamicsSettings>(&folder, "--limiter on --true-peak yes --gate=off --expander 0");
+    assert!(wanted.limiter.on && wanted.true_peak);
+    assert_eq!(saved::<DynamicsSettings>(&folder, "--gate --gate off --true-peak --limiter"), wanted);
+    assert!(!saved::<DynamicsSettings>(&folder, "--preset podcast --true-peak 0").true_peak);
+    assert!(saved::<DynamicsSettings>(&folder, "--preset podcast --true-peak 0 --loudness -14").true_peak);
+    for words in
+        ["--limiter a.wav -o out.wav", "a.wav -o out.wav --limiter", "--limiter --true-peak a.wav -o out.wav"]
+    {
+        folder.run(&format!("dynamics -f --ceiling -20 {words}")).succeeds_quietly();
+        assert!(folder.audio("out.wav")[0].iter().all(|sample| sample.abs() < 0.1001), "{words}");
+    }
+}
+
+#[test]
+fn a_flag_that_does_nothing_gets_a_warning_that_names_its_switch() {
+    let folder = Folder::with_takes(&["a.wav"]);
+    for (words, switch) in [
+        ("dynamics --ceiling -3", "--limiter on"),
+        ("dynamics --true-peak on", "--limiter on"),
+        ("dynamics --gate-threshold -30", "--gate on"),
+        ("dynamics --compressor off --knee 2", "--compressor on"),
+        ("dynamics --upward-floor -50", "--upward on"),
+        ("dynamics --sidechain-bell-1-q 2", "--sidechain-bell-1-gain"),
+        ("dynamics --true-peak -2", "--loudness"),
+        ("dynamics --key a.wav --sidechain internal", "--sidechain external"),
+        ("deesser --threshold -30", "--detection absolute"),
+        ("deesser --bitrate 96", "--format mp3"),
+        ("multiband --band-5-ratio 4", "--bands 5"),
+        ("multiband --crossover-4 9k", "--bands 5"),
+        ("multiband --band-2-ceiling -6", "--band-2-limiter on"),
+        ("chain --step dynamics,ceiling=-3", "--limiter on"),
+    ] {
+        folder.run(&format!("{words} a.wav -o out.wav -f")).says(0, "has no effect without").says(0, switch);
+    }
+    folder
+        .run("dynamics a.wav -o out.wav -f --preset podcast --ceiling -3 --compressor off --makeup 1")
+        .succeeds_quietly();
+}
+
+#[test]
+fn the_help_opens_with_three_jobs_and_each_shell_has_completions() {
+    let folder = Folder::new();
+    let take = float_wav(&[plimsoll_test_support::clip::voice(RATE_HZ.into())[..30_000].to_vec()]);
+    ["take.wav", "mix.wav", "takes/a.wav"].iter().for_each(|name| folder.put(name, &take));
+    let help = folder.run("--help").succeeds_quietly().printed();
+    let jobs: Vec<_> = help
+        .split("Usage:")
+        .next()
+        .unwrap()
+        .lines()
+        .filter_map(|line| line.strip_prefix("  plimsoll "))
+        .collect();
+    assert!(jobs.len() == 3 && jobs[0].starts_with("voice "), "{help}");
+    jobs.iter().for_each(|words| drop(folder.run(words).says(0, "")));
+    for shell in ["bash", "zsh", "fish", "powershell"] {
+        let script = folder.run(&format!("completions {shell}")).succeeds_quietly().printed();
+        assert!(["voice", "loudness", "band-1-ratio"].iter().all(|word| script.contains(word)), "{shell}");
     }
 }

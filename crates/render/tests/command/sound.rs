@@ -76,3 +76,23 @@ fn a_key_that_does_not_fit_is_refused_by_name() {
     assert!(!folder.path("out.wav").exists());
     folder.run("dynamics in.wav -o out.wav --preset ducking").says(0, "there is no --key");
 }
+
+#[test]
+fn the_lfe_does_not_duck_the_other_speakers_wherever_it_lies() {
+    let folder = Folder::new();
+    // 2.1, 5.1, and 6.0, whose fourth channel is no LFE.
+    for (mask, loud, ducks) in [(0xbu32, 2, false), (0x3f, 3, false), (0x707, 3, true)] {
+        let channels = mask.count_ones() as usize;
+        let (quiet, full) = (tone(300.0, 9600), tone(30_000.0, 9600));
+        let sample =
+            |index: usize| (if index % channels == loud { &full } else { &quiet })[index / channels] as i16;
+        let data: Vec<_> = (0..9600 * channels).flat_map(|index| sample(index).to_le_bytes()).collect();
+        let file = riff(&[extensible(channels as u16, 16, 16, mask), chunk(b"data", &data)]);
+        folder.pipe("dynamics - -o out.wav -f", &file).succeeds_quietly();
+        assert_eq!(
+            folder.audio("out.wav")[0][4800..].iter().all(|sample| sample.abs() < 0.005),
+            ducks,
+            "{mask:#x}"
+        );
+    }
+}

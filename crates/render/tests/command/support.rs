@@ -86,6 +86,26 @@ impl Folder {
         command
     }
 
+    fn tool(&self, program: &str, words: &str) -> Vec<u8> {
+        let mut command = Command::new(program);
+        command.args(["-v", "error"]).args(words.split_whitespace()).current_dir(self.0.path());
+        let done = command.output().expect("the tests need FFmpeg");
+        assert!(done.status.success(), "{program} {words}: {}", String::from_utf8_lossy(&done.stderr));
+        done.stdout
+    }
+
+    /// Gives what it printed.
+    pub fn ffmpeg(&self, words: &str) -> Vec<u8> {
+        self.tool("ffmpeg", &format!("-nostdin -y {words}"))
+    }
+
+    pub fn probe(&self, name: &str) -> serde_json::Value {
+        serde_json::from_slice(
+            &self.tool("ffprobe", &format!("-of json -show_format -show_streams -show_chapters {name}")),
+        )
+        .unwrap()
+    }
+
     pub fn run(&self, words: &str) -> Run {
         self.pipe(words, &[])
     }
@@ -110,16 +130,23 @@ pub fn fixture(name: &str) -> Vec<u8> {
 
 /// The shape, the samples and the warnings.
 pub fn decode(bytes: Vec<u8>) -> anyhow::Result<(Spec, Vec<Vec<f32>>, Vec<String>)> {
-    let mut source = Source::new(Box::new(std::io::Cursor::new(bytes)))?;
+    let file = tempfile::NamedTempFile::new()?;
+    fs::write(&file, bytes)?;
+    let mut source = Source::open(file.path())?;
     let spec = source.header.spec;
     let (mut block, mut audio) = (Block::new(spec.channels), vec![Vec::new(); spec.channels]);
     loop {
         source.read(&mut block, 1000)?;
         audio.iter_mut().zip(&block.0).for_each(|(channel, more)| channel.extend(more));
         if block.frames() < 1000 {
-            return Ok((spec, audio, source.finish().warnings));
+            return Ok((spec, audio, source.finish().warnings.clone()));
         }
     }
+}
+
+/// The most by which two signals differ, as far as both go.
+pub fn difference(first: &[f32], second: &[f32]) -> f32 {
+    first.iter().zip(second).map(|(a, b)| (a - b).abs()).max_by(f32::total_cmp).unwrap()
 }
 
 /// 997 Hz.

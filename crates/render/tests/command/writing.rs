@@ -117,3 +117,20 @@ fn a_pipe_of_unknown_length_carries_every_sample_and_no_more() {
     let piped = Folder::new().pipe("multiband - -o - --bypass on --report", &file).says(0, "loudness");
     assert!(decode(piped.stdout().to_vec()).unwrap() == decode(file).unwrap());
 }
+
+#[cfg(unix)]
+#[test]
+fn standard_output_that_is_a_file_gets_whole_sizes_and_no_json() {
+    let folder = Folder::new();
+    folder.pipe("dynamics - -o wanted.wav", &fixture("chirp.ogg")).succeeds_quietly();
+    for name in ["-", "/dev/stdout"] {
+        let mut command = folder.command(&format!("dynamics - -o {name} --json"));
+        run(command.stdout(std::fs::File::create(folder.path("x.wav")).unwrap()), &fixture("chirp.ogg"))
+            .says(0, "\"files\"");
+        assert!(folder.bytes("x.wav") == folder.bytes("wanted.wav"), "{name}");
+    }
+    // Where every write goes to the end, the sizes have to stay open.
+    let appended = std::fs::File::options().append(true).create(true).open(folder.path("y.wav")).unwrap();
+    run(folder.command("dynamics - -o -").stdout(appended), &fixture("chirp.ogg")).succeeds_quietly();
+    assert!(folder.audio("y.wav") == folder.audio("wanted.wav"));
+}

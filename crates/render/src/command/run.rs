@@ -1,0 +1,135 @@
+//! Each subcommand, from its flags to its exit status.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use clap::ArgMatches;
+use clap_complete::Shell;
+use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings};
+
+use super::messages::{Usage, eprint_line, print, usage, warn};
+use super::plan::{self, Plan};
+use super::{batch, flags, folders, ignored, report, settings, steps, switches};
+use crate::render::{Chain, ProcessorStep};
+use crate::subcommand::Subcommand;
+use crate::write::AtomicFile;
+use crate::{stdio, temporary};
+
+pub fn main() -> ExitCode {
+    let command = flags::command(&steps::VOICE_STEPS);
+    let arguments = switches::spell_out(&command, wild::args_os().collect());
+    let result = match command.get_matches_from(arguments).subcommand() {
+        Some((DynamicsSettings::COMMAND, matches)) => run_processor::<DynamicsSettings>(matches),
+        Some((DeesserSettings::COMMAND, matches)) => run_processor::<DeesserSettings>(matches),
+        Some((MultibandSettings::COMMAND, matches)) => run_processor::<MultibandSettings>(matches),
+        Some((flags::VOICE, matches)) => run_chain(flags::VOICE, "Voice", steps::VOICE_STEPS, matches),
+        Some((flags::CHAIN, matches)) => {
+            let steps = matches.get_many::<String>("step").into_iter().flatten().map(String::as_str);
+            run_chain(flags::CHAIN, "Chain", steps, matches)
+        }
+        Some((flags::COMPLETIONS, matches)) => print_completions(matches),
+        _ => unreachable!("clap requires a subcommand"),
+    };
+    result.unwrap_or_else(|error| {
+        eprint_line(format_args!("error: {error:#}"));
+        ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+    })
+}
+
+fn print_completions(matches: &ArgMatches) -> Result<ExitCode> {
+    let (shell, mut script) = (*matches.get_one::<Shell>("shell").context("no shell is named")?, Vec::new());
+    clap_complete::generate(shell, &mut flags::command(&steps::VOICE_STEPS), "plimsoll", &mut script);
+    print(String::from_utf8_lossy(&script).trim_end(), false).map(|()| ExitCode::SUCCESS)
+}
+
+fn run_processor<K: Subcommand>(matches: &ArgMatches) -> Result<ExitCode> {
+    if matches.get_flag("list-presets") {
+        return print(settings::list::<K>(), false).map(|()| ExitCode::SUCCESS);
+    }
+    let settings = settings::resolve::<K>(matches)?;
+    let plan = plan::plan(matches)?;
+    temporary::clean_up_on_signals()?;
+    if let Some(path) = matches.get_one::<PathBuf>("save-preset") {
+        let is_audio = folders::is_audio_name(path) || stdio::is_stdout(path) && plan.is_piped();
+        ensure!(
+            !is_audio,
+            usage(format!("{}: a preset needs a file of its own, such as mine.toml", path.display()))
+        );
+        save_preset(path, &settings, matches.get_flag("force"))
+            .with_context(|| stdio::name(path, "output"))?;
+    }
+    if !plan.jobs.is_empty() {
+        let typed = K::params().iter().filter(|param| settings::typed_value(matches, param).is_some());
+        typed.filter_map(|param| ignored::warning(&settings, param)).for_each(warn);
+    }
+    run_jobs(K::COMMAND, &Chain::of(ProcessorStep::new(settings)), &plan, matches)
+}
+
+fn run_chain<'a>(
+    command: &str,
+    name: &'static str,
+    steps: impl IntoIterator<Item = &'a str>,
+    matches: &ArgMatches,
+) -> Result<ExitCode> {
+    let chain = Chain { name, steps: steps::parse_all(steps)? };
+    let plan = plan::plan(matches)?;
+    let listeners = chain.processors().filter(|step| step.hears_key).count();
+    ensure!(listeners <= 1 || !plan.has_piped_key(), usage("a key from a pipe can serve only one step"));
+    temporary::clean_up_on_signals()?;
+    run_jobs(command, &chain, &plan, matches)
+}
+
+fn run_jobs(command: &str, chain: &Chain, plan: &Plan, matches: &ArgMatches) -> Result<ExitCode> {
+    plan.warnings.iter().for_each(warn);
+    match (
+        chain.processors().any(|step| step.hears_key),
+        plan.jobs.first().map(|planned| planned.job.key.is_some()),
+    ) {
+        (true, Some(false)) => {
+            warn("the sidechain is external and there is no --key, so the detector hears silence")
+        }
+        (false, Some(true)) if command == flags::CHAIN => {
+            warn("--key has no effect without a step that has sidechain=external")
+        }
+        (false, Some(true)) => warn("--key has no effect without --sidechain external"),
+        _ => {}
+    }
+
+    // Standard output carries one thing: the audio, or else the JSON, or else the report.
+    let wants_json = matches.get_flag("json");
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = matches.get_one::<u16>("jobs").map_or(cores, |&jobs| jobs.into());
+    let mut printed = Ok(());
+    let results = batch::run(&plan.jobs, chain, threads, |planned, result| match result {
+        Ok(outcome) => {
+            outcome.warnings.iter().for_each(warn);
+            if matches.get_flag("report") && printed.is_ok() {
+                printed = print(report::summary(&planned.job, outcome), plan.is_piped() || wants_json);
+            }
+        }
+        Err(error) => eprint_line(format_args!("error: {error:#}")),
+    });
+    printed?;
+    report::skipped(&plan.skipped).into_iter().for_each(eprint_line);
+    if wants_json {
+        print(report::json(command, plan, &results), plan.is_piped())?;
+    }
+
+    let failures = results.iter().filter(|result| result.is_err()).count();
+    if failures > 0 && results.len() > 1 {
+        eprint_line(format_args!("{failures} of {} files failed", results.len()));
+    }
+    Ok(if failures > 0 { ExitCode::FAILURE } else { ExitCode::SUCCESS })
+}
+
+fn save_preset(path: &Path, settings: &impl Subcommand, may_replace: bool) -> Result<()> {
+    let text = plimsoll_presets::to_toml(settings);
+    if stdio::is_dash(path) {
+        return print(text.trim_end(), false);
+    }
+    let target = AtomicFile::create(path, may_replace)?;
+    target.file().write_all(text.as_bytes())?;
+    target.commit()
+}

@@ -1,0 +1,11 @@
+//! Tags, covers and chapters, in one form between any input and any output. A file for each way of writing them
+//! holds both directions.
+
+mod chunks;
+mod ffmetadata;
+mod files;
+mod id3;
+mod model;
+mod vorbis;
+
+pub use model::{Chapter, Chunk, Metadata};

@@ -1,0 +1,141 @@
+//! Brings spooled audio to a loudness and under a true peak, with one gain and our limiter.
+
+use anyhow::Result;
+use plimsoll_dynamics::DynamicsSettings;
+
+use super::chain::start_engine;
+use super::pipeline::{self, Consume};
+use super::spool::Spool;
+use super::stage::Stage;
+use crate::audio::Spec;
+use crate::measure::{LevelMeter, Levels};
+
+/// The limiter is set this far under the target, since its meter and another may differ by as much.
+const CEILING_MARGIN_DB: f64 = 0.02;
+/// The most gain that is added to make up for what limiting takes away.
+const MAX_DRIVE_DB: f64 = 24.0;
+const MAX_TRIALS: usize = 10;
+/// Limiting is heavy if it takes this much off a peak, or this much off the loudness.
+const HEAVY_PEAK_DB: f64 = 6.0;
+const HEAVY_LOSS_LU: f64 = 1.0;
+
+#[derive(Clone, Copy, Debug)]
+pub struct LoudnessTarget {
+    pub loudness_lufs: f64,
+    pub true_peak_dbtp: f64,
+}
+
+/// How far a result lies over a target.
+#[derive(Clone, Copy, Default)]
+pub struct Excess {
+    pub loudness_lu: f64,
+    pub true_peak_db: f64,
+}
+
+impl Excess {
+    /// How far it lies outside a tolerance. A true peak may be as low as it likes.
+    pub fn beyond(self, tolerance: Self) -> f64 {
+        (self.loudness_lu.abs() - tolerance.loudness_lu).max(self.true_peak_db - tolerance.true_peak_db)
+    }
+}
+
+impl LoudnessTarget {
+    pub(super) fn excess(&self, levels: &Levels) -> Excess {
+        Excess {
+            loudness_lu: levels.loudness_lufs.map_or(0.0, |lufs| lufs - self.loudness_lufs),
+            true_peak_db: levels.true_peak_dbtp.map_or(f64::MIN, |dbtp| dbtp - self.true_peak_dbtp),
+        }
+    }
+}
+
+/// A gain, and the limiting after it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Delivery {
+    pub gain_db: f64,
+    /// The part of the gain that makes up for the limiting.
+    drive_db: f64,
+    /// `None` where no peak comes near it.
+    ceiling_db: Option<f64>,
+    /// Known once it has been played.
+    pub most_limiting_db: f64,
+}
+
+impl Delivery {
+    pub(super) fn is_heavy(&self) -> bool {
+        self.most_limiting_db > HEAVY_PEAK_DB || self.drive_db > HEAVY_LOSS_LU
+    }
+
+    /// One pass from the spool to `consume`.
+    pub(super) fn play(
+        &mut self,
+        spool: &mut Spool,
+        spec: &Spec,
+        consume: &mut Consume,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<()> {
+        let mut stages = Vec::new();
+        if let Some(ceiling_db) = self.ceiling_db {
+            let mut settings = DynamicsSettings::default();
+            (settings.compressor.on, settings.limiter.on, settings.true_peak) = (false, true, true);
+            (settings.limiter.ceiling_db, settings.limiter.release_ms, settings.limiter_lookahead_ms) =
+                (ceiling_db as f32, 80.0, 4.0);
+            stages.push(Stage::new(Box::new(start_engine(&settings, spec)?), None, true, Vec::new()));
+        }
+        pipeline::run(spec.channels, &mut spool.replay(self.gain_db)?, &mut stages, consume, progress)?;
+        self.most_limiting_db =
+            stages.first().and_then(|stage| stage.reduction).map_or(0.0, |reduction| reduction.most_db);
+        Ok(())
+    }
+
+    /// Limiting takes loudness away, and how much is known only by trying. The gain is found by the secant method.
+    pub(super) fn find(
+        target: LoudnessTarget,
+        spool: &mut Spool,
+        spec: &Spec,
+        meter: &mut LevelMeter,
+        progress: &mut dyn FnMut(f64),
+    ) -> Result<Self> {
+        let plain_gain_db = meter.loudness.gain_db_for(target.loudness_lufs);
+        let mut ceiling_db = target.true_peak_dbtp - CEILING_MARGIN_DB;
+        let mut delivery = Self { gain_db: plain_gain_db.unwrap_or(0.0), ..Self::default() };
+        if meter.levels().true_peak_dbtp.is_none_or(|dbtp| dbtp + delivery.gain_db <= ceiling_db) {
+            return Ok(delivery);
+        }
+        delivery.ceiling_db = Some(ceiling_db);
+        let Some(plain_gain_db) = plain_gain_db else { return Ok(delivery) };
+        let mut previous: Option<(f64, f64)> = None;
+        for _ in 0..MAX_TRIALS {
+            let mut trial = LevelMeter::new(spec);
+            delivery.play(
+                spool,
+                spec,
+                &mut |block| {
+                    trial.add(&block.all());
+                    Ok(())
+                },
+                progress,
+            )?;
+            let Excess { loudness_lu: over_lu, true_peak_db: over_db } = target.excess(&trial.levels());
+            let drive_db = delivery.drive_db;
+            // LU for each dB of gain. It falls as the limiter works harder.
+            let slope = previous.map_or(0.9, |(earlier_db, earlier_lu)| {
+                ((over_lu - earlier_lu) / (drive_db - earlier_db)).clamp(0.02, 1.0)
+            });
+            let is_near = over_lu.abs() < if previous.is_some() { 0.15 } else { 0.1 };
+            previous = Some((drive_db, over_lu));
+            ceiling_db -= (over_db + CEILING_MARGIN_DB / 2.0).max(0.0);
+            let drive_db = (drive_db - over_lu / slope).clamp(0.0, MAX_DRIVE_DB);
+            let is_stuck = (drive_db - delivery.drive_db).abs() < 1e-3;
+            delivery = Self {
+                gain_db: plain_gain_db + drive_db,
+                drive_db,
+                ceiling_db: Some(ceiling_db),
+                ..delivery
+            };
+            if is_near || is_stuck {
+                break;
+            }
+        }
+        Ok(delivery)
+    }
+}
