@@ -17,6 +17,7 @@ pub enum Call {
     Set(&'static str, f32),
     End(&'static str),
     MarkDirty,
+    ShowMenu(&'static str),
 }
 
 /// What a DAW's project would hold, and the calls that the editor has made.
@@ -27,6 +28,7 @@ pub struct Project<S> {
     pub calls: Vec<Call>,
     /// Notes each edit and does not yet take it up, as a busy host does.
     pub lagging: bool,
+    pub has_menu: bool,
 }
 
 struct FakeHost<S>(Arc<Mutex<Project<S>>>);
@@ -68,6 +70,14 @@ impl<S: Settings> Host<S> for FakeHost<S> {
 
     fn save(&mut self, text: String) {
         self.project().saved = text;
+    }
+
+    fn has_menu(&self) -> bool {
+        self.project().has_menu
+    }
+
+    fn show_menu(&mut self, index: usize, _at: egui::Pos2) {
+        self.project().calls.push(Call::ShowMenu(S::params()[index].id()));
     }
 
     fn mark_dirty(&mut self) {

@@ -246,6 +246,15 @@ impl<S: Settings> Session<S> {
         self.end_gestures();
     }
 
+    pub fn has_host_menu(&self) -> bool {
+        self.host.has_menu()
+    }
+
+    pub fn show_host_menu(&mut self, index: usize, at: egui::Pos2) {
+        self.end_gestures();
+        self.host.show_menu(index, at);
+    }
+
     pub fn can_undo(&mut self) -> bool {
         !self.steps().done.is_empty()
     }

@@ -75,6 +75,7 @@ pub fn band_thresholds_db(
     let range = Bisection::of::<MultibandSettings>(index::<MultibandSettings>("band-1-threshold"));
     search(range, reduction_db, |thresholds_db: [f32; BANDS]| {
         let mut settings = *settings;
+        settings.output_limiter = false;
         for (band, threshold_db) in thresholds_db.into_iter().enumerate() {
             isolate_compressor(&mut settings, &format!("band-{}-", band + 1));
             settings.bands[band].compressor.threshold_db = threshold_db;

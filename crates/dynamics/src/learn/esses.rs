@@ -19,11 +19,11 @@ const LEAST_OF_VOICE: f32 = 1e-4;
 /// Fewer windows than this are a click.
 const LEAST_WINDOWS: usize = 4;
 /// The esses' power is counted from here up.
-const LOWEST_HZ: f32 = 2e3;
+const LOWEST_HZ: f32 = 2.5e3;
 /// The shares of that power that lie under the low edge, and under the high one.
-const QUANTILES: [f32; 2] = [0.04, 0.97];
+const QUANTILES: [f32; 2] = [0.08, 0.95];
 /// Each edge stands this much further out, to leave room for the filter's slope.
-const MARGIN: f32 = 1.12;
+const MARGIN: f32 = 1.1;
 
 /// The power spectrum of each window, summed over the channels. The windows overlap by half.
 fn spectra(channels: &[Vec<f32>], length: usize) -> Vec<Vec<f32>> {

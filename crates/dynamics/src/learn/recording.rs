@@ -1,6 +1,7 @@
 //! The sound that is learnt from, and playing it through a processor.
 
-use crate::settings::{Listen, Sidechain};
+use super::bisection::index;
+use crate::settings::Sidechain;
 use crate::{FormatError, Processor, Reading, Settings};
 
 /// Why nothing could be learnt.
@@ -68,8 +69,8 @@ impl Recording {
         meter: &mut dyn FnMut(&Reading),
     ) -> Result<Vec<Vec<f32>>, LearnError> {
         let mut settings = *settings;
-        for (id, off) in [("bypass", 0.0), ("gain-match", 0.0), ("listen", f32::from(Listen::Off as u8))] {
-            P::Settings::index_of(id).inspect(|&index| settings.set(index, off));
+        for id in ["bypass", "gain-match", "listen"] {
+            settings.set(index::<P::Settings>(id), 0.0);
         }
         let mut processor = P::new(self.rate_hz, self.audio.len(), &settings)?;
         let latency_frames = processor.latency_frames();

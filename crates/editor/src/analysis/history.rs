@@ -28,11 +28,17 @@ pub struct Point {
     /// The detector's level, on the threshold's scale.
     pub level_db: f32,
     pub reduction_db: f32,
+    pub is_gate_open: bool,
 }
 
 impl Point {
-    const SILENT: Self =
-        Self { input_db: SILENT_DB, output_db: SILENT_DB, level_db: SILENT_DB, reduction_db: 0.0 };
+    const SILENT: Self = Self {
+        input_db: SILENT_DB,
+        output_db: SILENT_DB,
+        level_db: SILENT_DB,
+        reduction_db: 0.0,
+        is_gate_open: false,
+    };
 
     fn extremes(self, other: Self) -> Self {
         let is_deeper = other.reduction_db.abs() > self.reduction_db.abs();
@@ -41,6 +47,7 @@ impl Point {
             output_db: self.output_db.max(other.output_db),
             level_db: self.level_db.max(other.level_db),
             reduction_db: if is_deeper { other.reduction_db } else { self.reduction_db },
+            is_gate_open: self.is_gate_open || other.is_gate_open,
         }
     }
 }
@@ -62,7 +69,13 @@ impl Column {
     fn point(&self, band: Option<usize>) -> Point {
         let control = band.map_or(&self.control, |band| &self.bands[band]);
         let Self { input_db, output_db, .. } = *self;
-        Point { input_db, output_db, level_db: control.level_db, reduction_db: control.reduction_db }
+        Point {
+            input_db,
+            output_db,
+            level_db: control.level_db,
+            reduction_db: control.reduction_db,
+            is_gate_open: control.is_gate_open,
+        }
     }
 }
 

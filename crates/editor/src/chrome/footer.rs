@@ -4,7 +4,7 @@ use egui::{Align2, Rect, Role, Sense, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
 use super::resize;
-use crate::context::UiContext;
+use crate::context::{UiContext, index};
 use crate::plots::paint::hline;
 use crate::theme;
 
@@ -29,5 +29,7 @@ pub fn footer<S: Settings>(cx: &mut UiContext<S>, rect: Rect, latency_frames: us
     );
     let response = cx.area(name.union(figure), &format!("Latency {latency}"), Role::Status, Sense::HOVER);
     cx.help(&response, &format!("{latency_frames} samples at {rate_hz} Hz, as reported to the host."));
-    Rect::from_x_y_ranges(rect.left() + theme::MARGIN..=name.left() - theme::MARGIN, rect.y_range())
+    let fixed = Rect::from_center_size(pos2(name.left() - 28.0, y), vec2(40.0, 16.0));
+    cx.pill(&painter, fixed, index::<S>("fixed-latency"), "Fixed", theme::SKY);
+    Rect::from_x_y_ranges(rect.left() + theme::MARGIN..=fixed.left() - theme::MARGIN, rect.y_range())
 }

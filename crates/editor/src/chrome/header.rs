@@ -58,6 +58,7 @@ pub fn header<S: Settings>(cx: &mut UiContext<S>, rect: Rect, name: &str, preset
     };
 
     switch(cx, next(66.0, 0.0), "bypass", theme::AMBER);
+    switch(cx, next(84.0, 4.0), "gain-match", theme::MINT);
 
     let on_b = cx.session.saved.on_b;
     let help = if on_b { "Copies B over A." } else { "Copies A over B." };

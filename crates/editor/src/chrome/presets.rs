@@ -1,5 +1,6 @@
 //! The preset bar: its menu and its arrows.
 
+use std::ops::Range;
 use std::path::PathBuf;
 
 use egui::{Align2, Popup, Rect, Role, ScrollArea, Ui, vec2};
@@ -15,7 +16,10 @@ use crate::widgets::buttons::{button_background, menu_row};
 use crate::widgets::icons::Icon;
 use crate::widgets::text;
 
-const LIST_HEIGHT: f32 = 384.0;
+const COLUMN_WIDTH: f32 = 184.0;
+/// The most that each list may take, so that the menu fits the smallest window.
+const FACTORY_HEIGHT: f32 = 504.0;
+const OWN_HEIGHT: f32 = 360.0;
 
 pub struct Presets<S> {
     list: PresetList<S>,
@@ -70,31 +74,40 @@ impl<S: Settings> Presets<S> {
             self.list.list_own();
         }
         Popup::menu(&response).gap(4.0).show(|ui| {
-            ui.set_width(width.max(200.0));
-            self.preset_rows(ui, cx.session, &name);
-            ui.add(egui::Separator::default().spacing(9.0));
-            self.file_rows(ui, cx.session, &name);
+            ui.set_width(2.0 * COLUMN_WIDTH);
+            ui.columns_const(|[factory, own]| {
+                let factory_rows = 0..self.list.factory.len();
+                let own_rows = factory_rows.end..factory_rows.end + self.list.own.len();
+                heading(factory, "Factory");
+                let picked = self.preset_rows(factory, factory_rows, FACTORY_HEIGHT, &name);
+                heading(own, if own_rows.is_empty() { "Yours: none yet" } else { "Yours" });
+                let picked = picked.or(self.preset_rows(own, own_rows, OWN_HEIGHT, &name));
+                picked.inspect(|&row| self.list.load(cx.session, row));
+                own.add(egui::Separator::default().spacing(9.0));
+                self.file_rows(own, cx.session, &name);
+            });
         });
         self.dialog.take_if(|dialog| !dialog.show(cx.ui.ctx(), &mut self.list, cx.session));
     }
 
-    fn preset_rows(&mut self, ui: &mut Ui, session: &mut Session<S>, name: &str) {
-        let (list, mut picked) = (&mut self.list, None);
-        let chosen = list.row_of(name);
-        ScrollArea::vertical().max_height(LIST_HEIGHT).min_scrolled_height(LIST_HEIGHT).show(ui, |ui| {
-            let factory = list.factory.iter().map(|preset| (&preset.name, Some(&preset.about)));
-            for (row, (name, about)) in
-                factory.chain(list.own.iter().map(|(name, _)| (name, None))).enumerate()
-            {
-                if row == list.factory.len() {
-                    heading(ui, "Yours");
+    /// Gives the row that was picked.
+    fn preset_rows(&self, ui: &mut Ui, rows: Range<usize>, height: f32, name: &str) -> Option<usize> {
+        let (list, chosen, mut picked) = (&self.list, self.list.row_of(name), None);
+        ScrollArea::vertical().id_salt(rows.start).max_height(height).min_scrolled_height(height).show(
+            ui,
+            |ui| {
+                for row in rows {
+                    let response = match list.factory.get(row) {
+                        Some(preset) => {
+                            menu_row(ui, &preset.name, chosen == Some(row)).on_hover_text(&preset.about)
+                        }
+                        None => menu_row(ui, &list.own[row - list.factory.len()].0, chosen == Some(row)),
+                    };
+                    picked = picked.or(response.clicked().then_some(row));
                 }
-                let response = menu_row(ui, name, chosen == Some(row));
-                picked = picked.or(response.clicked().then_some(row));
-                about.map(|about| response.on_hover_text(about));
-            }
-        });
-        picked.inspect(|&row| list.load(session, row));
+            },
+        );
+        picked
     }
 
     /// Save, Rename and Delete are for the user's own presets. On any other, Save asks for a name.

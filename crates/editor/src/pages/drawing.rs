@@ -24,7 +24,7 @@ fn set_gains(cx: &mut UiContext<S>, gains_db: impl Iterator<Item = f32>) {
     }
 }
 
-/// The gains that the gate, expander and compressor give.
+/// The gains that the regions give.
 fn regions_gains_db(mut settings: S) -> impl Iterator<Item = f32> {
     settings.drawn_curve = false;
     let curve = settings.curve();
@@ -71,7 +71,7 @@ pub fn draw(cx: &mut UiContext<S>, plot: &CurvePlot, curve: &Curve, lift_db: f32
 pub fn buttons(cx: &mut UiContext<S>, cell: Rect) {
     let settings = *cx.session.settings();
     let [trace, smooth, flatten] = button_boxes(cell);
-    if cx.button(trace, "From Regions", "Starts from the curve of the gate, expander and compressor.", None) {
+    if cx.button(trace, "From Regions", "Starts from the curve that the other tabs give.", None) {
         set_gains(cx, regions_gains_db(settings));
     }
     if cx.button(smooth, "Smooth", "Rounds off the corners of the drawn curve.", None) {

@@ -67,13 +67,9 @@ fn control_panel(cx: &mut UiContext<S>, layout: &PageLayout, regions: &Regions<S
     }
     match (tab.name, &panel::row(cx, layout.knobs, tab.colour, &cells)[..]) {
         ("Draw", &[cell]) => drawing::buttons(cx, cell),
-        ("Gate", &[cell]) => learn::threshold_cell(
-            cx,
-            cell,
-            Some(control("sidechain").segmented()),
-            Goal::GateThreshold,
-            tab.colour,
-        ),
+        ("Gate", &[cell]) => {
+            learn::threshold_cell(cx, cell, control("sidechain").segmented(), Goal::GateThreshold, tab.colour)
+        }
         ("Compressor", &[cell]) => regions.style_and_learn(cx, cell, tab.colour),
         ("Limiter", &[target, distance]) => loudness::cells(cx, target, distance, tab.colour),
         _ => {}
@@ -102,10 +98,11 @@ impl Page<S> for DynamicsPage {
         let (share_above, depth_db) =
             (if tab == "Sidechain" { 0.54 } else { 0.0 }, if regions.drawn { 72.0 } else { 48.0 });
         let lowest_db = regions.lowest_db(cx);
-        let display = Display::new(cx, &settings.common, share_above, depth_db, lowest_db);
+        let mut display = Display::new(cx, &settings.common, share_above, depth_db, lowest_db);
         if tab == "Sidechain" {
             key_filters::show(cx, display.above);
         }
+        display.history.gate = settings.gate.on && !settings.drawn_curve;
         display.history.show(cx);
         let curve = curve_of(cx.session.settings());
         let caption = if regions.drawn { "Drag to draw the curve" } else { "Output against input" };

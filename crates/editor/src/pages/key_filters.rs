@@ -1,6 +1,6 @@
 //! The sidechain's filters and bells, over the spectrum of what they are given.
 
-use egui::Rect;
+use egui::{Color32, Rect, Vec2};
 use plimsoll_dynamics::DynamicsSettings;
 
 use super::source_name;
@@ -16,13 +16,24 @@ type S = DynamicsSettings;
 
 const FILTERS: [&str; 2] = ["sidechain-high-pass", "sidechain-low-pass"];
 
+const BELL_COLOURS: [Color32; 2] = [theme::MINT, theme::ROSE];
+
+/// A bell's frequency, gain and Q.
+fn bell_indices(bell: usize) -> [usize; 3] {
+    ["frequency", "gain", "q"].map(|id| index::<S>(&format!("sidechain-bell-{}-{id}", bell + 1)))
+}
+
 pub fn cells() -> Vec<Cell> {
-    FILTERS.map(|id| Cell::Knob(Control::of::<S>(id))).into()
+    let bells = BELL_COLOURS
+        .into_iter()
+        .enumerate()
+        .flat_map(|(bell, colour)| bell_indices(bell).map(|index| Control::at(index).coloured(colour)));
+    FILTERS.map(Control::of::<S>).into_iter().chain(bells).map(Cell::Knob).collect()
 }
 
 pub fn show(cx: &mut UiContext<S>, frame: Rect) {
-    let plot = SpectrumPlot::new(frame, 8.0, [12.0, -30.0]).under_legend();
-    let (painter, analysis) = (plot.paint_grid(cx.ui.painter(), 0.0), &mut *cx.analysis);
+    let plot = SpectrumPlot::new(frame, 8.0, [33.0, -30.0]).under_legend();
+    let (painter, analysis) = (plot.paint_grid(cx.ui.painter(), 24.0), &mut *cx.analysis);
     plot.paint_spectrum(
         &painter,
         &mut analysis.source_spectrum,
@@ -45,6 +56,24 @@ pub fn show(cx: &mut UiContext<S>, frame: Rect) {
         if let Some(to) = cx.handle(plot.rect, handle).to {
             cx.set_from_pointer(index, plot.frequency.hz(to.x));
         }
+    }
+    for (bell, colour) in BELL_COLOURS.into_iter().enumerate() {
+        let [frequency, gain, q] = bell_indices(bell);
+        let dot = Handle::horizontal(
+            frequency,
+            plot.point(cx.session.get(frequency), cx.session.get(gain)),
+            HandleStyle::Ring,
+            colour,
+        );
+        let held = cx.handle(
+            plot.rect,
+            Handle { axes: Vec2::splat(1.0), others: vec![gain, q], resets: false, ..dot },
+        );
+        if let Some(to) = held.to {
+            cx.set_from_pointer(frequency, plot.frequency.hz(to.x));
+            cx.set_from_pointer(gain, plot.gain.db(to.y));
+        }
+        cx.reset_on_double_click(&held.response, gain);
     }
     cx.pointer_readout(plot.rect, |at| plot.readout(at));
 }

@@ -52,12 +52,12 @@ pub fn button<S: Settings>(cx: &mut UiContext<S>, rect: Rect, goal: Goal, colour
 pub fn threshold_cell<S: Settings>(
     cx: &mut UiContext<S>,
     cell: Rect,
-    field: Option<Control>,
+    field: Control,
     goal: Goal,
     colour: Color32,
 ) {
     let [upper, mut lower] = field_boxes(cell);
-    field.inspect(|&field| cx.field(upper, field, colour));
+    cx.field(upper, field, colour);
     field_label(cx.ui.painter(), lower, "Find Threshold");
     if goal == Goal::CompressorThreshold {
         let place = lower.with_min_x(lower.right() - 60.0);

@@ -159,6 +159,6 @@ fn detector_cells<S: Settings>(common: &Common, sensing: &DetectorSettings) -> V
         Cell::Knob(control("rms-time").only_if(sensing.detector != Detector::Peak)),
     ];
     cells.extend(link_cells::<S>(common));
-    cells.push(Cell::Fields(control("block-size"), None));
+    cells.push(Cell::Fields(control("block-size"), Some(control("auto-block"))));
     cells
 }

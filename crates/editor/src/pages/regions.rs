@@ -1,4 +1,4 @@
-//! The gate, expander, compressor and limiter: their tabs, their knobs and their handles on the curve.
+//! The gate, expander, upward compressor, compressor and limiter: their tabs, their knobs and their handles on the curve.
 
 use egui::{Color32, Rect, Stroke, pos2, vec2};
 use plimsoll_dynamics::{Curve, Region, Settings};
@@ -17,14 +17,15 @@ use crate::widgets::text;
 const KNEE_RISE: f32 = 20.0;
 
 /// Each region's tab, the id of its switch, and the id of its threshold.
-const REGIONS: [(Region, &str, &str, &str); 4] = [
+const REGIONS: [(Region, &str, &str, &str); 5] = [
     (Region::Gate, "Gate", "gate", "gate-threshold"),
     (Region::Expander, "Expander", "expander", "expander-threshold"),
+    (Region::Upward, "Upward", "upward", "upward-threshold"),
     (Region::Compressor, "Compressor", "compressor", "threshold"),
     (Region::Limiter, "Limiter", "limiter", "ceiling"),
 ];
 
-/// One set of the four regions.
+/// One set of the regions.
 pub struct Regions<'a, S> {
     /// What their ids start with: nothing, or `band-2-`.
     pub prefix: String,
@@ -58,11 +59,15 @@ pub fn ratio_handle<S: Settings>(
     if let Some(to) = held.to {
         let wanted_db = now.gain_db(level_db) + plot.output.db(to.y) - plot.output.db(at.y);
         let param = cx.session.param(index);
-        let (mut low, mut high) = (0.0, 1.0);
+        let mut gain_db = |normalized: f64| {
+            settings.set(index, param.from_normalized(normalized));
+            curve(&settings).gain_db(level_db)
+        };
+        // A higher ratio lowers the curve, except where it lifts.
+        let (lifts, mut low, mut high) = (gain_db(1.0) > gain_db(0.0), 0.0, 1.0);
         for _ in 0..20 {
             let middle = (low + high) / 2.0;
-            settings.set(index, param.from_normalized(middle));
-            *(if curve(&settings).gain_db(level_db) > wanted_db { &mut low } else { &mut high }) = middle;
+            *(if (gain_db(middle) > wanted_db) != lifts { &mut low } else { &mut high }) = middle;
         }
         cx.set_from_pointer(index, param.from_normalized(high));
     }
@@ -117,7 +122,8 @@ impl<S: Settings> Regions<'_, S> {
 
     /// Fills the compressor's [`Cell::Custom`].
     pub fn style_and_learn(&self, cx: &mut UiContext<S>, cell: Rect, colour: Color32) {
-        learn::threshold_cell(cx, cell, None, Goal::CompressorThreshold, colour);
+        let style = self.control("style").only_if(cx.is_on(self.control("compressor").index) || self.drawn);
+        learn::threshold_cell(cx, cell, style, Goal::CompressorThreshold, colour);
     }
 
     /// The knobs of the region whose tab this is.
@@ -150,6 +156,17 @@ impl<S: Settings> Regions<'_, S> {
                     "expander-attack",
                     "expander-release",
                     "expander-range",
+                ],
+            ),
+            "Upward" => knobs(
+                2,
+                &[
+                    "upward-threshold",
+                    "upward-ratio",
+                    "upward-range",
+                    "upward-floor",
+                    "upward-attack",
+                    "upward-release",
                 ],
             ),
             "Limiter" => {
@@ -191,9 +208,11 @@ impl<S: Settings> Regions<'_, S> {
             } else {
                 // Just above the threshold a gate is open, which puts its handle at the top of the step.
                 let at = plot.point(&curve, db + 0.01);
-                if region != Region::Gate {
-                    touched |= self.slope_handles(cx, plot, region, db, at.y);
-                }
+                touched |= match region {
+                    Region::Gate => false,
+                    Region::Upward => self.upward_handles(cx, plot, db),
+                    _ => self.slope_handles(cx, plot, region, db, at.y),
+                };
                 cx.handle(plot.field(), Handle::horizontal(threshold, at, HandleStyle::Solid, colour))
             };
             if let Some(to) = held.to {
@@ -207,6 +226,24 @@ impl<S: Settings> Regions<'_, S> {
                 cx.open_tab(tab);
             }
         }
+    }
+
+    /// The ratio and the floor. Gives whether either is held.
+    fn upward_handles(&self, cx: &mut UiContext<S>, plot: &CurvePlot, threshold_db: f32) -> bool {
+        let [ratio, floor] = ["upward-ratio", "upward-floor"].map(|id| self.control(id).index);
+        let colour = region_colour(Region::Upward);
+        let ratio = ratio_handle(
+            cx,
+            plot,
+            self.curve,
+            ratio,
+            plot.input.db(plot.input.at(threshold_db) - 26.0),
+            colour,
+        );
+        let at = plot.point(&(self.curve)(cx.session.settings()), cx.session.get(floor));
+        let held = cx.handle(plot.field(), Handle::horizontal(floor, at, HandleStyle::Small, colour));
+        held.to.inspect(|to| cx.set_from_pointer(floor, plot.input.db(to.x)));
+        [ratio, held].iter().any(|held| held.response.is_pointer_button_down_on())
     }
 
     /// The ratio and the knee. Gives whether either is held.

@@ -15,6 +15,7 @@ pub fn region_colour(region: Region) -> Color32 {
     match region {
         Region::Gate => theme::VIOLET,
         Region::Expander => theme::MINT,
+        Region::Upward => theme::SKY,
         Region::Compressor => theme::AMBER,
         Region::Limiter => theme::CORAL,
         Region::Drawn => theme::ROSE,

@@ -19,6 +19,7 @@ use crate::widgets::text;
 
 /// The cut at which an ess is fully lit.
 const FULLY_LIT_DB: f32 = 4.0;
+const GATE_LANE_HEIGHT: f32 = 7.0;
 /// The room at the top right for the zoom and the pause button.
 pub const CONTROLS_WIDTH: f32 = 86.0;
 
@@ -33,6 +34,8 @@ pub struct HistoryPlot {
     pub band: Option<usize>,
     /// Lights the sound up where it is turned down.
     pub lit: bool,
+    /// Marks along the foot where the gate is open, and where it is shut.
+    pub gate: bool,
 }
 
 impl HistoryPlot {
@@ -44,6 +47,7 @@ impl HistoryPlot {
             reduction_colour: theme::REDUCTION,
             band: None,
             lit: false,
+            gate: false,
         }
     }
 
@@ -103,6 +107,15 @@ impl HistoryPlot {
             hline(painter, field.x_range(), y, theme::GRID);
             scale_left(painter, field, y, db);
         }
+        if self.gate {
+            painter.text(
+                pos2(self.rect.left() + theme::MARGIN, field.bottom() + GUTTER.y / 2.0 + 2.0),
+                Align2::LEFT_CENTER,
+                "Gate open",
+                theme::SMALL,
+                theme::VIOLET,
+            );
+        }
         let step_seconds =
             [0.5, 1.0, 2.0].into_iter().find(|step| seconds as f32 / step <= 6.0).unwrap_or(5.0);
         for ago in (1..(seconds as f32 / step_seconds) as usize).map(|count| count as f32 * step_seconds) {
@@ -149,6 +162,24 @@ impl HistoryPlot {
         let reduction = trace(|point| -point.reduction_db);
         fill(painter, &reduction, zero_y, |_| colour.gamma_multiply(0.16));
         painter.line(reduction, Stroke::new(1.6, colour));
+        if self.gate {
+            self.paint_gate(painter, points);
+        }
+    }
+
+    fn paint_gate(&self, painter: &Painter, points: &[(f32, Point)]) {
+        let lane = self.field().with_min_y(self.field().bottom() - GATE_LANE_HEIGHT);
+        painter.rect_filled(lane, 0.0, theme::RAISED);
+        for run in
+            points.chunk_by(|a, b| a.1.is_gate_open == b.1.is_gate_open).filter(|run| run[0].1.is_gate_open)
+        {
+            let [from, to] = [run[0].0, run[run.len() - 1].0].map(|place| egui::lerp(lane.x_range(), place));
+            painter.rect_filled(
+                Rect::from_x_y_ranges(from - 1.0..=to + 1.0, lane.y_range()),
+                0.0,
+                theme::VIOLET,
+            );
+        }
     }
 
     /// A level as a line across the history, which drags its parameter. `slot` keeps its dot clear of the others.

@@ -57,7 +57,10 @@ impl SpectrumPlot {
                 }
             }
         }
-        for (db, y) in self.gain.ticks((self.gain.at(top_db) - 1.0..=rect.bottom() + 1.0).into(), 22.0) {
+        for (db, y) in self
+            .gain
+            .ticks(((self.gain.at(top_db) - 1.0).max(rect.top() + 6.0)..=rect.bottom() + 1.0).into(), 22.0)
+        {
             hline(painter, rect.x_range(), y, theme::GRID);
             scale_left(painter, rect, y, db);
         }

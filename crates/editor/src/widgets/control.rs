@@ -1,6 +1,6 @@
 //! What a knob or a field is told of its parameter.
 
-use egui::Painter;
+use egui::{Color32, Painter};
 use plimsoll_dynamics::Settings;
 
 use crate::context::{UiContext, index};
@@ -13,6 +13,8 @@ pub struct Control {
     pub large: bool,
     /// A choice that shows all of its values at once.
     pub segmented: bool,
+    /// In place of the tab's.
+    pub colour: Option<Color32>,
     active: bool,
     /// The switch that automates it.
     pub auto: Option<usize>,
@@ -24,11 +26,15 @@ impl Control {
     }
 
     pub fn at(index: usize) -> Self {
-        Self { index, large: false, segmented: false, active: true, auto: None }
+        Self { index, large: false, segmented: false, colour: None, active: true, auto: None }
     }
 
     pub fn large(self) -> Self {
         Self { large: true, ..self }
+    }
+
+    pub fn coloured(self, colour: Color32) -> Self {
+        Self { colour: Some(colour), ..self }
     }
 
     pub fn segmented(self) -> Self {

@@ -20,6 +20,7 @@ pub fn rounded(param: &Param, value: f32) -> f32 {
         Unit::Ratio if value < 2.0 => 0.01,
         Unit::Ratio if value < 10.0 => 0.1,
         Unit::Ratio => 1.0,
+        Unit::Q if value >= 2.0 => 0.1,
         _ => 10f32.powf(value.max(1.0).log10().floor() - 2.0),
     };
     (value / step).round() * step

@@ -78,7 +78,7 @@ pub fn row<S: Settings>(cx: &mut UiContext<S>, rect: Rect, colour: Color32, cell
         let place = Rect::from_x_y_ranges(left..=left + cell.least_width() * stretch, rect.y_range());
         left = place.right();
         match *cell {
-            Cell::Knob(control) => cx.knob(place, control, colour),
+            Cell::Knob(control) => cx.knob(place, control, control.colour.unwrap_or(colour)),
             Cell::Fields(only, None) => {
                 let [upper, lower] = field_boxes(place);
                 cx.field(upper.translate(((lower.min - upper.min) / 2.0).round()), only, colour);

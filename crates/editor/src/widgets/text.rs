@@ -15,8 +15,15 @@ pub fn label(param: &Param) -> &str {
     let name = param.name();
     let name =
         name.strip_prefix("Band ").and_then(|rest| rest.split_once(' ')).map_or(name, |(_, rest)| rest);
+    if let Some((bell, rest)) = name
+        .strip_prefix("Sidechain ")
+        .filter(|rest| rest.starts_with("Bell"))
+        .and_then(|rest| rest.rsplit_once(' '))
+    {
+        return if rest == "Frequency" { bell } else { rest };
+    }
     let name = [" Gain", " Frequency"].iter().find_map(|word| name.strip_suffix(word)).unwrap_or(name);
-    ["Gate ", "Expander ", "Limiter ", "Sidechain "]
+    ["Gate ", "Expander ", "Upward ", "Limiter ", "Sidechain "]
         .iter()
         .find_map(|word| name.strip_prefix(word))
         .unwrap_or(name)

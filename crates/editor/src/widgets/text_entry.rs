@@ -1,7 +1,7 @@
 //! Typing a value in place, and the menu that a right-click on a control opens.
 
 use egui::text::{CCursor, CCursorRange};
-use egui::{Align2, Context, Id, Key, Rect, Response, TextEdit};
+use egui::{Align2, Context, Id, Key, Popup, Rect, Response, TextEdit};
 use plimsoll_dynamics::Settings;
 
 use super::buttons::context_menu;
@@ -98,9 +98,19 @@ impl<S: Settings> UiContext<'_, S> {
     pub fn control_menu(&mut self, response: &Response, index: usize, entry: Option<&str>) {
         const RESET: &str = "Reset";
         const TYPE: &str = "Type a Value…";
-        let rows: Vec<_> = [Some(RESET), entry.map(|_| TYPE)].into_iter().flatten().collect();
+        const HOST: &str = "Host's Menu…";
+        if !response.secondary_clicked() && !Popup::is_any_open(self.ui.ctx()) {
+            return;
+        }
+        let rows = [Some(RESET), entry.map(|_| TYPE), self.session.has_host_menu().then_some(HOST)];
+        let rows: Vec<_> = rows.into_iter().flatten().collect();
         match (context_menu(response, &rows).map(|row| rows[row]), entry) {
             (Some(RESET), _) => self.reset(index),
+            (Some(HOST), _) => {
+                let at =
+                    self.ui.input(|input| input.pointer.interact_pos()).unwrap_or(response.rect.center());
+                self.session.show_host_menu(index, at);
+            }
             (Some(TYPE), Some(name)) => self.start_typing_value(name, index),
             _ => {}
         }

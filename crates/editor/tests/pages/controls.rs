@@ -139,6 +139,17 @@ fn a_right_click_resets_a_control_or_types_its_value() {
 }
 
 #[test]
+fn a_right_click_offers_the_hosts_menu_only_where_there_is_one() {
+    let mut user = User::<Dynamics>::new("");
+    user.right_click("Threshold");
+    assert!(user.sees("Reset") && !user.sees("Host's Menu"));
+    user.0.state().project().has_menu = true;
+    user.0.run_steps(2);
+    user.click("Host's Menu…");
+    assert_eq!(user.take_calls(), [Call::ShowMenu("threshold")]);
+}
+
+#[test]
 fn the_window_asks_for_keys_while_escape_has_a_menu_or_a_dialog_to_close() {
     let mut user = User::<Dynamics>::new("");
     for (row, words) in [(None, "Open File…"), (Some("Open File…"), "Cancel")] {
@@ -231,5 +242,5 @@ fn unreachable<P: HasEditor>(variants: &[&str]) -> Vec<&'static str> {
 fn every_parameter_has_a_control_and_a_name_that_fit_the_smallest_window() {
     assert_eq!(unreachable::<Dynamics>(&[""]), [""; 0]);
     assert_eq!(unreachable::<Deesser>(&["", "detection=Absolute"]), [""; 0]);
-    assert_eq!(unreachable::<Multiband>(&["bands=6"]), [""; 0]);
+    assert_eq!(unreachable::<Multiband>(&["bands=6", "bands=2; split=Crossover"]), [""; 0]);
 }

@@ -37,12 +37,13 @@ fn a_peak_of_one_sample_is_drawn_and_its_three_traces_line_up_at_any_lookahead()
     for (lookahead, before) in [("0", 4321), ("7", 5000), ("20", 4799)] {
         let mut user = User::<Dynamics>::new(&format!("{PEAK_LIMITING}; lookahead={lookahead}"));
         user.play(&click_in_silence(before, 24_000));
-        let [(_, input, _), (_, output, _), _, (_, zero, reduction)] = extremes(&user)[..] else {
+        let [(_, input, _), (_, output, _), (_, level, _), (_, zero, reduction)] = extremes(&user)[..] else {
             panic!("four traces")
         };
         assert!((input.y - zero.y).abs() < 0.5, "the input reaches 0 dB");
         assert!(output.y > zero.y + 50.0 && (output.y - reduction.y).abs() < 1.0, "both reach -12 dB");
         assert_eq!(input.x, output.x, "at {lookahead} ms");
+        assert!((level.x - input.x).abs() < 2.0, "the detector, at {lookahead} ms");
         // The limiter is at its deepest for a moment either side of the peak, which may be in the next column.
         assert!((reduction.x - input.x).abs() < 2.0, "at {lookahead} ms");
         assert!(user.sees("In 0.0") && user.sees("GR −12.0") && user.sees("Out −12.0"));

@@ -1,8 +1,8 @@
 //! The five everyday jobs, each from a new instance, and Learn.
 
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband};
-use plimsoll_editor::egui::{Key, pos2, vec2};
-use plimsoll_test_support::{clip, noise, peak_db, scaled, sum};
+use plimsoll_editor::egui::{Color32, Key, Shape, pos2, vec2};
+use plimsoll_test_support::{clip, noise, peak_db, rms_db, scaled, sum};
 
 use crate::harness::{Call, RATE_HZ};
 use crate::user::{User, sine};
@@ -11,6 +11,8 @@ use crate::user::{User, sine};
 fn a_vocal_is_levelled_and_compared_fairly() {
     let voice = clip::voice(RATE_HZ);
     let mut user = User::<Dynamics>::new("");
+    user.pick("Style", "Opto");
+    user.assert_one_gesture("style");
     user.learn(&voice, &[]);
     assert!(user.sees("Learn set Threshold to"));
     user.assert_one_gesture("threshold");
@@ -21,6 +23,21 @@ fn a_vocal_is_levelled_and_compared_fairly() {
     user.drag("Threshold line on the history", 0.0, 20.0);
     user.assert_one_gesture("threshold");
     assert!(user.get("threshold") < learnt_db - 1.0);
+
+    let mut level_db = |button: &str| {
+        user.click(button);
+        rms_db(&user.play_quickly(&voice, &[]))
+    };
+    let (matched_db, bypassed_db) = (level_db("Gain Match"), level_db("Bypass"));
+    assert!((matched_db - bypassed_db).abs() < 1.0, "{matched_db} dB against {bypassed_db} dB");
+}
+
+/// How many stretches of the history are marked as open.
+fn open_marks(user: &User<Dynamics>) -> usize {
+    let ([_, red, green, blue], history) =
+        (plimsoll_presets::palette::VIOLET.to_be_bytes(), user.place("History"));
+    let is_mark = |shape: &Shape| matches!(shape, Shape::Rect(mark) if mark.fill == Color32::from_rgb(red, green, blue) && history.contains(mark.rect.left_center()));
+    user.0.output().shapes.iter().filter(|clipped| is_mark(&clipped.shape)).count()
 }
 
 #[test]
@@ -42,6 +59,7 @@ fn a_snare_is_gated_from_a_key() {
     let output = user.play_quickly(&steady, &key);
     let peaks_db: Vec<f32> = output.chunks(19_200).skip(4).map(peak_db).collect();
     assert!(peaks_db.chunks(2).all(|pair| pair[0] > -30.1 && pair[1] < -70.0), "{peaks_db:?}");
+    assert_eq!(open_marks(&user), 7, "one for each hit of the last six seconds");
 }
 
 #[test]
@@ -86,7 +104,7 @@ fn a_voice_is_de_essed() {
 #[test]
 fn the_low_mids_of_a_mix_are_tamed() {
     let mix = sum(&scaled(&clip::mix(RATE_HZ)[0], -20.0), &sine(265.0, -26.0, 8.0));
-    let mut user = User::<Multiband>::new("split=Crossover");
+    let mut user = User::<Multiband>::new("");
     let band = user.place("Band 2 area");
     let x = band.left() + band.width() * (350.0f32 / 187.5).ln() / 4f32.ln();
     user.double_click_at(pos2(x, band.bottom() - 40.0));
@@ -156,4 +174,14 @@ fn learn_takes_the_amount_and_the_target_that_were_picked_and_sets_every_band_un
     user.learn(&clip::mix(RATE_HZ)[0], &[]);
     let begun: Vec<_> = user.take_calls().into_iter().filter(|call| matches!(call, Call::Begin(_))).collect();
     assert_eq!(begun, ["band-1-threshold", "band-2-threshold", "band-3-threshold"].map(Call::Begin));
+}
+
+#[test]
+fn the_multiband_learns_a_loudness_too() {
+    let mix = scaled(&clip::mix(RATE_HZ)[0], -9.0);
+    let mut user = User::<Multiband>::new("split=Crossover");
+    user.click("Output tab");
+    user.learn(&mix, &[]);
+    user.play_quickly(&mix, &[]);
+    assert!((user.figure("Integrated") + 14.0).abs() <= 0.3 && user.figure("True peak") <= -1.0);
 }

@@ -70,7 +70,7 @@ fn factory_presets_load<P: HasEditor>() {
             Call::Begin(id) => held.push(id),
             Call::Set(id, _) => assert!(held.contains(&id), "{id} was set outside a gesture"),
             Call::End(id) => held.retain(|other| *other != id),
-            Call::MarkDirty => {}
+            Call::MarkDirty | Call::ShowMenu(_) => {}
         }
     }
     assert_eq!(held, [""; 0]);
@@ -87,7 +87,7 @@ fn every_factory_preset_loads_inside_gestures_and_can_be_undone() {
 fn undo_steps_over_bypass_listen_and_solo() {
     let mut user = User::<Deesser>::new("");
     user.type_value("Range", "15");
-    for name in ["Bypass", "Bypass", "Delta", "Undo"] {
+    for name in ["Bypass", "Bypass", "Gain Match", "Gain Match", "Delta", "Undo"] {
         user.click(name);
     }
     assert_eq!(user.settings(), typed("listen=Delta"));
@@ -104,8 +104,9 @@ fn undo_steps_over_bypass_listen_and_solo() {
 
 #[test]
 fn presets_leave_the_tracks_own_settings_alone_unless_they_are_about_the_key() {
-    const KEPT: [&str; 3] = ["bypass", "listen", "sidechain"];
-    let mut user = User::<Dynamics>::new("bypass=On; listen=Delta; sidechain=External");
+    const KEPT: [&str; 5] = ["bypass", "gain-match", "fixed-latency", "listen", "sidechain"];
+    let mut user =
+        User::<Dynamics>::new("bypass=On; gain-match=On; fixed-latency=On; listen=Delta; sidechain=External");
     let at_first = KEPT.map(|id| user.get(id));
     for preset in ["Vocal", "Ducking", "Default"] {
         user.pick("Presets", preset);

@@ -47,6 +47,28 @@ fn the_sidechain_filters_are_dragged_over_the_spectrum() {
     user.click("Sidechain tab");
     assert_follows(&mut user, "sidechain-high-pass", 40.0, 0.0);
     assert_follows(&mut user, "sidechain-low-pass", -40.0, 0.0);
+    for bell in 1..=2 {
+        let name = format!("Sidechain Bell {bell} Frequency handle");
+        let to = user.place(&name).center() + vec2(25.0, -30.0);
+        user.drag(&name, 25.0, -30.0);
+        assert!(
+            user.place(&name).center().distance(to) < 1.0
+                && user.get(&format!("sidechain-bell-{bell}-gain")) > 6.0
+        );
+        user.roll_wheel(&name, 3);
+        assert!(user.get(&format!("sidechain-bell-{bell}-q")) > 1.1);
+    }
+}
+
+#[test]
+fn the_upward_region_is_dragged_on_the_curve() {
+    let mut user = User::<Dynamics>::new("upward=On; upward-floor=-44; upward-threshold=-26; compressor=Off");
+    for (id, x, y) in
+        [("upward-threshold", 20.0, 0.0), ("upward-ratio", 0.0, -6.0), ("upward-floor", 12.0, 0.0)]
+    {
+        assert_follows(&mut user, id, x, y);
+    }
+    assert!(user.get("upward-ratio") > 2.0);
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The bands' responses, drawn over the spectrum.
 
 use egui::{Color32, Pos2, Rect, Rgba, Stroke};
+use plimsoll_dynamics::settings::{Phase, Split};
 use plimsoll_dynamics::{BandResponse, MultibandSettings};
 
 use crate::analysis::to_db;
@@ -57,6 +58,16 @@ impl BandCurves {
         kept.get_or_insert_with(|| Self::new(plot, made_for))
     }
 
+    /// The whole response at one of the frequencies. Where the bands are summed, the kept shares give it quickly.
+    fn gain(&self, band_gains: &[f32], at: usize) -> f32 {
+        let (settings, ..) = &self.made_for;
+        if settings.split == Split::Crossover && settings.phase == Phase::Dynamic {
+            self.response.gain(band_gains, self.frequencies[at])
+        } else {
+            self.bands.iter().zip(band_gains).map(|(shares, gain)| shares[at] * gain).sum()
+        }
+    }
+
     pub fn count(&self) -> usize {
         self.bands.len()
     }
@@ -87,8 +98,8 @@ pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, se
         tint(x).gamma_multiply(0.5)
     });
 
-    // At each frequency, the gain with no reduction and the gain now.
-    let mut sums = vec![[0.0; 2]; curves.frequencies.len()];
+    // Each band's linear gain with no reduction, and now.
+    let mut band_gains = [Vec::new(), Vec::new()];
     for (band, band_shares) in curves.bands.iter().enumerate() {
         let (control, heard) = (analysis.latest.bands[band], is_heard(&settings, band));
         let makeup_db = settings.bands[band].compressor.makeup_db + control.auto_makeup_db;
@@ -104,17 +115,14 @@ pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, se
             trace,
             Stroke::new(width, theme::BANDS[band].gamma_multiply(if heard { opacity } else { 0.25 })),
         );
-        let gains = gains_db.map(|db| if heard { 10f32.powf(db / 20.0) } else { 0.0 });
-        for (sum, share) in sums.iter_mut().zip(band_shares) {
-            *sum = [0, 1].map(|which| sum[which] + share * gains[which]);
+        for (gains, db) in band_gains.iter_mut().zip(gains_db) {
+            gains.push(if heard { 10f32.powf(db / 20.0) } else { 0.0 });
         }
     }
-    let points = curves
-        .frequencies
-        .iter()
-        .zip(sums)
-        .map(|(&hz, sum)| sum.map(|gain| plot.point(hz, to_db(gain.abs()))));
-    let points: Vec<[Pos2; 2]> = points.collect();
+    let point =
+        |at: usize, gains: &[f32]| plot.point(curves.frequencies[at], to_db(curves.gain(gains, at).abs()));
+    let points: Vec<[Pos2; 2]> =
+        (0..curves.frequencies.len()).map(|at| band_gains.each_ref().map(|gains| point(at, gains))).collect();
     let edges = points.iter().zip(&curves.tints);
     strip(
         &painter,

@@ -9,14 +9,14 @@ mod tabs;
 use curves::BandCurves;
 use editing::{band_index, crossover_index};
 use egui::{Align2, Rect, Role, Sense, vec2};
-use plimsoll_dynamics::MultibandSettings;
-use plimsoll_dynamics::learn::{LearnError, Recording, band_thresholds_db};
+use plimsoll_dynamics::learn::{LearnError, Recording, band_thresholds_db, input_gain_db};
 use plimsoll_dynamics::settings::Split;
+use plimsoll_dynamics::{Multiband, MultibandSettings};
 
 use super::regions::{Regions, captioned};
 use super::{Display, Page, PageLayout, detector_cells, learn, loudness, source_cell};
 use crate::analysis::{AnalysisOptions, Goal, Outcome};
-use crate::context::{CLICK, UiContext};
+use crate::context::{CLICK, UiContext, index};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::preferences::Preferences;
 use crate::theme;
@@ -35,14 +35,19 @@ pub struct MultibandPage {
     curves: Option<BandCurves>,
 }
 
-/// What Learn sets: the threshold of the selected band, or of each while all are edited together.
+/// What Learn sets: the input gain, or the threshold of the selected band, or of each while all are edited together.
 fn solve(
-    _goal: Goal,
+    goal: Goal,
     recording: &Recording,
-    settings: S,
+    mut settings: S,
     selected: usize,
     preferences: Preferences,
 ) -> Outcome {
+    if goal == Goal::InputGain {
+        settings.output_limiter = true;
+        let gain_db = input_gain_db::<Multiband>(recording, &settings, preferences.target_lufs())?;
+        return Ok(vec![(index::<S>("input-gain"), gain_db), (index::<S>("output-limiter"), 1.0)]);
+    }
     let thresholds_db = band_thresholds_db(recording, &settings, preferences.learn_reduction_db())?;
     let bands = (0..settings.band_count.get()).filter(|&band| preferences.all_bands || band == selected);
     let values = |band: usize| {
@@ -55,8 +60,14 @@ fn solve(
 fn split_cells(settings: &S) -> Vec<Cell> {
     let control = Control::of::<S>;
     let wavelet = control("wavelet").only_if(settings.split != Split::Crossover);
-    let mut cells =
-        vec![Cell::Fields(control("split").large(), Some(wavelet)), Cell::Fields(control("bands"), None)];
+    let variant = match settings.split {
+        Split::Crossover => control("phase"),
+        split => control("edges").only_if(split == Split::Wavelet),
+    };
+    let mut cells = vec![
+        Cell::Fields(control("split").large(), Some(wavelet)),
+        Cell::Fields(control("bands"), Some(variant)),
+    ];
     let crossover =
         |edge: usize| Control::at(crossover_index(edge)).only_if(edge + 1 < settings.band_count.get());
     cells.extend((0..S::MOST_BANDS - 1).map(crossover).map(Cell::Knob));
@@ -89,6 +100,7 @@ fn control_panel(cx: &mut UiContext<S>, layout: &PageLayout, regions: &Regions<S
     let settings = *cx.session.settings();
     let mut tabs = regions.tabs();
     tabs.extend([Tab::plain("Split"), Tab::plain("Sidechain")]);
+    tabs.push(Tab { name: "Output", colour: theme::CORAL, switch: Some(Control::of::<S>("output-limiter")) });
     let place = scope_switch(cx, layout.tabs, band);
     let tab = panel::tabs(cx, place, &tabs, "Compressor");
     let cells = match tab.name {
@@ -97,10 +109,21 @@ fn control_panel(cx: &mut UiContext<S>, layout: &PageLayout, regions: &Regions<S
             .into_iter()
             .chain(detector_cells::<S>(&settings.common, &settings.sensing))
             .collect(),
+        "Output" => {
+            let knob = |id| Control::of::<S>(id).only_if(settings.output_limiter);
+            vec![
+                Cell::Knob(knob("output-ceiling").large()),
+                Cell::Knob(knob("limiter-lookahead")),
+                Cell::Custom,
+                Cell::Custom,
+            ]
+        }
         name => regions.cells(cx, name),
     };
-    if let [cell] = panel::row(cx, layout.knobs, tab.colour, &cells)[..] {
-        regions.style_and_learn(cx, cell, tab.colour);
+    match panel::row(cx, layout.knobs, tab.colour, &cells)[..] {
+        [cell] => regions.style_and_learn(cx, cell, tab.colour),
+        [target, distance] => loudness::cells(cx, target, distance, tab.colour),
+        _ => {}
     }
 }
 
@@ -135,6 +158,7 @@ impl Page<S> for MultibandPage {
         tabs::show(cx, band_tabs, curves, band);
 
         (display.history.band, display.history.reduction_colour) = (Some(band), theme::BANDS[band]);
+        display.history.gate = settings.bands[band].gate.on;
         display.history.show(cx);
         let curve = curve_of(cx.session.settings());
         let auto_db = settings.bands[band].compressor.auto_makeup.then_some(reading.auto_makeup_db);
