@@ -78,9 +78,11 @@ impl Replay {
         dispatch!(Cpu::new(), simd => self.run_bank(simd));
         let mut loudness = Loudness::default();
         let coefficient = smoothing_coefficient(Loudness::MEMORY_MS, history.entry_rate_hz());
-        let mut last_gain = 1.0;
+        // Unless the gain is quick or looks ahead, an entry's sound still meets the gain of the entry before.
+        let lag_ms = regions.compressor.attack_ms + params.detector_ms() / 4.0 - 2.0 * regions.lookahead_ms;
+        let (lag, mut last_gain) = ((lag_ms * history.entry_rate_hz() as f32 / 2e3).clamp(0.0, 1.0), 1.0);
         for (entry, &gain) in history.entries(params.input_gain_db).zip(self.values.channel(0)) {
-            let mean_gain = (std::mem::replace(&mut last_gain, gain) + gain) / 2.0;
+            let mean_gain = gain + lag * (std::mem::replace(&mut last_gain, gain) - gain);
             loudness.add(coefficient, entry.power, entry.power * mean_gain);
         }
         loudness

@@ -16,6 +16,9 @@ use crate::{FormatError, Settings};
 /// How long a new chain's detectors get to settle, beyond its latency.
 const SETTLING_MS: f32 = 30.0;
 
+/// The first part of that, in which its input fades in. A sudden start would ring in its filters, and open its gates.
+const INPUT_FADE_MS: f32 = 8.0;
+
 /// A preset that arrives in pieces starts the standby chain again, so that no half of it is heard. Past this
 /// many times it waits its turn, or steady jumps would never be heard at all.
 const MOST_RESTARTS: usize = 4;
@@ -46,6 +49,8 @@ pub struct Engine<C: Core> {
     has_new_settings: bool,
     audio: AudioBuffer,
     standby_audio: AudioBuffer,
+    standby_key: AudioBuffer,
+    standby_input_gain: Smoother,
     key: AudioBuffer,
     meter: Meter,
 }
@@ -85,6 +90,8 @@ impl<C: Core> Engine<C> {
             has_new_settings: false,
             audio: AudioBuffer::new(format),
             standby_audio: AudioBuffer::new(format),
+            standby_key: AudioBuffer::new(format),
+            standby_input_gain: Smoother::new(format),
             key: AudioBuffer::new(format),
             meter: Meter::new(rate_hz),
         };
@@ -152,6 +159,8 @@ impl<C: Core> Engine<C> {
     fn start_crossfade(&mut self, restarts: usize) {
         self.standby.reset(self.config, &self.settings);
         self.standby.copy_state_from(&self.active);
+        self.standby_input_gain.reset_with_length(steps_in(INPUT_FADE_MS, self.format.rate_hz), 0.0);
+        self.standby_input_gain.set_target(1.0);
         let frames_left = self.config.latency_frames() + steps_in(SETTLING_MS, self.format.rate_hz);
         self.crossfade = Crossfade::Settling { frames_left, restarts };
     }
@@ -255,7 +264,12 @@ impl<C: Core> Engine<C> {
     #[inline(never)]
     fn run_both_chains<S: Simd>(&mut self, simd: S, is_metered: bool) {
         self.standby_audio.copy_from(self.audio.view());
-        self.standby.process(simd, &mut self.standby_audio, &self.key, is_metered);
+        self.standby_key.copy_from(self.key.view().with_frames(self.audio.frames()));
+        if let Some(gains) = self.standby_input_gain.next_unless_at(1.0, self.audio.frames()) {
+            self.standby_audio.scale(simd, gains);
+            self.standby_key.scale(simd, gains);
+        }
+        self.standby.process(simd, &mut self.standby_audio, &self.standby_key, is_metered);
         self.active.process(simd, &mut self.audio, &self.key, is_metered);
         if matches!(self.crossfade, Crossfade::Fading) {
             self.audio.blend(simd, self.active_weight.next(self.audio.frames()), self.standby_audio.view());
