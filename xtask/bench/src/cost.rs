@@ -2,81 +2,18 @@
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
-use plimsoll_host::Plugin;
-use plimsoll_test_support::{RATE, SECOND, bands, reference, scaled, typed, with};
+use plimsoll_test_support::{RATE, SECOND, bands, reference, typed, with};
 
 use crate::peers::{self, Field, Peer};
 use crate::table::{self, nanoseconds, row};
+use crate::timing::{BUFFER_FRAMES, PASSES, direct, hosted, music, race, race_on};
 use crate::{Audio, memory};
-
-pub const BUFFER_FRAMES: usize = 512;
-const PASSES: usize = 50;
 
 const COMPRESSOR: &str = "threshold=-30; ratio=4; knee=0";
 const LIMITER: &str = "compressor=off; limiter=on";
-
-/// Something to time: it processes the audio, and says how long that took.
-pub type Runner<'a> = Box<dyn FnMut(&mut Audio) -> Result<Duration> + 'a>;
-
-/// Four seconds of the clip, repeated across the channels.
-pub fn music(channels: usize, gain_db: f32) -> Audio {
-    let mix = plimsoll_test_support::clip::mix(RATE);
-    (0..channels).map(|channel| scaled(&mix[channel % 2][..4 * SECOND], gain_db)).collect()
-}
-
-pub fn started(
-    bundle: &Path,
-    settings: &impl Settings,
-    channels: usize,
-    buffer_frames: usize,
-) -> Result<Plugin> {
-    let mut plugin = Plugin::load(bundle)?;
-    plugin.apply(settings)?;
-    plugin.start(RATE, channels, buffer_frames)?;
-    Ok(plugin)
-}
-
-pub fn hosted(
-    bundle: &Path,
-    settings: &impl Settings,
-    channels: usize,
-    buffer_frames: usize,
-) -> Result<Runner<'static>> {
-    let (mut plugin, key) = (started(bundle, settings, channels, buffer_frames)?, music(1, 0.0));
-    Ok(Box::new(move |audio| plugin.render_in_place(audio, &key)))
-}
-
-/// For code that is called once, on the whole clip.
-pub fn direct<'a>(mut process: impl FnMut(&mut Audio) + 'a) -> Runner<'a> {
-    Box::new(move |audio| {
-        let started = Instant::now();
-        process(black_box(audio));
-        Ok(started.elapsed())
-    })
-}
-
-/// Each one's quickest pass, in ns a frame. They take turns, so that a busy moment falls on all alike.
-pub fn race(runners: &mut [Runner], input: &Audio, buffer_frames: usize) -> Result<Vec<f64>> {
-    race_on(runners, std::slice::from_ref(input), buffer_frames)
-}
-
-/// As [`race`], with the inputs dealt round the runners.
-fn race_on(runners: &mut [Runner], inputs: &[Audio], buffer_frames: usize) -> Result<Vec<f64>> {
-    // Reading the clock around each call costs about as much as a small buffer, so that is taken off.
-    let clock = (0..1000).map(|_| Instant::now().elapsed()).min().unwrap_or_default();
-    let mut quickest = vec![f64::MAX; runners.len()];
-    for _ in 0..PASSES {
-        for ((runner, quickest), input) in runners.iter_mut().zip(&mut quickest).zip(inputs.iter().cycle()) {
-            let ns = runner(&mut input.clone())?.as_nanos() as f64 / input[0].len() as f64;
-            *quickest = quickest.min(ns - clock.as_nanos() as f64 / buffer_frames as f64);
-        }
-    }
-    Ok(quickest)
-}
 
 fn against_peers(
     name: &str,

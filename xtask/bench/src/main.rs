@@ -11,6 +11,7 @@ mod qmf;
 mod sibilance;
 mod splits;
 mod table;
+mod timing;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

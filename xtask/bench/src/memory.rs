@@ -6,8 +6,8 @@ use anyhow::Result;
 use plimsoll_dynamics::Settings;
 use plimsoll_host::Plugin;
 
-use crate::cost::{BUFFER_FRAMES, started};
 use crate::table;
+use crate::timing::{BUFFER_FRAMES, started};
 
 const INSTANCES: usize = 20;
 

@@ -8,9 +8,9 @@ use plimsoll_dynamics::{Multiband, MultibandSettings};
 use plimsoll_test_support::*;
 
 use crate::chart::{self, Panel, Trace};
-use crate::cost::{self, BUFFER_FRAMES, Runner};
 use crate::qmf;
 use crate::table::{self, artefact, nanoseconds, row};
+use crate::timing::{self, BUFFER_FRAMES, Runner};
 
 const WAVELETS: [&str; 4] = ["Haar", "Daubechies 4", "Daubechies 10", "Meyer"];
 
@@ -65,10 +65,10 @@ impl Bank {
                 let working = with(**settings, "band-1-ratio=4; band-2-ratio=4");
                 let muted = artefact(rms_db(&self.process(&input, Gains::Muted)) - rms_db(&input));
                 let idle = if latency == 0 { "phase only".to_owned() } else { idle };
-                (latency, cost::hosted(bundle, &working, 2, BUFFER_FRAMES)?, idle, muted)
+                (latency, timing::hosted(bundle, &working, 2, BUFFER_FRAMES)?, idle, muted)
             }
             Self::Qmf => {
-                let runner = cost::direct(|audio| {
+                let runner = timing::direct(|audio| {
                     // In pieces that stay in the cache, as a host's buffers do.
                     for piece in audio.iter_mut().flat_map(|channel| channel.chunks_mut(4 * BUFFER_FRAMES)) {
                         piece.copy_from_slice(&qmf::process(piece, [0.5, 1.0]));
@@ -116,7 +116,7 @@ pub fn run(bundle: &Path, picture: &Path) -> Result<()> {
     let crossover = Bank::ours("Crossover", "Haar");
     rows.extend([crossover.row("Crossover", bundle)?, Bank::Qmf.row("Classic QMF", bundle)?]);
     let (mut rows, mut runners): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
-    let costs = cost::race(&mut runners, &cost::music(2, 0.0), BUFFER_FRAMES)?;
+    let costs = timing::race(&mut runners, &timing::music(2, 0.0), BUFFER_FRAMES)?;
     rows.iter_mut().zip(costs).for_each(|(row, ns)| row.push(nanoseconds(ns)));
     let headings =
         ["", "Error when idle", "Left when muted", "Low band at 16 kHz", "Alias of 10 kHz", "Latency", "ns"];
