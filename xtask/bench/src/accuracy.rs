@@ -45,14 +45,16 @@ fn curve() -> Panel {
 
 fn burst_db(block_size: usize) -> Vec<f32> {
     let key = [vec![0.0; STARTS], sine(1e3, -10.0, ENDS - STARTS, RATE), vec![0.0; SECOND]].concat();
-    gain_trace_db(Harness::typed(&format!("{BURST}; block-size={block_size}")), &key)
+    gain_trace_db(Harness::typed(&format!("{BURST}; block-size={block_size}; auto-block=off")), &key)
 }
 
 fn times() -> Panel {
     let music = &plimsoll_test_support::clip::mix(RATE)[0];
     let compressed = |size| {
-        Harness::<Dynamics>::typed(&format!("threshold=-30; ratio=4; lookahead=2; block-size={size}"))
-            .mono(music)
+        Harness::<Dynamics>::typed(&format!(
+            "threshold=-30; ratio=4; lookahead=2; block-size={size}; auto-block=off"
+        ))
+        .mono(music)
     };
     let rows = BLOCK_SIZES.map(|size| {
         let trace = burst_db(size);

@@ -5,15 +5,18 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
+use plimsoll_presets::factory;
 use plimsoll_test_support::{RATE, SECOND, bands, reference, typed, with};
 
 use crate::peers::{self, Field, Peer};
 use crate::table::{self, nanoseconds, row};
 use crate::timing::{BUFFER_FRAMES, PASSES, direct, hosted, music, race, race_on};
-use crate::{Audio, memory};
+use crate::{Audio, memory, slowest_call};
 
 const COMPRESSOR: &str = "threshold=-30; ratio=4; knee=0";
 const LIMITER: &str = "compressor=off; limiter=on";
+
+const TIMED_PRESETS: [&str; 5] = ["Vocal", "Drum Bus", "Snare Gate", "Bass", "Mix Glue"];
 
 fn against_peers(
     name: &str,
@@ -45,39 +48,41 @@ fn beside_the_peers([dynamics, deesser, multiband]: [&Path; 3]) -> Result<()> {
     let (mix, driven) = (music(2, 0.0), music(2, 12.0));
     let voice = vec![plimsoll_test_support::clip::voice(RATE)[..4 * SECOND].to_vec(); 2];
     let set = |base: &str, more: &str| (dynamics, with(typed::<DynamicsSettings>(base), more));
-    let rows = [
-        against_peers("Compressor", set(COMPRESSOR, ""), &peers::COMPRESSORS, &mix, BUFFER_FRAMES)?,
-        against_peers("Compressor, 64-frame buffers", set(COMPRESSOR, ""), &peers::COMPRESSORS, &mix, 64)?,
-        against_peers("Limiter", set(LIMITER, ""), &peers::LIMITERS, &driven, BUFFER_FRAMES)?,
+    let compressor =
+        |name, more, frames| against_peers(name, set(COMPRESSOR, more), &peers::COMPRESSORS, &mix, frames);
+    let limiter = |name, more, field| against_peers(name, set(LIMITER, more), field, &driven, BUFFER_FRAMES);
+    let deesser = |name, more| {
         against_peers(
-            "True-peak limiter",
-            set(LIMITER, "true-peak=on"),
-            &peers::TRUE_PEAK_LIMITERS,
-            &driven,
-            BUFFER_FRAMES,
-        )?,
-        against_peers(
-            "De-esser",
-            (deesser, DeesserSettings::default()),
+            name,
+            (deesser, typed::<DeesserSettings>(more)),
             &peers::DEESSERS,
             &voice,
             BUFFER_FRAMES,
-        )?,
-        against_peers(
-            "Four wavelet bands",
-            (multiband, four_bands("")),
-            &peers::MULTIBANDS,
-            &mix,
-            BUFFER_FRAMES,
-        )?,
-        against_peers(
-            "Four crossover bands",
-            (multiband, four_bands("split=crossover")),
-            &peers::MULTIBANDS,
-            &mix,
-            BUFFER_FRAMES,
-        )?,
-    ];
+        )
+    };
+    let bands = |name, more| {
+        against_peers(name, (multiband, four_bands(more)), &peers::MULTIBANDS, &mix, BUFFER_FRAMES)
+    };
+    let mut rows = Vec::new();
+    for preset in
+        factory::<DynamicsSettings>().iter().filter(|preset| TIMED_PRESETS.contains(&preset.name.as_str()))
+    {
+        let name = format!("{}, 128-frame buffers", preset.name);
+        rows.push(against_peers(&name, (dynamics, preset.settings), &peers::COMPRESSORS, &mix, 128)?);
+    }
+    rows.extend([
+        compressor("Bare compressor", "", BUFFER_FRAMES)?,
+        compressor("The same, 64-frame buffers", "", 64)?,
+        compressor("The same, `Block Size` 1", "block-size=1", BUFFER_FRAMES)?,
+        compressor("The same, oversampled 4x", "oversampling=4x", BUFFER_FRAMES)?,
+        limiter("Limiter", "", &peers::LIMITERS)?,
+        limiter("True-peak limiter", "true-peak=on", &peers::TRUE_PEAK_LIMITERS)?,
+        deesser("De-esser", "")?,
+        deesser("De-esser, adaptive", "adaptive=on")?,
+        bands("Four wavelet bands", "")?,
+        bands("Four crossover bands, dynamic phase", "split=crossover")?,
+        bands("Four crossover bands, minimum phase", "split=crossover; phase=minimum")?,
+    ]);
     let headings = [&["", "Plimsoll"][..], &peers::MAKERS, &["Against the fastest"]].concat();
     let has_peers = rows.iter().any(|row| !row[headings.len() - 1].is_empty());
     table::print("Beside the peers", &headings, rows);
@@ -93,7 +98,12 @@ fn by_block_size(bundle: &Path) -> Result<()> {
         reference::process(&settings, RATE, &mut audio.iter_mut().map(Vec::as_mut_slice).collect::<Vec<_>>());
     })];
     for size in sizes {
-        runners.push(hosted(bundle, &with(settings, &format!("block-size={size}")), 2, BUFFER_FRAMES)?);
+        runners.push(hosted(
+            bundle,
+            &with(settings, &format!("block-size={size}; auto-block=off")),
+            2,
+            BUFFER_FRAMES,
+        )?);
     }
     runners.push(direct(|audio| {
         let gain = black_box(0.5);
@@ -163,7 +173,8 @@ pub fn run(bundles: &[&PathBuf; 3]) -> Result<()> {
     #[rustfmt::skip]
     by_feature(dynamics, compressor, &[
         "", "detector=peak", "detector=window", "gate=on; expander=on", "drawn-curve=on", "auto-release=on",
-        "auto-makeup=on", "lookahead=5", "mix=50", "stereo-link=50", "channel-mode=mid/side", "sidechain=external",
+        "auto-makeup=on", "style=classic", "style=opto", "style=feedback", "upward=on", "gain-match=on",
+        "lookahead=5", "mix=50", "stereo-link=50", "channel-mode=mid/side", "sidechain=external",
         "sidechain-high-pass=100", "oversampling=2x", "oversampling=4x", "oversampling=8x",
     ])?;
     by_feature(
@@ -179,6 +190,16 @@ pub fn run(bundles: &[&PathBuf; 3]) -> Result<()> {
     let widths =
         [by_width(dynamics, compressor)?, by_width(deesser, usual)?, by_width(multiband, four_bands(""))?];
     table::print("By layout", &["", "Mono", "Stereo", "5.1", "7.1"], widths);
+    let slowest = [
+        slowest_call::row::<DynamicsSettings>(dynamics, "threshold")?,
+        slowest_call::row::<DeesserSettings>(deesser, "low-edge")?,
+        slowest_call::row::<MultibandSettings>(multiband, "crossover-1")?,
+    ];
+    table::print(
+        "Microseconds for a call of 64 frames, of the 1333 that it lasts",
+        &["", "Median", "99.9th percentile"],
+        slowest,
+    );
     table::print("Memory for each stereo instance", &["", "Allocated", "Touched"], memories);
     Ok(())
 }

@@ -9,6 +9,7 @@ mod memory;
 mod peers;
 mod qmf;
 mod sibilance;
+mod slowest_call;
 mod splits;
 mod table;
 mod timing;
