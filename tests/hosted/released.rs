@@ -9,7 +9,7 @@ use std::{env, fs};
 
 use anyhow::Result;
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
-use plimsoll_dynamics::{Processor, STORED_FORMAT, Settings};
+use plimsoll_dynamics::{DeesserSettings, Processor, STORED_FORMAT, Settings};
 use plimsoll_host::{Plugin, state_from_json, state_to_json};
 use serde_json::Value;
 
@@ -20,6 +20,8 @@ for_each_plugin!(ids_names_and_ranges_stay_as_released, an_old_state_and_preset_
 
 /// Vector units and maths libraries differ in the last bits. This is about a hundredth of a decibel of gain.
 const TOLERANCE_DB: f32 = -60.0;
+/// The most that the mended faults have moved format 1's sound by.
+const MENDS_DB: f32 = -44.0;
 const TAKE_FRAMES: usize = 9600;
 
 fn is_wanted(path: &Path) -> bool {
@@ -105,13 +107,19 @@ fn off_default<S: Settings>() -> S {
 
 /// With everything off its default a plugin is bypassed, and much of the rest is switched out. So the sound
 /// is two takes: one with only bypass, mute and listen off, and one with every switch and choice at its default.
-fn takes<S: Settings>(plugin: &mut Plugin, settings: S, format: u32) -> Result<Vec<f32>> {
+/// The parameters whose ids end in one of `zeroed` are set to zero in both.
+fn takes<S: Settings>(plugin: &mut Plugin, settings: S, format: u32, zeroed: &[&str]) -> Result<Vec<f32>> {
     let mut plain = settings;
     for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.labels().is_empty()) {
         plain.set(index, param.default_in_format(format));
     }
     let mut samples = Vec::new();
-    for take in [audible(settings), plain] {
+    for mut take in [audible(settings), plain] {
+        for (index, param) in S::params().iter().enumerate() {
+            if zeroed.iter().any(|ending| param.id().ends_with(ending)) {
+                take.set(index, 0.0);
+            }
+        }
         // Only what differs is set, so the rest is what was loaded.
         for (index, param) in
             S::params().iter().enumerate().filter(|&(at, _)| take.get(at) != settings.get(at))
@@ -157,8 +165,11 @@ fn a_state_and_preset_give_their_sound<E: Processor>(format: u32) -> Result<()> 
     from_state.load_state(&state_from_json(&state))?;
     from_preset.apply(&preset)?;
     assert_shows(&mut from_state, &preset);
-    let sound = takes(&mut from_state, preset, format)?;
-    assert!(sound == takes(&mut from_preset, preset, format)?, "the state and the preset sound different");
+    let sound = takes(&mut from_state, preset, format, &[])?;
+    assert!(
+        sound == takes(&mut from_preset, preset, format, &[])?,
+        "the state and the preset sound different"
+    );
 
     if is_wanted(&sound_path) {
         let spec = WavSpec {
@@ -171,17 +182,28 @@ fn a_state_and_preset_give_their_sound<E: Processor>(format: u32) -> Result<()> 
         sound.iter().try_for_each(|&sample| writer.write_sample(sample))?;
         writer.finalize()?;
     }
-    let released = WavReader::open(sound_path)?.into_samples().collect::<Result<Vec<f32>, _>>()?;
+    if format > 1 || E::Settings::NAME == DeesserSettings::NAME {
+        return assert_sounds_like(&sound, &sound_path, TOLERANCE_DB);
+    }
+    // Format 1's release had faults that are now mended for every session, and its recordings hold them. So it
+    // also recorded the same takes without the controls that they lay in, and those must not have moved.
+    assert_sounds_like(&sound, &sound_path, MENDS_DB)?;
+    let mut plugin = load::<E>()?;
+    plugin.load_state(&state_from_json(&state))?;
+    let sound =
+        takes(&mut plugin, preset, format, &["auto-makeup", "lookahead", "true-peak", "drawn-curve"])?;
+    assert_sounds_like(&sound, &fixture::<E>(format, "sound-without-mends.wav"), TOLERANCE_DB)
+}
+
+fn assert_sounds_like(sound: &[f32], path: &Path, tolerance_db: f32) -> Result<()> {
+    let released = WavReader::open(path)?.into_samples().collect::<Result<Vec<f32>, _>>()?;
     assert_eq!(sound.len(), released.len());
     for (now, then) in sound.chunks(2 * TAKE_FRAMES).zip(released.chunks(2 * TAKE_FRAMES)) {
         let difference: f32 = now.iter().zip(then).map(|(now, then)| (now - then).powi(2)).sum();
         let energy: f32 = then.iter().map(|then| then * then).sum();
         assert!(energy > 0.1, "a take is all but silent");
         let difference_db = 10.0 * (difference / energy).log10();
-        assert!(
-            difference_db < TOLERANCE_DB,
-            "the sound has changed: the difference is {difference_db:.1} dB"
-        );
+        assert!(difference_db < tolerance_db, "the sound is {difference_db:.1} dB from {}", path.display());
     }
     Ok(())
 }
