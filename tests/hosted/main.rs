@@ -18,6 +18,9 @@ macro_rules! for_each_plugin {
 }
 
 mod automation;
+#[cfg(target_arch = "x86_64")]
+#[allow(unsafe_code, reason = "only assembly reads the flags")]
+mod denormals;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod editor;
 mod guards;

@@ -1,6 +1,6 @@
 //! The gain that gives back the loudness that the compressor takes.
 //!
-//! It compares the power of the last few seconds with and without the compressor's gain. The gate, the expander
+//! It compares the loudness of the last few seconds with and without the compressor's gain. The gate, the expander
 //! and the upward lift are left out, or it would fight them. When a knob moves, the new settings are replayed over
 //! those seconds, so the makeup follows at once and does not wait for the old gains to be forgotten.
 //!

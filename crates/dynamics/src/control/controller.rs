@@ -102,7 +102,8 @@ impl Controller {
             levels_db.fold((FLOOR_DB, FLOOR_DB), |(_, held_db), db| (db, db.max(held_db - fall_db)));
         // A quick detector finds the level by itself before it is heard, and a wrong one could open the gate.
         let is_quick = !hears_the_same && self.params.detector_ms() < Smoother::TIME_MS;
-        self.levels.preload(if is_quick { FLOOR_DB } else { level_db.max(FLOOR_DB) }, envelope_db.max(FLOOR_DB));
+        self.levels
+            .preload(if is_quick { FLOOR_DB } else { level_db.max(FLOOR_DB) }, envelope_db.max(FLOOR_DB));
     }
 
     /// Works out the gains for a chunk from its key. Of the audio it takes only the power.

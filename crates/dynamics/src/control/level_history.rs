@@ -2,6 +2,7 @@
 //!
 //! New settings are [replayed](super::replay) over it, which tells what they would be doing by now.
 
+use super::weighting::Weighting;
 use super::{BlockFold, ControllerConfig, ControllerParams, Power, Routing};
 use crate::settings::Detector;
 use crate::signal::decibel::{FLOOR_DB, Quantity, db_to_power, fast_level_to_db};
@@ -54,6 +55,9 @@ pub struct LevelHistory {
     /// From the sum of an entry's squares to their mean.
     power_scale: f32,
     squares: BlockFold<Power>,
+    /// Only auto makeup needs the powers to be those of loudness.
+    is_weighted: bool,
+    weighting: Weighting,
     /// Lines the powers up with the gains that they get under lookahead.
     delay: Delay,
     powers: AudioBuffer,
@@ -78,6 +82,8 @@ impl LevelHistory {
             readings_per_entry: 1,
             power_scale: 1.0,
             squares: BlockFold::new(format),
+            is_weighted: false,
+            weighting: Weighting::new(format),
             delay: Delay::new(format, ControllerConfig::longest_delay_frames(format.rate_hz)),
             powers: AudioBuffer::new(format),
             pending: Entry::SILENT,
@@ -101,6 +107,8 @@ impl LevelHistory {
         self.power_scale =
             ((frames * self.readings_per_entry * self.routing.main_channels().count()) as f32).recip();
         self.squares.reset(frames);
+        self.is_weighted = config.auto_makeup;
+        self.weighting.reset(config.rate_hz, frames);
         self.delay.reset((config.lookahead_frames + frames / 2) / frames);
         (self.pending, self.pending_readings, self.silent_entries, self.next) = (Entry::SILENT, 0, 0, 0);
         self.entries.fill(Entry::SILENT);
@@ -134,6 +142,9 @@ impl LevelHistory {
         let shift = self.block_frames.trailing_zeros();
         let (blocks_each, blocks_done) = (self.reading_frames >> shift, self.squares.phase() >> shift);
         self.squares.fold(simd, audio, &mut self.powers);
+        if self.is_weighted {
+            self.weighting.process(simd, audio, &mut self.powers);
+        }
         self.delay.shift(&mut self.powers);
         Readings { count: self.powers.frames(), first_block: blocks_each - blocks_done - 1, blocks_each }
     }

@@ -31,6 +31,7 @@ mod region_bank;
 mod regions;
 mod replay;
 mod stereo_link;
+mod weighting;
 
 pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum};
 pub use config::{ControllerConfig, ControllerParams};

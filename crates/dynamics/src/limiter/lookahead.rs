@@ -9,9 +9,9 @@
 use super::true_peak::TruePeak;
 use super::{LimiterConfig, LimiterParams};
 use crate::control::{BlockFold, GainRamp, MovingMax, MovingSum, OnePoles, Peak, Routing, StereoLink, Sum};
-use crate::signal::decibel::{ERROR_DB, Quantity, db_to_gain, fast_db_to_gain};
+use crate::signal::decibel::{ERROR_DB, NEVER_ZERO_DB, Quantity, db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, Delay, Format, NEVER_DENORMAL, Smoother, smoothing_coefficient, steps_in};
+use crate::signal::{AudioBuffer, Delay, Format, Smoother, smoothing_coefficient, steps_in};
 
 /// Covers the fast logarithm, the fast exponential and rounding, so that no clipper is needed.
 const MARGIN_DB: f32 = 5.0 * ERROR_DB;
@@ -181,7 +181,7 @@ impl Channel {
     fn release(&mut self, pole: f64, overshoots_db: &mut [f32]) {
         let mut released = self.released_db;
         for need_db in overshoots_db {
-            let need = f64::from(*need_db) + NEVER_DENORMAL;
+            let need = f64::from(*need_db) + NEVER_ZERO_DB;
             let falling = released * (1.0 - pole) + need * pole;
             released = if need > falling { need } else { falling };
             *need_db = released as f32;

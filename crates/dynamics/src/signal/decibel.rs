@@ -12,6 +12,9 @@ pub const ERROR_DB: f32 = 5e-5;
 /// The level of silence.
 pub const FLOOR_DB: f32 = -200.0;
 
+/// Where a gain rests in place of 0 dB. It is exactly unity as a linear gain, and its square is not denormal.
+pub const NEVER_ZERO_DB: f64 = 1e-12;
+
 const MANTISSA_BITS: u32 = 23;
 const DB_PER_DOUBLING: f32 = 20.0 * LOG10_2;
 

@@ -96,6 +96,7 @@ fn jumps_that_never_stop_are_still_heard() {
 
 #[test]
 fn auto_makeup_follows_a_knob_at_once() {
+    // A kick lands just as the knob moves.
     let (input, at) = (song(5), 4 * SECOND);
     for (from, to) in [
         ("", "compressor=off"),
@@ -110,7 +111,7 @@ fn auto_makeup_follows_a_knob_at_once() {
         let unmoved = Harness::<Dynamics>::of(from).mono(&input);
         let [moved_db, all_along_db, unmoved_db] =
             [&moved, &all_along, &unmoved].map(|output| rms_db(&output[at..][..SECOND / 2]));
-        assert_under(moved_db, all_along_db.max(unmoved_db) + 1.0);
+        assert_under(moved_db, all_along_db.max(unmoved_db) + 3.0);
         assert_near(gain_db(&moved[at + SECOND / 2..], &all_along[at + SECOND / 2..]), 0.0, 1.5);
     }
 }
@@ -124,8 +125,15 @@ fn a_render_with_auto_makeup_starts_at_its_level_and_gives_the_loudness_back() {
     for more in ["", "attack=30; rms-time=3", "lookahead=20", "style=classic", "style=opto; stereo-link=0"] {
         let output = Harness::<Dynamics>::of(with(typed(CRUSHED), more)).mono(&input);
         assert_near(gain_db(&output[..SECOND / 2], &output[10 * SECOND..][..SECOND / 2]), 0.0, 2.0);
-        assert_near(gain_db(&output[10 * SECOND..], &input[10 * SECOND..]), 0.0, 0.5);
+        assert_near(loudness_lufs(&output[10 * SECOND..]), loudness_lufs(&input[10 * SECOND..]), 0.5);
     }
+}
+
+#[test]
+fn auto_makeup_gives_drums_back_their_loudness_and_not_their_power() {
+    let input = clip::drums(RATE)[0][..2 * SECOND].repeat(5);
+    let output = Harness::<Dynamics>::typed(CRUSHED).mono(&input);
+    assert_near(loudness_lufs(&output[6 * SECOND..]), loudness_lufs(&input[6 * SECOND..]), 1.0);
 }
 
 #[test]

@@ -9,15 +9,13 @@ mod opto;
 use feedback::Feedback;
 use opto::{Opto, OptoState};
 
+use crate::signal::decibel::NEVER_ZERO_DB;
 use crate::signal::vector::*;
 use crate::signal::{smoothing_coefficient, steps_in};
 
 /// The hysteresis between attack and release: a release stops short of its target by this share of it. That is
 /// under 0.005 dB, and nothing where the target is 0 dB.
 const HYSTERESIS: f64 = 5e-5;
-
-/// Where a gain rests in place of 0 dB. It is exactly unity as a linear gain, and its square is not denormal.
-const NEVER_ZERO_DB: f64 = 1e-12;
 
 /// The way that the gain goes in an attack.
 #[derive(Clone, Copy)]
