@@ -5,7 +5,7 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{BufRead, BufReader, ErrorKind, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind, Read};
 #[cfg(unix)]
 use std::os::fd::OwnedFd as OwnedPipe;
 #[cfg(windows)]
@@ -56,7 +56,9 @@ impl Arguments {
 
     /// `job` ends the sentence "FFmpeg is needed to", for when it is not installed.
     pub fn start(mut self, job: &str) -> Result<Process> {
-        self.0.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        // Unlike those that `Stdio::piped` makes on Windows, these pipes can be used as plain files.
+        let ((its_input, input), (output, its_output)) = (io::pipe()?, io::pipe()?);
+        self.0.stdin(its_input).stdout(its_output).stderr(Stdio::piped());
         // These would have it colour its messages, and write a log beside the user's files.
         self.0.env("AV_LOG_FORCE_NOCOLOR", "1").env_remove("FFREPORT");
         let program = self.0.get_program().display().to_string();
@@ -78,7 +80,8 @@ impl Arguments {
             lines.for_each(drop);
             kept
         });
-        Ok(Process { child, messages: Some(messages) })
+        let [input, output] = [OwnedPipe::from(input), OwnedPipe::from(output)].map(|pipe| Some(pipe.into()));
+        Ok(Process { child, input, output, messages: Some(messages) })
     }
 
     /// Runs it to its end, and gives what it printed.
@@ -121,16 +124,18 @@ impl Message {
 /// Dropping it ends the process.
 pub struct Process {
     child: Arc<Mutex<Child>>,
+    input: Option<File>,
+    output: Option<File>,
     messages: Option<JoinHandle<Vec<String>>>,
 }
 
 impl Process {
     pub fn take_input(&mut self) -> Result<File> {
-        Ok(OwnedPipe::from(lock(&self.child).stdin.take().context("FFmpeg's input is closed")?).into())
+        self.input.take().context("FFmpeg's input is closed")
     }
 
     pub fn take_output(&mut self) -> Result<File> {
-        Ok(OwnedPipe::from(lock(&self.child).stdout.take().context("FFmpeg's output is closed")?).into())
+        self.output.take().context("FFmpeg's output is closed")
     }
 
     /// Waits for its end. If it succeeded, gives the errors that it got past.

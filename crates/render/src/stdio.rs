@@ -25,6 +25,14 @@ pub fn name(path: &Path, stream: &str) -> String {
     if is_dash(path) { format!("standard {stream}") } else { path.display().to_string() }
 }
 
+/// The length of a file on a disk. A pipe or a device has none.
+pub fn length_on_disk(file: &File) -> Option<u64> {
+    // The metadata of a Windows pipe calls it a file.
+    #[cfg(windows)]
+    winapi_util::file::typ(file).ok().filter(|kind| kind.is_disk())?;
+    file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len())
+}
+
 fn as_file(stream: impl Stream + IsTerminal) -> Result<File> {
     ensure!(!stream.is_terminal(), "it is a terminal; use a pipe or a file");
     #[cfg(unix)]

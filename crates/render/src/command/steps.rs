@@ -14,7 +14,8 @@ use crate::subcommand::Subcommand;
 
 pub const VOICE_STEPS: [&str; 5] = [
     // Rumble out.
-    "multiband,bands=2,split=crossover,crossover-1=60,band-1-mute,band-1-compressor=off,band-2-compressor=off",
+    "multiband,bands=2,split=crossover,phase=minimum,crossover-1=60,\
+     band-1-mute,band-1-compressor=off,band-2-compressor=off",
     // So that the thresholds that follow suit a take at any level.
     "normalize:-23",
     // Evens one sentence, or one speaker, with the next. That would lift the pauses, and the expander puts them back.

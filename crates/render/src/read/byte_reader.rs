@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
+use crate::stdio;
+
 /// A file is read ahead by this much. A pipe is not, since the rest may be a long time coming.
 const READ_AHEAD_BYTES: usize = 1 << 16;
 
@@ -19,7 +21,7 @@ pub struct ByteReader {
 impl ByteReader {
     /// A file that is not at its start is read from where it is, as a pipe.
     pub fn new(mut file: File) -> Self {
-        let length = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+        let length = stdio::length_on_disk(&file);
         let length = length.filter(|_| file.stream_position().is_ok_and(|position| position == 0));
         Self { file, buffer: Vec::new(), used: 0, position: 0, length }
     }

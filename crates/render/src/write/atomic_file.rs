@@ -35,7 +35,7 @@ impl AtomicFile {
             } else {
                 File::options().write(true).open(path)?
             };
-            let length = file.metadata().ok().filter(|about| about.is_file()).map(|about| about.len());
+            let length = stdio::length_on_disk(&file);
             let start =
                 length.filter(|&length| (&file).stream_position().is_ok_and(|position| position == length));
             return Ok(Self { file, temporary: None, target: path.to_owned(), may_replace, start });
