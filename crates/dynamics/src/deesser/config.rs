@@ -63,7 +63,7 @@ impl DeesserConfig {
     pub fn new(Context { rate_hz, routing, .. }: Context, settings: &DeesserSettings) -> Self {
         let (filter, half_length) = (settings.filter_in_use(), half_length_frames(rate_hz, settings.slope));
         let taps = if filter == FilterKind::Custom { settings.taps } else { Taps::default() };
-        let detector = DetectorConfig { rate_hz, detection: settings.detection, routing };
+        let detector = DetectorConfig::new(rate_hz, routing, settings);
         Self {
             detector,
             filter,

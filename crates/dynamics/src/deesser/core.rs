@@ -7,10 +7,11 @@ use super::detector::EssDetector;
 use super::edges::Edges;
 use super::frequency_tracker::FrequencyTracker;
 use super::key_filter::KeyFilter;
+use super::powers::KeySignals;
 use super::tuning::Tuning;
 use crate::DeesserSettings;
 use crate::control::{ControllerConfig, GainRamp};
-use crate::engine::{Context, Core, Latency, Report, Reports};
+use crate::engine::{Context, Core, EssLevels, Latency, Report, Reports};
 use crate::filter::Filter;
 use crate::filter::designs::BandPass;
 use crate::settings::{Common, Slope};
@@ -23,7 +24,6 @@ const RETUNE_FACTOR: f32 = 1.03;
 pub struct DeesserCore {
     config: DeesserConfig,
     tuning: Tuning,
-    threshold_db: f32,
     input: Delay,
     key: Delay,
     key_filter: KeyFilter,
@@ -63,7 +63,6 @@ impl Core for DeesserCore {
         Some(Self {
             config: *config,
             tuning: Tuning::new(format.rate_hz, &DeesserSettings::default(), None),
-            threshold_db: 0.0,
             input: Delay::new(format, 2 * longest),
             key: Delay::new(format, 2 * longest),
             key_filter: KeyFilter::new(format)?,
@@ -80,7 +79,7 @@ impl Core for DeesserCore {
     fn reset(&mut self, config: &DeesserConfig, settings: &DeesserSettings) {
         let rate_hz = config.rate_hz();
         let first_guess_hz = Edges::new(rate_hz, settings).clamp(settings.notch_hz);
-        (self.config, self.threshold_db) = (*config, settings.curve_threshold_db());
+        self.config = *config;
         self.tuning = Tuning::new(rate_hz, settings, config.adaptive.then_some(first_guess_hz));
         let longest_filter = half_length_frames(rate_hz, config.slope).max(config.taps.as_slice().len());
         self.input.reset(config.latency_frames() + longest_filter);
@@ -96,7 +95,6 @@ impl Core for DeesserCore {
 
     fn set_params(&mut self, settings: &DeesserSettings) {
         self.tuning = Tuning::new(self.config.rate_hz(), settings, self.tuning.tracked_hz);
-        self.threshold_db = settings.curve_threshold_db();
         self.detector.set_params(settings);
         self.retune_filters();
     }
@@ -127,7 +125,7 @@ impl Core for DeesserCore {
         self.detect(simd, key.is_some());
         if self.config.adaptive || is_metered {
             let (processed, levels_db) = (self.config.detector.routing.processed, self.detector.levels_db());
-            self.tracker.process(simd, &self.band, processed, levels_db, self.threshold_db);
+            self.tracker.process(simd, &self.band, processed, levels_db, self.detector.threshold_db());
         } else {
             self.tracker.skip(audio.frames());
         }
@@ -147,11 +145,21 @@ impl Core for DeesserCore {
 
     fn report(&self, reports: &mut Reports) {
         let lag_frames = GainRamp::lag_frames(self.config.detector.block_frames());
-        reports[0] = Some(Report { control: self.detector.reading(), lag_frames, ..Report::default() });
+        let lookahead_frames = self.config.lookahead_frames.saturating_sub(lag_frames);
+        reports[0] = Some(Report {
+            control: self.detector.reading(),
+            lag_frames,
+            lookahead_frames,
+            ..Report::default()
+        });
     }
 
     fn sibilance_hz(&self) -> f32 {
         self.tuning.edges.clamp(self.tuning.tracked_hz.unwrap_or_else(|| self.tracker.hz()))
+    }
+
+    fn ess_levels(&self) -> Option<EssLevels> {
+        self.detector.ess_levels()
     }
 }
 
@@ -162,12 +170,12 @@ impl DeesserCore {
         let wideband = key.view(self.config.filter_frames);
         let band = self.band.advance(wideband.channels(), wideband.frames());
         self.key_filter.process(simd, key, band);
-        let tracked_band = (self.config.adaptive && !self.config.listens).then(|| {
+        let tracked = (self.config.adaptive && !self.config.listens).then(|| {
             self.tracked_band.copy_from(band.view());
             self.tracking_filter.process(simd, &mut self.tracked_band);
             self.tracked_band.view()
         });
-        self.detector.process(simd, wideband, band.view(), tracked_band);
+        self.detector.process(simd, KeySignals { wideband, band: band.view(), tracked });
     }
 
     fn follow_tracker(&mut self, frames: usize) {

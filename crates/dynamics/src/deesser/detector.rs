@@ -1,25 +1,51 @@
-//! From the key and its band to a gain, with the block controller's own parts.
+//! From the key and its band to a gain: a level by the rule in use, and then the block controller's own parts.
 
-use super::prominence::Prominence;
-use super::rumble::Rumble;
-use crate::control::{GainRamp, LevelDetector, RegionBank, Routing, StereoLink};
-use crate::settings::{Detection, Detector};
-use crate::signal::decibel::{Quantity, fast_db_to_gain};
+use super::even::Even;
+use super::powers::{KeySignals, Powers};
+use super::uniform::Uniform;
+use crate::control::{GainRamp, RegionBank, Routing, StereoLink};
+use crate::engine::EssLevels;
+use crate::settings::{Detection, Response};
+use crate::signal::decibel::{Quantity, fast_db_to_gain, gain_to_db};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format};
 use crate::{ControllerReading, DeesserSettings};
 
-/// Long enough to steady the level of a noise, and short enough to be gone when the vowel starts.
-const AVERAGING_MS: f32 = 5.0;
+/// What the band's level is held against.
+#[derive(Clone, Copy, PartialEq)]
+enum Rule {
+    Absolute,
+    Uniform,
+    /// Fully linked channels share one voice. A channel with only its echo would otherwise set the cut.
+    Even {
+        shares_voice: bool,
+    },
+}
+
+impl Rule {
+    fn of(settings: &DeesserSettings) -> Self {
+        match (settings.detection, settings.response) {
+            (Detection::Absolute, _) => Self::Absolute,
+            (Detection::Relative, Response::Uniform) => Self::Uniform,
+            (Detection::Relative, Response::Even) => {
+                Self::Even { shares_voice: settings.common.link_percent >= 100.0 }
+            }
+        }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct DetectorConfig {
     pub rate_hz: f64,
-    pub detection: Detection,
     pub routing: Routing,
+    rule: Rule,
 }
 
 impl DetectorConfig {
+    pub fn new(rate_hz: f64, routing: Routing, settings: &DeesserSettings) -> Self {
+        Self { rate_hz, routing, rule: Rule::of(settings) }
+    }
+
     /// A block stays under a millisecond down to 8 kHz.
     pub fn block_frames(&self) -> usize {
         [64, 32, 16].into_iter().find(|&size| size as f64 <= self.rate_hz / 1e3).unwrap_or(8)
@@ -28,14 +54,16 @@ impl DetectorConfig {
 
 pub struct EssDetector {
     config: DetectorConfig,
-    /// For the whole key, its band, and the part of the band that is listened to.
-    detectors: [LevelDetector; 3],
-    levels: [AudioBuffer; 3],
-    rumble: Rumble,
-    prominence: Prominence,
+    threshold_db: f32,
+    powers: Powers,
+    uniform: Uniform,
+    even: Even,
+    /// For each block: the power that is 0 dB on the curve, the level that the curve is read at, and the gain.
+    references: AudioBuffer,
+    levels: AudioBuffer,
+    gains: AudioBuffer,
     link: StereoLink,
     bank: RegionBank,
-    gains: AudioBuffer,
     ramp: GainRamp,
 }
 
@@ -43,70 +71,93 @@ impl EssDetector {
     pub fn new(format: Format, config: DetectorConfig) -> Self {
         Self {
             config,
-            detectors: std::array::from_fn(|_| LevelDetector::new(format, 0.0)),
-            levels: std::array::from_fn(|_| AudioBuffer::new(format)),
-            rumble: Rumble::new(format),
-            prominence: Prominence::new(format),
+            threshold_db: 0.0,
+            powers: Powers::new(format),
+            uniform: Uniform::new(format),
+            even: Even::new(format),
+            references: AudioBuffer::new(format),
+            levels: AudioBuffer::new(format),
+            gains: AudioBuffer::new(format),
             link: StereoLink::new(format),
             bank: RegionBank::new(format),
-            gains: AudioBuffer::new(format),
             ramp: GainRamp::new(format),
         }
     }
 
     pub fn reset(&mut self, config: DetectorConfig, settings: &DeesserSettings) {
-        self.config = config;
+        (self.config, self.threshold_db) = (config, settings.curve_threshold_db());
         let (size, block_rate_hz) = (config.block_frames(), config.rate_hz / config.block_frames() as f64);
-        self.detectors
-            .iter_mut()
-            .for_each(|detector| detector.reset(Detector::Rms, config.rate_hz, size, AVERAGING_MS));
-        self.rumble.reset(config.rate_hz, size, AVERAGING_MS);
-        self.prominence.reset(block_rate_hz);
+        self.powers.reset(config.rate_hz, size, config.routing.processed);
+        match config.rule {
+            Rule::Absolute => {}
+            Rule::Uniform => self.uniform.reset(block_rate_hz),
+            Rule::Even { shares_voice } => self.even.reset(block_rate_hz, config.routing, shares_voice),
+        }
         self.link.reset(config.routing, block_rate_hz, settings.common.link_percent);
         self.bank.reset(block_rate_hz, &settings.regions(), 0.0);
         self.ramp.reset(size, config.routing, 1.0);
     }
 
     pub fn set_params(&mut self, settings: &DeesserSettings) {
-        if settings.detection == self.config.detection {
+        if Rule::of(settings) == self.config.rule {
+            self.threshold_db = settings.curve_threshold_db();
             self.bank.set_params(&settings.regions(), 0.0);
         }
         self.link.set_target(settings.common.link_percent);
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
-        self.prominence.copy_state_from(&old.prominence);
+        match (self.config.rule, old.config.rule) {
+            (Rule::Uniform, Rule::Uniform) => self.uniform.copy_state_from(&old.uniform),
+            (Rule::Even { .. }, Rule::Even { .. }) => self.even.copy_state_from(&old.even),
+            _ => {}
+        }
         self.bank.copy_state_from(&old.bank);
     }
 
-    /// `focus` is the part of the band that an adaptive detector listens to.
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, whole: AudioView, band: AudioView, focus: Option<AudioView>) {
-        let processed = self.config.routing.processed;
-        let ([of_whole, of_band, of_heard], [references, bands, levels]) =
-            (&mut self.detectors, &mut self.levels);
-        of_heard.measure(simd, focus.unwrap_or(band).first_channels(processed), levels);
-        if self.config.detection == Detection::Relative {
-            of_whole.measure(simd, whole.first_channels(processed), references);
-            self.rumble.remove(simd, whole.first_channels(processed), references);
-            focus.inspect(|_| _ = of_band.measure(simd, band.first_channels(processed), bands));
-            self.prominence.refer(if focus.is_some() { bands.view() } else { levels.view() }, references);
-            for channel in 0..processed {
-                lanewise!(simd, level in levels.channel_mut(channel), reference in references.channel(channel) => level / reference);
-            }
+    pub fn process<S: Simd>(&mut self, simd: S, key: KeySignals) {
+        self.powers.measure_ess(simd, key);
+        match self.config.rule {
+            Rule::Absolute => self.levels.copy_from(self.powers.ess()),
+            Rule::Uniform | Rule::Even { .. } => self.measure_relative_levels(simd, key),
         }
-        self.link.link(simd, levels, Quantity::Power);
-        self.bank.process(simd, levels.view());
-        self.gains.resize(levels.channels(), levels.frames());
-        for index in 0..levels.channels() {
-            lanewise!(simd, _ in self.gains.channel_mut(index), db in self.bank.gains_db().channel(index) => fast_db_to_gain(db));
+        self.link.link(simd, &mut self.levels, Quantity::Power);
+        self.bank.process(simd, self.levels.view());
+        self.gains.resize(self.levels.channels(), self.levels.frames());
+        for index in 0..self.levels.channels() {
+            lanewise!(simd, _ in self.gains.channel_mut(index), db in self.bank.gains_db().channel(index)
+                => fast_db_to_gain(db));
         }
-        self.ramp.interpolate(simd, self.gains.view(), band.frames());
+        self.ramp.interpolate(simd, self.gains.view(), key.band.frames());
+    }
+
+    #[inline(always)]
+    fn measure_relative_levels<S: Simd>(&mut self, simd: S, key: KeySignals) {
+        self.powers.measure_voice(simd, key);
+        let is_even = matches!(self.config.rule, Rule::Even { .. });
+        if is_even {
+            self.even.process(&self.powers, &mut self.references);
+        } else {
+            self.uniform.process(&self.powers, &mut self.references);
+        }
+        self.levels.resize(self.references.channels(), self.references.frames());
+        for channel in 0..self.levels.channels() {
+            lanewise!(simd, _ in self.levels.channel_mut(channel), ess in self.powers.ess().channel(channel),
+                reference in self.references.channel(channel) => ess / reference);
+        }
+        if is_even {
+            self.even.reject_vowels(simd, &self.powers, &mut self.levels);
+        }
     }
 
     /// What the curve was read at, for each block of the last chunk.
     pub fn levels_db(&self) -> AudioView<'_> {
-        self.levels[2].view()
+        self.levels.view()
+    }
+
+    pub fn threshold_db(&self) -> f32 {
+        self.threshold_db
     }
 
     pub fn ramp(&self) -> &GainRamp {
@@ -116,5 +167,19 @@ impl EssDetector {
     pub fn reading(&self) -> ControllerReading {
         let (level_db, reduction_db) = self.bank.extremes_db(self.levels_db());
         ControllerReading { level_db, reduction_db, ..ControllerReading::default() }
+    }
+
+    /// At the loudest block of the last chunk, if one ended in it.
+    pub fn ess_levels(&self) -> Option<EssLevels> {
+        let powers = self.powers.ess();
+        let blocks =
+            (0..powers.channels()).flat_map(|channel| (0..powers.frames()).map(move |at| (channel, at)));
+        let power = |&(channel, at): &(usize, usize)| powers.samples(channel)[at];
+        let loudest @ (channel, at) = blocks.max_by(|a, b| power(a).total_cmp(&power(b)))?;
+        let reference =
+            if self.config.rule == Rule::Absolute { 1.0 } else { self.references.channel(channel)[at] };
+        let [level_db, reference_db] =
+            [power(&loudest), reference].map(|power| gain_to_db(power.sqrt().into()));
+        Some(EssLevels { level_db, target_db: reference_db + self.threshold_db })
     }
 }

@@ -3,8 +3,6 @@
 use crate::DeesserSettings;
 use crate::filter::{BandEdges, Resonance, prewarp};
 
-/// The narrowest band, as the ratio of its edges.
-const NARROWEST: f32 = 1.25;
 /// The highest low edge, and the highest high edge that is still an edge, as fractions of the rate.
 const HIGHEST_LOW_EDGE: f64 = 0.35;
 const HIGHEST_HIGH_EDGE: f64 = 0.46;
@@ -25,7 +23,7 @@ impl Edges {
     pub fn new(rate_hz: f64, settings: &DeesserSettings) -> Self {
         let (one, other) = (settings.low_edge_hz, settings.high_edge_hz);
         let low_hz = one.min(other).min((HIGHEST_LOW_EDGE * rate_hz) as f32);
-        let high_hz = one.max(other).max(low_hz * NARROWEST);
+        let high_hz = one.max(other).max(low_hz * DeesserSettings::NARROWEST_BAND);
         let is_high_pass = high_hz >= DeesserSettings::OPEN_EDGE_HZ.min((HIGHEST_HIGH_EDGE * rate_hz) as f32);
         Self { low_hz, high_hz: if is_high_pass { rate_hz as f32 / 2.0 } else { high_hz }, rate_hz }
     }

@@ -213,6 +213,6 @@ impl<C: Core> Chain<C> {
             }
         }
         let peaks = [self.input.oldest().peak(simd), output.peak(simd)];
-        meter.take(output.frames(), peaks, &reports, self.core.sibilance_hz())
+        meter.take(output.frames(), peaks, &reports, self.core.sibilance_hz(), self.core.ess_levels())
     }
 }

@@ -1,6 +1,6 @@
 //! What differs between the three processors, as the shell sees it.
 
-use super::Reports;
+use super::{EssLevels, Reports};
 use crate::Settings;
 use crate::control::{GainRamp, Routing};
 use crate::settings::Common;
@@ -112,5 +112,9 @@ pub trait Core: Sized {
 
     fn sibilance_hz(&self) -> f32 {
         0.0
+    }
+
+    fn ess_levels(&self) -> Option<EssLevels> {
+        None
     }
 }

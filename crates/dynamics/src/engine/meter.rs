@@ -34,7 +34,7 @@ impl Default for ControllerReading {
 }
 
 /// A short stretch of the output. The input, the level and the reduction are delayed to line up with it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Reading {
     /// How long the stretch is: 128 frames at 44.1 and 48 kHz, and about as many milliseconds at any rate.
@@ -49,6 +49,33 @@ pub struct Reading {
     pub bands: [ControllerReading; MultibandSettings::MOST_BANDS],
     /// The frequency of this voice's esses, as the de-esser tracks it. Zero for the other processors.
     pub sibilance_hz: f32,
+    /// The highest RMS level of the de-esser's band, in dBFS after the input gain. -200 for the other processors.
+    pub ess_level_db: f32,
+    /// The level of the band at which the cut starts, on the same scale: under the Even response, the level that
+    /// esses are brought to. It moves as [`curve_threshold_db`](crate::DeesserSettings::curve_threshold_db) does.
+    pub ess_target_db: f32,
+}
+
+impl Default for Reading {
+    fn default() -> Self {
+        Self {
+            frames: 0,
+            input_peak: 0.0,
+            output_peak: 0.0,
+            control: ControllerReading::default(),
+            bands: Default::default(),
+            sibilance_hz: 0.0,
+            ess_level_db: FLOOR_DB,
+            ess_target_db: FLOOR_DB,
+        }
+    }
+}
+
+/// The de-esser's band at its loudest, and where the cut started just then.
+#[derive(Clone, Copy)]
+pub struct EssLevels {
+    pub level_db: f32,
+    pub target_db: f32,
 }
 
 /// A controller's part in the last chunk, as a core reports it. Its reduction leaves out the limiter's.
@@ -73,6 +100,7 @@ pub struct Meter {
     length_frames: usize,
     /// The bands of past readings, before they are lined up. `newest` is the one being gathered.
     past: Vec<[Option<ControllerReading>; BANDS]>,
+    past_esses: Vec<Option<EssLevels>>,
     newest: usize,
     is_running: bool,
 }
@@ -81,7 +109,14 @@ impl Meter {
     pub fn new(rate_hz: f64) -> Self {
         let length_frames = ((rate_hz / 400.0) as usize).next_power_of_two();
         let past = vec![[None; BANDS]; REMEMBERED];
-        Self { reading: Reading::default(), length_frames, past, newest: 0, is_running: false }
+        Self {
+            reading: Reading::default(),
+            length_frames,
+            past,
+            past_esses: vec![None; REMEMBERED],
+            newest: 0,
+            is_running: false,
+        }
     }
 
     /// Drops what it had, so that a display that opens later shows nothing stale.
@@ -89,6 +124,7 @@ impl Meter {
         if std::mem::take(&mut self.is_running) {
             self.reading = Reading::default();
             self.past.fill([None; BANDS]);
+            self.past_esses.fill(None);
         }
     }
 
@@ -103,6 +139,7 @@ impl Meter {
         peaks: [f32; 2],
         reports: &Reports,
         sibilance_hz: f32,
+        esses: Option<EssLevels>,
     ) -> Option<Reading> {
         self.is_running = true;
         self.reading.frames += frames;
@@ -120,23 +157,32 @@ impl Meter {
                 }
             });
         }
+        let esses = [self.past_esses[self.newest], esses];
+        self.past_esses[self.newest] =
+            esses.into_iter().flatten().max_by(|a, b| a.level_db.total_cmp(&b.level_db));
         if self.frames_left() > 0 {
             return None;
         }
         let bands: [_; BANDS] =
             std::array::from_fn(|band| reports[band].map(|report| self.lined_up(band, report)));
         let deepest = bands.into_iter().flatten().max_by(|a, b| a.reduction_db.total_cmp(&b.reduction_db));
+        let lag_frames = reports[0].map_or(0, |report| report.lag_frames + report.lookahead_frames);
+        if let Some(EssLevels { level_db, target_db }) = self.past_esses[self.index_before(lag_frames)] {
+            (self.reading.ess_level_db, self.reading.ess_target_db) = (level_db, target_db);
+        }
         self.newest = (self.newest + 1) % REMEMBERED;
-        self.past[self.newest] = [None; BANDS];
+        (self.past[self.newest], self.past_esses[self.newest]) = ([None; BANDS], None);
         let (control, bands) = (deepest.unwrap_or_default(), bands.map(Option::unwrap_or_default));
         Some(Reading { control, bands, sibilance_hz, ..std::mem::take(&mut self.reading) })
     }
 
+    fn index_before(&self, lag_frames: usize) -> usize {
+        let readings = ((lag_frames + self.length_frames / 2) / self.length_frames).min(REMEMBERED - 1);
+        (self.newest + REMEMBERED - readings) % REMEMBERED
+    }
+
     fn lined_up(&self, band: usize, report: Report) -> ControllerReading {
-        let before = |lag_frames: usize| {
-            let readings = ((lag_frames + self.length_frames / 2) / self.length_frames).min(REMEMBERED - 1);
-            self.past[(self.newest + REMEMBERED - readings) % REMEMBERED][band].unwrap_or_default()
-        };
+        let before = |lag_frames| self.past[self.index_before(lag_frames)][band].unwrap_or_default();
         let (control, limiting_db) =
             (before(report.lag_frames), before(report.limiter_lag_frames).limiting_db);
         let level_db = before(report.lag_frames + report.lookahead_frames).level_db;

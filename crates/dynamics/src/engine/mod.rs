@@ -19,5 +19,5 @@ mod stream;
 
 pub use self::core::{Context, Core, Latency};
 
-pub use meter::{ControllerReading, Reading, Report, Reports};
+pub use meter::{ControllerReading, EssLevels, Reading, Report, Reports};
 pub use stream::Engine;

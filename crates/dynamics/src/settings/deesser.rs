@@ -28,6 +28,16 @@ choice! {
 }
 
 choice! {
+    /// How much each ess is turned down, in relative detection.
+    Response {
+        /// Down to a level that follows the voice: a harsh ess by much, and a soft one not at all.
+        Even = ("even", "Even"),
+        /// Nearly every ess by the whole range.
+        Uniform = ("uniform", "Uniform"),
+    }
+}
+
+choice! {
     /// The filter that picks out the band.
     FilterKind {
         /// Linear phase, from a Parks-McClellan design.
@@ -83,10 +93,13 @@ impl fmt::Debug for Taps {
 settings! {
     /// The settings of [`Deesser`](crate::Deesser). Its [table](Settings::table) is the user's FIR taps.
     DeesserSettings {
-        /// How readily a sound counts as an ess, in relative detection.
+        /// Higher brings the esses further down, and catches softer ones. For relative detection.
         sensitivity_percent: f32 = 50.0 => percent("sensitivity", "Sensitivity").under("Reduction"),
         /// The most that an ess is turned down.
-        range_db: f32 = 9.0 => db("range", "Range", 0.0, 24.0).under("Reduction"),
+        range_db: f32 = 12.0 => db("range", "Range", 0.0, 24.0).default_before(2, 9.0).under("Reduction"),
+        /// Bring harsh esses down to the soft ones, or turn them all down alike. For relative detection.
+        response: Response = Response::Even
+            => named("response", "Response").since(2).formerly(Response::Uniform as u8 as f32).under("Reduction"),
         /// Turn down everything, only the band, or a narrow bell.
         mode: DeesserMode = DeesserMode::Split => named("mode", "Mode").under("Reduction"),
         /// Judge the band against the voice, or against a fixed threshold.
@@ -124,6 +137,9 @@ settings! {
 impl DeesserSettings {
     /// The longest filter that a user can load.
     pub const MOST_TAPS: usize = 1024;
+    /// The least ratio of the band's edges. The lower of the two settings is the low edge, and the high edge is
+    /// raised to this many times it, so settings that are at least this far apart are the band in use.
+    pub const NARROWEST_BAND: f32 = 1.25;
     /// A high edge here is no edge: the band is a high-pass.
     pub(crate) const OPEN_EDGE_HZ: f32 = 22e3;
     const LARGEST_TAP: f32 = 100.0;

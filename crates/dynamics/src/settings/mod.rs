@@ -9,7 +9,7 @@ mod regions;
 
 pub use band::Band;
 pub use common::{BlockSize, ChannelMode, Common, Detector, DetectorSettings, Listen, Sidechain};
-pub use deesser::{DeesserMode, DeesserSettings, Detection, FilterKind, Slope};
+pub use deesser::{DeesserMode, DeesserSettings, Detection, FilterKind, Response, Slope};
 pub use dynamics::{Bell, DynamicsSettings, KeyFilter, Oversampling};
 pub use multiband::{BandCount, Edges, MultibandSettings, Phase, Split, Wavelet};
 pub use regions::{Compressor, Expander, Gate, Limiter, Style, Upward};

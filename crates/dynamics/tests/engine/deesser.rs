@@ -5,8 +5,10 @@ use plimsoll_test_support::*;
 
 use crate::checks::*;
 
+const RESPONSES: [&str; 2] = ["response=even", "response=uniform"];
+
 /// A noise about 1 kHz wide, at -20 dBFS.
-fn ess(hz: f64, frames: usize) -> Vec<f32> {
+pub fn ess(hz: f64, frames: usize) -> Vec<f32> {
     let partial = |(index, chance): (u32, f32)| {
         let offset_hz = (f64::from(index) + f64::from(chance) / 2.0) * 25.0 - 500.0;
         sine(hz + offset_hz, 0.0, frames + 4000, RATE).split_off(4000)
@@ -16,22 +18,22 @@ fn ess(hz: f64, frames: usize) -> Vec<f32> {
 }
 
 /// The harmonics of 120 Hz, falling by 9 dB an octave.
-fn vowel(frames: usize) -> Vec<f32> {
+pub fn vowel(frames: usize) -> Vec<f32> {
     let harmonic = |n: u8| sine(120.0 * f64::from(n), -12.0 - 9.0 * f32::from(n).log2(), frames, RATE);
     (1..100).map(harmonic).reduce(|all, one| sum(&all, &one)).unwrap()
 }
 
-fn fall_db(input: &[f32], out: &[f32], range: std::ops::Range<usize>) -> f32 {
+pub fn fall_db(input: &[f32], out: &[f32], range: std::ops::Range<usize>) -> f32 {
     rms_db(&input[range.clone()]) - rms_db(&out[range])
 }
 
 #[test]
-fn at_any_level_the_ess_is_cut_and_the_vowels_are_untouched() {
+fn under_uniform_at_any_level_the_ess_gets_the_whole_range_and_the_vowels_are_untouched() {
     let word = [vowel(9600), ess(7e3, 7200), vowel(19_200)].concat();
     for more in ["", "filter=biquad", "adaptive=on", "mode=wideband", "slope=steep"] {
         for level_db in [0.0, -18.0, -36.0] {
             let input = scaled(&word, level_db);
-            let out = Harness::<Deesser>::typed(more).mono(&input);
+            let out = Harness::<Deesser>::of(with(typed("response=uniform; range=9"), more)).mono(&input);
             assert_near(fall_db(&input, &out, 10_600..16_000), 8.7, 0.4);
             assert_under(residue_db(&out[2400..9000], &input[2400..9000]), -90.0);
             assert_under(residue_db(&out[21_600..35_000], &input[21_600..35_000]), -70.0);
@@ -42,23 +44,31 @@ fn at_any_level_the_ess_is_cut_and_the_vowels_are_untouched() {
 #[test]
 fn hiss_and_a_breath_after_the_voice_do_not_set_it_off() {
     let bright: Vec<f32> = noise(2, 3 * SECOND + 1).windows(2).map(|pair| pair[1] - pair[0]).collect();
-    for hiss in
-        [scaled(&noise(1, 3 * SECOND), -45.0), scaled(&bright, -60.0), scaled(&ess(7e3, 3 * SECOND), -35.0)]
-    {
-        assert_under(fall_db(&hiss, &Harness::<Deesser>::typed("").mono(&hiss), 0..3 * SECOND), 0.1);
-    }
+    let hisses =
+        [scaled(&noise(1, 3 * SECOND), -45.0), scaled(&bright, -60.0), scaled(&ess(7e3, 3 * SECOND), -35.0)];
     let breath = [vowel(9600), scaled(&ess(5e3, 14_400), -34.0)].concat();
-    assert_under(fall_db(&breath, &Harness::<Deesser>::typed("").mono(&breath), 9600..24_000), 0.1);
+    for mut take in RESPONSES.map(Harness::<Deesser>::typed) {
+        for hiss in &hisses {
+            assert_under(fall_db(hiss, &take.mono(hiss), 0..3 * SECOND), 0.1);
+        }
+        assert_under(fall_db(&breath, &take.mono(&breath), 9600..24_000), 0.1);
+    }
 }
 
 #[test]
 fn hum_and_dc_do_not_hide_a_quiet_ess() {
     let word = [vowel(19_200), scaled(&ess(7e3, 9600), -12.0)].concat();
     for under in [sine(50.0, -30.0, word.len(), RATE), vec![0.05; word.len()]] {
-        let out = Harness::<Deesser>::typed("listen=delta").mono(&sum(&word, &under));
+        let out =
+            Harness::<Deesser>::typed("response=uniform; range=9; listen=delta").mono(&sum(&word, &under));
         let left = sum(&word, &out.iter().map(|x| -x).collect::<Vec<_>>());
         assert_near(fall_db(&word, &left, 22_000..28_000), 8.7, 0.5);
         assert_under(peak_db(&out[4800..18_000]), -90.0);
+        let [alone, over_it] = [word.clone(), sum(&word, &under)].map(|input| {
+            rms_db(&Harness::<Deesser>::typed("sensitivity=80; listen=delta").mono(&input)[22_000..28_000])
+        });
+        assert!(alone > -42.0, "{alone}");
+        assert_near(over_it, alone, 0.5);
     }
 }
 
@@ -121,10 +131,24 @@ fn both_filters_are_6_db_down_at_the_edges_and_stop_the_voice() {
 }
 
 #[test]
+fn the_band_is_the_two_edges_in_either_order_and_never_too_narrow() {
+    let edges_hz = |low_edge_hz: f32, high_edge_hz: f32| {
+        let settings = typed(&format!("low-edge={low_edge_hz}; high-edge={high_edge_hz}"));
+        DeesserResponse::new(RATE, &settings, 0.0).edges_hz()
+    };
+    for low_hz in [3200.0, 6e3, 12e3] {
+        let band = (low_hz, low_hz * DeesserSettings::NARROWEST_BAND);
+        assert_eq!(edges_hz(band.0, band.1), band);
+    }
+    assert_eq!(edges_hz(10e3, 5e3), (5e3, 10e3));
+    assert_eq!(edges_hz(8e3, 8e3), (8e3, 10e3));
+}
+
+#[test]
 fn the_tracker_finds_each_voice_and_the_notch_follows() {
     for hz in [5e3, 7e3, 11e3] {
         let (input, mut take) =
-            (ess(hz, 24_000), Harness::<Deesser>::typed("mode=notch; adaptive=on").metered());
+            (ess(hz, 24_000), Harness::<Deesser>::typed("mode=notch; adaptive=on; range=9").metered());
         assert_near(fall_db(&input, &take.mono(&input), 18_000..23_000), 8.5, 0.5);
         assert_near(take.readings.unwrap().last().unwrap().sibilance_hz / hz as f32, 1.0, 0.05);
     }
@@ -169,8 +193,8 @@ fn at_a_low_rate_the_band_comes_under_nyquist() {
         let [voice, whistle] = [300.0, 0.45 * rate_hz].map(|hz| sine(hz, -12.0, 8000, rate_hz));
         assert_near(
             fall_db(&whistle, &Harness::<Deesser>::typed("").at(rate_hz).mono(&whistle), 2000..7000),
-            9.0,
-            0.1,
+            12.0,
+            0.15,
         );
         assert_near(
             fall_db(&voice, &Harness::<Deesser>::typed("").at(rate_hz).mono(&voice), 2000..7000),

@@ -5,6 +5,7 @@ mod checks;
 mod conduct;
 mod deesser;
 mod dynamics;
+mod evenness;
 mod levels;
 mod limiter;
 mod multiband;

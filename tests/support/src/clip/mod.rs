@@ -7,7 +7,7 @@ mod parts;
 mod voice;
 
 pub use drums::drums;
-pub use voice::{esses_s, voice};
+pub use voice::{Phone, Sound, VOWELS, esses_s, speak, timed, voice};
 
 /// The length of the clip.
 pub const SECONDS: f64 = 8.0;

@@ -6,8 +6,11 @@ use std::ops::Range;
 use super::SECONDS;
 use super::parts::{Noise, Resonator, set_peak};
 
+/// A sound with its length in seconds and its level in dB.
+pub type Phone = (Sound, f64, f64);
+
 #[derive(Clone, Copy)]
-enum Sound {
+pub enum Sound {
     /// The first three formants, and the pitch, in Hz.
     Vowel([f64; 3], f64),
     /// The centre of the hiss, in Hz.
@@ -21,10 +24,11 @@ const EH: [f64; 3] = [560.0, 1900.0, 2650.0];
 const EE: [f64; 3] = [320.0, 2350.0, 3000.0];
 const OH: [f64; 3] = [480.0, 860.0, 2600.0];
 const OO: [f64; 3] = [340.0, 900.0, 2450.0];
+pub const VOWELS: [[f64; 3]; 5] = [AH, EH, EE, OH, OO];
 
-/// Each sound with its length in seconds and its level in dB: a firm phrase, a soft one, a loud one, a fading one.
+/// A firm phrase, a soft one, a loud one, a fading one.
 #[rustfmt::skip]
-const SCORE: [(Sound, f64, f64); 31] = [
+const SCORE: [Phone; 31] = [
     (Rest, 0.10, 0.0), (Ess(7000.0), 0.15, -3.0), (Vowel(EE, 220.0), 0.35, -4.0), (Ess(6600.0), 0.15, -4.0),
     (Vowel(AH, 262.0), 0.45, -3.0), (Vowel(OH, 220.0), 0.40, -5.0), (Ess(6800.0), 0.17, -6.0), (Rest, 0.33, 0.0),
     (Ess(6200.0), 0.15, -14.0), (Vowel(OO, 196.0), 0.35, -14.0), (Vowel(EH, 220.0), 0.25, -13.0), (Ess(7200.0), 0.15, -13.0),
@@ -35,8 +39,9 @@ const SCORE: [(Sound, f64, f64); 31] = [
     (Vowel(OO, 220.0), 0.25, -13.0), (Ess(6900.0), 0.16, -14.0), (Rest, 0.24, 0.0),
 ];
 
-fn timed_score() -> impl Iterator<Item = (Sound, Range<f64>, f64)> {
-    SCORE.into_iter().scan(0.0, |end_s, (sound, length_s, level_db)| {
+/// Each sound with its span in seconds, in place of its length.
+pub fn timed(score: &[Phone]) -> impl Iterator<Item = (Sound, Range<f64>, f64)> {
+    score.iter().scan(0.0, |end_s, &(sound, length_s, level_db)| {
         *end_s += length_s;
         Some((sound, *end_s - length_s..*end_s, level_db))
     })
@@ -44,22 +49,29 @@ fn timed_score() -> impl Iterator<Item = (Sound, Range<f64>, f64)> {
 
 /// When each ess of [`voice`] sounds.
 pub fn esses_s() -> Vec<Range<f64>> {
-    timed_score().filter(|(sound, ..)| matches!(sound, Ess(_))).map(|(_, span_s, _)| span_s).collect()
+    timed(&SCORE).filter(|(sound, ..)| matches!(sound, Ess(_))).map(|(_, span_s, _)| span_s).collect()
 }
 
 /// The voice alone, in mono, with peaks at -4 dBFS and a quiet room behind it.
 pub fn voice(rate_hz: f64) -> Vec<f32> {
-    let frames = (SECONDS * rate_hz) as usize;
+    let mut samples = speak(&SCORE, rate_hz);
+    samples.resize((SECONDS * rate_hz) as usize, 0.0);
+    set_peak(std::slice::from_mut(&mut samples), -4.0);
+    samples
+}
+
+/// Any score, in mono, with a quiet room behind it.
+pub fn speak(score: &[Phone], rate_hz: f64) -> Vec<f32> {
     let glide = |value: &mut f64, target: f64, time_s: f64| *value += (target - *value) / (time_s * rate_hz);
     let mut noise = Noise(0x1f12_3bb5);
     let (mut tract, mut teeth) = ([Resonator::default(); 4], [Resonator::default(); 3]);
     let (mut formants_hz, mut pitch_hz, mut hiss_hz) = ([EE[0], EE[1], EE[2], 3700.0], 220.0, 7000.0);
     let (mut voicing, mut hiss, mut phase) = (0.0, 0.0, 0.0);
 
-    let mut samples = Vec::with_capacity(frames);
-    for (sound, span_s, level_db) in timed_score() {
+    let mut samples = Vec::new();
+    for (sound, span_s, level_db) in timed(score) {
         let level = 10f64.powf(level_db / 20.0);
-        while samples.len() < frames && (samples.len() as f64) < span_s.end * rate_hz {
+        while (samples.len() as f64) < span_s.end * rate_hz {
             let time_s = samples.len() as f64 / rate_hz;
             match sound {
                 Vowel(targets_hz, note_hz) => {
@@ -89,8 +101,6 @@ pub fn voice(rate_hz: f64) -> Vec<f32> {
             samples.push((0.2 * vowel + 0.025 * source + 2.0 * hiss * ess + 6e-4 * noise.sample()) as f32);
         }
     }
-    samples.resize(frames, 0.0);
-    set_peak(std::slice::from_mut(&mut samples), -4.0);
     samples
 }
 
