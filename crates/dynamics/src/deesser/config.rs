@@ -6,7 +6,7 @@ use super::edges::Edges;
 use crate::DeesserSettings;
 use crate::control::GainRamp;
 use crate::engine::Context;
-use crate::settings::{DeesserMode, FilterKind, Listen, Sidechain, Slope, Taps};
+use crate::settings::{DeesserMode, Detection, FilterKind, Listen, Response, Sidechain, Slope, Taps};
 use crate::signal::steps_in;
 
 /// What is turned down.
@@ -28,6 +28,12 @@ impl DeesserSettings {
         } else {
             self.filter
         }
+    }
+
+    /// Whether the detector hears only the band's tracked part. Even does not: it needs the whole level of an ess,
+    /// or it would miss a harsh one that lies away from the others.
+    pub(super) fn has_tracking_filter(&self) -> bool {
+        self.adaptive && (self.detection, self.response) != (Detection::Relative, Response::Even)
     }
 
     pub(super) fn cut(&self) -> Cut {
@@ -52,6 +58,7 @@ pub struct DeesserConfig {
     pub is_high_pass: bool,
     pub cut: Cut,
     pub adaptive: bool,
+    pub has_tracking_filter: bool,
     pub listens: bool,
     /// How late the key filter's band is.
     pub filter_frames: usize,
@@ -72,6 +79,7 @@ impl DeesserConfig {
             is_high_pass: filter == FilterKind::Biquad && Edges::new(rate_hz, settings).is_high_pass(),
             cut: settings.cut(),
             adaptive: settings.adaptive,
+            has_tracking_filter: settings.has_tracking_filter(),
             listens: settings.common.listen == Listen::Sidechain,
             filter_frames: match filter {
                 FilterKind::Fir => half_length,

@@ -28,7 +28,7 @@ pub struct DeesserCore {
     key: Delay,
     key_filter: KeyFilter,
     band: Delay,
-    /// Under Adaptive, it narrows the band to what the detector hears.
+    /// It narrows the band to what the detector hears, if the config has it.
     tracking_filter: Filter<BandPass>,
     tracked_band: AudioBuffer,
     detector: EssDetector,
@@ -132,7 +132,7 @@ impl Core for DeesserCore {
         let band = self.band.view(self.config.lookahead_frames);
         if self.config.listens {
             audio.copy_from(band);
-            if self.config.adaptive {
+            if self.config.has_tracking_filter {
                 self.tracking_filter.process(simd, audio);
             }
         } else {
@@ -170,7 +170,7 @@ impl DeesserCore {
         let wideband = key.view(self.config.filter_frames);
         let band = self.band.advance(wideband.channels(), wideband.frames());
         self.key_filter.process(simd, key, band);
-        let tracked = (self.config.adaptive && !self.config.listens).then(|| {
+        let tracked = (self.config.has_tracking_filter && !self.config.listens).then(|| {
             self.tracked_band.copy_from(band.view());
             self.tracking_filter.process(simd, &mut self.tracked_band);
             self.tracked_band.view()

@@ -17,7 +17,7 @@ const LEAST_REST_DB: f32 = -18.0;
 pub struct KeySignals<'a> {
     pub wideband: AudioView<'a>,
     pub band: AudioView<'a>,
-    /// Under Adaptive, the part of the band around the tracked frequency.
+    /// The part of the band around the tracked frequency, if that is all that is judged.
     pub tracked: Option<AudioView<'a>>,
 }
 
@@ -94,7 +94,7 @@ impl Powers {
         }
     }
 
-    /// What is judged: the band, or under Adaptive its tracked part.
+    /// What is judged: the band, or its tracked part.
     #[inline]
     pub fn ess(&self) -> AudioView<'_> {
         self.ess.powers.view()

@@ -18,6 +18,7 @@ pub struct DeesserResponse {
     rate_hz: f64,
     tuning: Tuning,
     filter: FilterKind,
+    has_tracking_filter: bool,
     cut: Cut,
     key_taps: Vec<f32>,
     cut_taps: Vec<f32>,
@@ -37,7 +38,15 @@ impl DeesserResponse {
         if filter == FilterKind::Custom {
             key_taps = settings.taps.as_slice().to_vec();
         }
-        Self { rate_hz, tuning, filter, cut: settings.cut(), key_taps, cut_taps }
+        Self {
+            rate_hz,
+            tuning,
+            filter,
+            has_tracking_filter: settings.has_tracking_filter(),
+            cut: settings.cut(),
+            key_taps,
+            cut_taps,
+        }
     }
 
     /// The low and the high edge in use, in order and no higher than Nyquist.
@@ -55,7 +64,7 @@ impl DeesserResponse {
         if self.filter == FilterKind::Biquad && !self.tuning.edges.is_high_pass() {
             gain *= Elliptic::<false>::new(Cutoff { frequency: high }).response(hz, rate_hz)[0];
         }
-        if self.tuning.tracked_hz.is_some() {
+        if self.has_tracking_filter {
             gain *= BandPass::new(self.tuning.tracking_filter()).response(hz, rate_hz)[0];
         }
         gain_to_db(gain.norm())

@@ -121,7 +121,7 @@ settings! {
         filter: FilterKind = FilterKind::Fir => named("filter", "Filter").sets_latency().under("Band"),
         /// How sharp the FIR's edges are. Steep adds latency.
         slope: Slope = Slope::Normal => named("slope", "Slope").sets_latency().under("Band"),
-        /// The detector and the cut follow the frequency of this voice's esses.
+        /// The cut follows the frequency of this voice's esses.
         adaptive: bool = false => named("adaptive", "Adaptive").under("Band"),
         /// The centre of the bell in Notch mode, when Adaptive is off.
         notch_hz: f32 = 7e3 => hz("notch-frequency", "Notch Frequency", 2e3, 16e3).under("Band"),

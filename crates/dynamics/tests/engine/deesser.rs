@@ -1,5 +1,6 @@
 //! The esses come down, and the rest is left alone.
 
+use plimsoll_dynamics::settings::Response;
 use plimsoll_dynamics::{Deesser, DeesserResponse, DeesserSettings, Settings, TableError};
 use plimsoll_test_support::*;
 
@@ -93,6 +94,7 @@ fn the_drawn_responses_are_the_measured_ones() {
         "mode=notch",
         "mode=wideband",
         "adaptive=on",
+        "adaptive=on; response=uniform",
     ] {
         let settings: DeesserSettings = typed(&format!("range=12; notch-frequency=8k; {more}"));
         let response = DeesserResponse::new(RATE, &settings, 8e3);
@@ -105,7 +107,7 @@ fn the_drawn_responses_are_the_measured_ones() {
                 response.cut_db(hz as f32, 12.0),
                 0.02,
             );
-            if !settings.adaptive {
+            if !settings.adaptive || settings.response == Response::Even {
                 assert_near(
                     level_db(Harness::of(with(settings, "listen=sidechain"))),
                     response.detector_db(hz as f32),

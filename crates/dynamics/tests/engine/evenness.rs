@@ -270,6 +270,12 @@ fn it_evens_in_every_mode_with_every_filter_and_from_a_key() {
 }
 
 #[test]
+fn adaptive_measures_an_ess_far_from_the_tracked_frequency_at_its_full_level() {
+    let take = Harness::typed("adaptive=on; mode=wideband; notch-frequency=13k");
+    assert_near(last_ess_cut_db(take, &voice(SECOND, 0.0), -10.5), 3.0, 0.4);
+}
+
+#[test]
 fn sensitivity_moves_the_level_that_esses_are_brought_to_and_the_readings_show_it() {
     for percent in [0.0, 25.0, 50.0, 75.0, 100.0] {
         let mut take = Harness::<Deesser>::typed(&format!("range=24; sensitivity={percent}")).metered();
