@@ -102,11 +102,6 @@ impl<F: Fold> BlockFold<F> {
         self.pending
     }
 
-    /// Lets frames go by unseen. The block that they end in will be wrong.
-    pub fn skip(&mut self, frames: usize) {
-        self.pending = (self.pending + frames) & (self.size - 1);
-    }
-
     /// Writes a number for each block that `input` completes, on each channel.
     #[inline(always)]
     pub fn fold<S: Simd>(&mut self, simd: S, input: AudioView, out: &mut AudioBuffer) {

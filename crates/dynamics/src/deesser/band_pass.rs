@@ -70,6 +70,14 @@ impl FirBandPass {
         if self.new_weight.steps_left() > 0 { self.new_weight.steps_left() } else { usize::MAX }
     }
 
+    /// Lets a chunk go by whose band nobody needs.
+    pub fn skip(&mut self, frames: usize) {
+        if self.new_weight.steps_left() > 0 {
+            self.new_weight.next(frames);
+            self.start_fade();
+        }
+    }
+
     /// The band of a line's newest chunk, `delay_frames` late in all. The line holds half the filter's length more.
     #[simd]
     pub fn process<S: Simd>(&mut self, simd: S, line: &Delay, delay_frames: usize, out: &mut AudioBuffer) {

@@ -70,7 +70,7 @@ impl Core for DeesserCore {
             tracking_filter: Filter::new(format),
             tracked_band: AudioBuffer::new(format),
             detector: EssDetector::new(format, config.detector),
-            tracker: FrequencyTracker::new(format),
+            tracker: FrequencyTracker::default(),
             frames_to_retune: 0,
             cut_filter: CutFilter::new(format)?,
         })
@@ -85,10 +85,10 @@ impl Core for DeesserCore {
         self.input.reset(config.latency_frames() + longest_filter);
         self.key.reset(config.latency_frames() + longest_filter);
         self.key_filter.reset(config, self.tuning.edges);
-        self.band.reset(config.lookahead_frames + 1);
+        self.band.reset(config.lookahead_frames.max(config.detector.block_frames()));
         self.tracking_filter.reset(rate_hz, self.tuning.tracking_filter());
         self.detector.reset(config.detector, settings);
-        self.tracker.reset(config.detector.block_frames(), first_guess_hz);
+        self.tracker = FrequencyTracker::new(rate_hz, config.detector.block_frames(), first_guess_hz);
         self.frames_to_retune = Smoother::length(rate_hz);
         self.cut_filter.reset(config, &self.tuning);
     }

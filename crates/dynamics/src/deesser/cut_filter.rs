@@ -69,6 +69,11 @@ impl CutFilter {
         let part = match self.cut {
             Cut::Wideband => dry,
             Cut::KeyBand => key_band,
+            // A FIR has no state of its own, so it need not run between esses.
+            Cut::FirBand if ramp.gains(0).is_none() => {
+                self.fir.skip(dry.frames());
+                dry
+            }
             Cut::FirBand => {
                 self.fir.process(simd, input, self.latency_frames, &mut self.part);
                 self.part.view()
