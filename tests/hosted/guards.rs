@@ -191,6 +191,30 @@ fn a_clap_names_the_fourth_channel_of_5_1_and_7_1_as_the_lfe() -> Result<()> {
 }
 
 #[test]
+fn a_vst3_finds_the_lfe_wherever_its_host_puts_it() -> Result<()> {
+    use SpeakerArr::{k51, k60Music, k71Music};
+    use vst3::Steinberg::Vst::{kSpeakerC, kSpeakerCs};
+    let with_no_centre = k51 ^ kSpeakerC ^ kSpeakerCs;
+    for (speakers, lfe) in [(k51, Some(3)), (k71Music, Some(3)), (with_no_centre, Some(2)), (k60Music, None)]
+    {
+        let (plugin, channels) = (Vst3::load::<Dynamics>()?, speakers.count_ones() as usize);
+        assert!(plugin.arrange(&[speakers]));
+        plugin.start()?;
+        let ducks_the_left = |&loud: &usize| {
+            let input: Audio =
+                (0..channels).map(|at| vec![if at == loud { 1.0 } else { 0.01 }; 8000]).collect();
+            plugin.reset();
+            plugin.render(&input, &[], &[])[0][7999] < 0.0099
+        };
+        assert_eq!(
+            (1..channels).filter(|channel| !ducks_the_left(channel)).collect::<Vec<_>>(),
+            lfe.as_slice()
+        );
+    }
+    Ok(())
+}
+
+#[test]
 fn the_parameter_after_the_last_is_refused() -> Result<()> {
     let (mut clap, vst3) = (load::<Dynamics>()?, Vst3::load::<Dynamics>()?);
     let count = clap.params().len();

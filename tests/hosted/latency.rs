@@ -14,6 +14,7 @@ use crate::vst3_host::Vst3;
 
 for_each_plugin!(
     a_clap_keeps_its_delay_through_any_change_until_the_restart_that_it_asks_for,
+    with_fixed_latency_no_automation_asks_for_a_restart,
     nothing_is_heard_after_the_tail,
 );
 
@@ -49,6 +50,18 @@ fn a_clap_keeps_its_delay_through_any_change_until_the_restart_that_it_asks_for<
     Ok(())
 }
 
+fn with_fixed_latency_no_automation_asks_for_a_restart<E: Processor>() -> Result<()> {
+    let (mut plugin, mut rng) = (started::<E>(&typed("fixed-latency=on"), 2)?, Rng::with_seed(1));
+    for _ in 0..20 {
+        for param in plugin.params().to_vec().iter().filter(|param| param.is_automatable) {
+            plugin.automate(0, param.id, param.max * rng.f64());
+        }
+        plugin.render(&signal(1, 2, 64), &[])?;
+    }
+    assert_eq!(restarts(&plugin), 0);
+    Ok(())
+}
+
 #[test]
 fn a_clap_that_waits_for_a_restart_still_follows_its_knobs_and_holds_its_ceiling() -> Result<()> {
     let mut plugin = started::<Dynamics>(&typed("compressor=off; true-peak=on; ceiling=-6"), 1)?;
@@ -57,7 +70,7 @@ fn a_clap_that_waits_for_a_restart_still_follows_its_knobs_and_holds_its_ceiling
     plugin.set("limiter", "on")?;
     plugin.set("input-gain", "24")?;
     let output = plugin.render(&steady, &[])?;
-    assert!((0.49..0.502).contains(&output[0][11_999]), "it settles at {}", output[0][11_999]);
+    assert!(peak(&output) < 0.502 && output[0][11_999] > 0.49, "{} at the most", peak(&output));
     assert_eq!((restarts(&plugin), plugin.latency_frames()?), (1, 0));
     Ok(())
 }
