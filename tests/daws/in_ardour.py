@@ -48,7 +48,7 @@ def scan():
 
 def lua(step):
     def track(plugin, channels):
-        settings = ", ".join(f'["{s["name"]}"] = {s["travel"]}' for s in plugin["settings"])
+        settings = ", ".join(f'["{s["name"]}"] = {s["normalized"]}' for s in plugin["settings"])
         return f'{{ name = "{plugin["id"]}{channels}", channels = {channels}, plugin = "{plugin["name"]}", settings = {{ {settings} }} }}'
 
     tracks = ", ".join(itertools.starmap(track, CASES))

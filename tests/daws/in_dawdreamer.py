@@ -15,10 +15,10 @@ def render(plugin, audio, key, more=(), stepped=None):
     hosted = engine.make_plugin_processor("plugin", plugin["bundle"])
     index = {parameter["name"]: parameter["index"] for parameter in hosted.get_parameters_description()}
     for setting in [*plugin["settings"], *more]:
-        hosted.set_parameter(index[setting["name"]], setting["travel"])
+        hosted.set_parameter(index[setting["name"]], setting["normalized"])
     if stepped:
         lane = np.full(STEP_FRAME + 1, hosted.get_parameter(index[stepped["name"]]), np.float32)
-        lane[STEP_FRAME] = stepped["travel"]
+        lane[STEP_FRAME] = stepped["normalized"]
         hosted.set_automation(index[stepped["name"]], lane)
     tracks = [
         (engine.make_playback_processor(name, clip), []) for name, clip in (("main", audio), ("key", key))

@@ -12,7 +12,7 @@ def loaded(plugin):
     hosted = load_plugin(plugin["bundle"])
     by_name = {parameter.name: parameter for parameter in hosted.parameters.values()}
     for setting in plugin["settings"]:
-        by_name[setting["name"]].raw_value = setting["travel"]
+        by_name[setting["name"]].raw_value = setting["normalized"]
     return hosted
 
 

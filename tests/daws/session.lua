@@ -16,8 +16,8 @@ local function each_setting(processor, track, visit)
   for at = 0, plugin:parameter_count() - 1 do
     index[plugin:parameter_label(at)] = at
   end
-  for name, travel in pairs(track.settings) do
-    visit(assert(index[name], name), travel)
+  for name, normalized in pairs(track.settings) do
+    visit(assert(index[name], name), normalized)
   end
 end
 
@@ -35,8 +35,8 @@ function create(folder, rate, tracks)
     local processor = ARDOUR.LuaAPI.new_plugin(session, track.plugin, ARDOUR.PluginType.VST3, "")
     assert(not processor:isnil(), "Ardour cannot load " .. track.plugin)
     assert(add_track(session, track.name, track.channels):add_processor_by_index(processor, 0, nil, true) == 0)
-    each_setting(processor, track, function(index, travel)
-      assert(ARDOUR.LuaAPI.set_processor_param(processor, index, travel))
+    each_setting(processor, track, function(index, normalized)
+      assert(ARDOUR.LuaAPI.set_processor_param(processor, index, normalized))
     end)
   end
   save_and_close(session)
@@ -46,9 +46,9 @@ function reopen(folder, _, tracks)
   local session = load_session(folder, "session")
   for _, track in ipairs(tracks) do
     local processor = session:route_by_name(track.name):nth_plugin(0)
-    each_setting(processor, track, function(index, travel)
+    each_setting(processor, track, function(index, normalized)
       local found = ARDOUR.LuaAPI.get_processor_param(processor, index)
-      assert(math.abs(found - travel) < 1e-6, track.name .. " has lost a setting")
+      assert(math.abs(found - normalized) < 1e-6, track.name .. " has lost a setting")
     end)
   end
   save_and_close(session)

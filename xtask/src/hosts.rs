@@ -139,13 +139,13 @@ fn script(host: &str) -> Result<()> {
     )
 }
 
-/// A plugin and the values to try it with: as text for the command, and as travel for a host. Ardour offers
+/// A plugin and the values to try it with: as text for the command, and normalised for a host. Ardour offers
 /// only those that are automatable.
 fn case<S: Settings>(plugin: Plugin, values: &[(&str, &str)]) -> Result<Value> {
     let setting = |&(id, text): &(&str, &str)| {
         let param = &S::params()[S::index_of(id).with_context(|| format!("there is no parameter `{id}`"))?];
         Ok(
-            json!({ "id": id, "text": text, "name": param.name(), "travel": param.to_normalized(param.parse(text)?) }),
+            json!({ "id": id, "text": text, "name": param.name(), "normalized": param.to_normalized(param.parse(text)?) }),
         )
     };
     Ok(json!({
