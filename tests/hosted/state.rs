@@ -203,3 +203,12 @@ fn a_save_that_does_not_fit_its_stream_is_reported_as_failed() -> Result<()> {
     assert!(vst3.save_state_to(Stream::with_room(length, kOutOfMemory)).is_some());
     Ok(())
 }
+
+#[test]
+fn a_vst3_state_passes_whole_through_a_stream_that_takes_a_little_at_a_time() -> Result<()> {
+    let (plugin, (_, json)) = (Vst3::load::<Dynamics>()?, saved::<Dynamics>(1)?);
+    assert!(plugin.load_state_from(Stream::slow(json.to_string().as_bytes())));
+    let written = plugin.save_state_to(Stream::slow(&[])).unwrap_or_default();
+    assert_eq!(serde_json::from_slice::<Value>(&written)?, json);
+    Ok(())
+}

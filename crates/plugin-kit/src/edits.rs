@@ -63,6 +63,11 @@ impl Edits {
         self.changes.any()
     }
 
+    /// Whether the host may be in the middle of this parameter's gesture.
+    pub fn is_recording(&self, index: usize) -> bool {
+        self.host_is_recording.try_lock().is_none_or(|host_is_recording| host_is_recording[index])
+    }
+
     /// Hands the edits that wait to `send`. What it answers with false is offered again next time.
     pub fn take(&self, mut send: impl FnMut(usize, Edit) -> bool) {
         let Some(mut host_is_recording) = self.host_is_recording.try_lock() else { return };

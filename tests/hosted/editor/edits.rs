@@ -1,18 +1,21 @@
 //! What is done in an editor reaches the host, the sound and the session.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use anyhow::Result;
 use plimsoll_dynamics::{Dynamics, DynamicsSettings, Settings};
 use plimsoll_host::{Edit, Plugin};
 
 use super::desktop::{heap_bytes, on_a_desktop, until, xdotool};
 use super::places::*;
-use super::playing::{Host, Playing, for_each_format};
+use super::playing::{Host, Playing, Vst3Host, for_each_format};
 use crate::support::{assert_same, engine_output, load, signal, typed};
 
 for_each_format!(
     a_drag_with_no_audio_running_is_one_gesture_that_is_saved_and_heard,
     closing_in_mid_drag_ends_the_gesture,
     a_change_of_the_unheard_side_marks_the_session_dirty,
+    a_right_click_leads_to_the_hosts_own_menu,
 );
 
 fn threshold_id() -> Result<u32> {
@@ -61,6 +64,36 @@ fn a_change_of_the_unheard_side_marks_the_session_dirty<H: Host>() -> Result<()>
         xdotool(&format!("mousemove {COPY_TO_OTHER_SIDE} sleep 0.3 click 1"))?;
         playing.serve_until("the host is told", |host| Ok(host.is_dirty()))?;
         assert_eq!(playing.host.take_edits(), []);
+        Ok(())
+    })
+}
+
+#[test]
+fn a_vst3_host_that_cannot_be_marked_dirty_gets_a_gesture_that_moves_nothing() -> Result<()> {
+    on_a_desktop(|desktop| {
+        let mut playing = Playing::<Vst3Host>::opened::<Dynamics>(desktop, 0)?;
+        playing.host.plugin.handler.lacks_set_dirty.store(true, Relaxed);
+        let before = playing.host.state()?["params"].take();
+        xdotool(&format!("mousemove {COPY_TO_OTHER_SIDE} sleep 0.3 click 1"))?;
+        let edits = playing.gesture()?;
+        let (id, plugin) = (edits[0].0, &playing.host.plugin);
+        assert_eq!(edits, [Edit::Begin, Edit::Set(plugin.get(id)), Edit::End].map(|edit| (id, edit)));
+        assert_eq!(playing.host.state()?["params"], before);
+        Ok(())
+    })
+}
+
+fn a_right_click_leads_to_the_hosts_own_menu<H: Host>() -> Result<()> {
+    on_a_desktop(|desktop| {
+        let (mut playing, [x, y]) = (Playing::<H>::opened::<Dynamics>(desktop, 0)?, HOSTS_MENU_ROW);
+        let window = playing.window;
+        let row = || desktop.look(window, [x, y], [8, 8]);
+        let closed = row()?;
+        xdotool(&format!("mousemove {THRESHOLD_KNOB} sleep 0.3 click 3"))?;
+        until("the editor's menu opens", || Ok(row()? != closed))?;
+        xdotool(&format!("mousemove {x} {y} sleep 0.3 click 1"))?;
+        playing.serve_until("the host's menu opens", |host| Ok(host.menu().is_some()))?;
+        assert_eq!(playing.host.menu(), Some((threshold_id()?, [x.into(), y.into()])));
         Ok(())
     })
 }

@@ -32,7 +32,6 @@ pub trait Host: Sized {
     fn take_edits(&mut self) -> Vec<(u32, Edit)>;
     fn is_dirty(&self) -> bool;
     /// The parameter whose menu was last opened, and where.
-    #[expect(dead_code, reason = "no page opens the menu")]
     fn menu(&self) -> Option<(u32, [i32; 2])>;
     fn state(&mut self) -> Result<Value>;
 }

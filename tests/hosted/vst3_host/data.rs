@@ -22,23 +22,27 @@ unsafe fn answer<T>(place: *mut T, value: Option<T>) -> tresult {
     kResultOk
 }
 
-/// It moves only a few bytes in each call, as a stream may.
 pub struct Stream {
     cursor: RefCell<Cursor<Vec<u8>>>,
+    bytes_per_call: usize,
     room_bytes: usize,
     /// What a write answers once there is no more room.
     when_full: tresult,
 }
 
-const BYTES_PER_CALL: usize = 1000;
-
 impl Stream {
     pub fn of(bytes: &[u8]) -> Self {
-        Self { cursor: Cursor::new(bytes.to_vec()).into(), room_bytes: usize::MAX, when_full: kResultOk }
+        let cursor = Cursor::new(bytes.to_vec()).into();
+        Self { cursor, bytes_per_call: usize::MAX, room_bytes: usize::MAX, when_full: kResultOk }
+    }
+
+    /// It moves only a few bytes in each call, as a stream may.
+    pub fn slow(bytes: &[u8]) -> Self {
+        Self { bytes_per_call: 7, ..Self::of(bytes) }
     }
 
     pub fn with_room(room_bytes: usize, when_full: tresult) -> Self {
-        Self { cursor: RefCell::default(), room_bytes, when_full }
+        Self { room_bytes, when_full, ..Self::of(&[]) }
     }
 
     pub fn bytes(&self) -> Vec<u8> {
@@ -54,7 +58,7 @@ impl IBStreamTrait for Stream {
     unsafe fn read(&self, buffer: *mut c_void, wanted: int32, count: *mut int32) -> tresult {
         // SAFETY: See the module.
         unsafe {
-            let buffer = slice::from_raw_parts_mut(buffer.cast(), BYTES_PER_CALL.min(wanted as usize));
+            let buffer = slice::from_raw_parts_mut(buffer.cast(), self.bytes_per_call.min(wanted as usize));
             let read = self.cursor.borrow_mut().read(buffer);
             answer(count, read.ok().map(|bytes| bytes as int32))
         }
@@ -62,7 +66,8 @@ impl IBStreamTrait for Stream {
 
     unsafe fn write(&self, buffer: *mut c_void, given: int32, count: *mut int32) -> tresult {
         let mut cursor = self.cursor.borrow_mut();
-        let length = BYTES_PER_CALL.min(given as usize).min(self.room_bytes - cursor.position() as usize);
+        let length =
+            self.bytes_per_call.min(given as usize).min(self.room_bytes - cursor.position() as usize);
         // SAFETY: See the module.
         let result = unsafe {
             let written = cursor.write(slice::from_raw_parts(buffer.cast(), length));

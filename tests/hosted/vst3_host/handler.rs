@@ -21,6 +21,8 @@ pub struct Handler {
     rules: Arc<Rules>,
     pub latency_changes: AtomicUsize,
     pub is_dirty: AtomicBool,
+    /// Set it, and the host has no call for marking the session dirty.
+    pub lacks_set_dirty: AtomicBool,
     pub edits: Mutex<Vec<(ParamID, Edit)>>,
     pub menu: OpenedMenu,
     /// The parameters whose gestures have begun and not ended.
@@ -33,6 +35,7 @@ impl Handler {
             rules: rules.clone(),
             latency_changes: 0.into(),
             is_dirty: false.into(),
+            lacks_set_dirty: false.into(),
             edits: Mutex::default(),
             menu: Arc::default(),
             held: Mutex::default(),
@@ -82,6 +85,9 @@ impl IComponentHandlerTrait for Handler {
 impl IComponentHandler2Trait for Handler {
     unsafe fn setDirty(&self, is_dirty: TBool) -> tresult {
         self.rules.require_main_thread();
+        if self.lacks_set_dirty.load(Relaxed) {
+            return kNotImplemented;
+        }
         self.is_dirty.store(is_dirty != 0, Relaxed);
         kResultOk
     }

@@ -215,10 +215,12 @@ impl Vst3 {
     }
 
     pub fn load_state(&self, state: &[u8]) -> bool {
+        self.load_state_from(Stream::of(state))
+    }
+
+    pub fn load_state_from(&self, stream: Stream) -> bool {
         // SAFETY: See the module.
-        self.locked(|| unsafe {
-            self.component.setState(lent(&ComWrapper::new(Stream::of(state)))) == kResultOk
-        })
+        self.locked(|| unsafe { self.component.setState(lent(&ComWrapper::new(stream))) == kResultOk })
     }
 
     pub fn save_state(&self) -> Vec<u8> {

@@ -65,3 +65,20 @@ impl<S: Settings> Host<S> for Link<S> {
         self.requests.show_menu(Menu { index, position });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use plimsoll_dynamics::DynamicsSettings;
+
+    use super::*;
+
+    #[test]
+    fn only_an_edit_that_no_automation_carries_marks_the_session_dirty() {
+        let requests = Arc::new(Requests::new(DynamicsSettings::params().len(), || ()));
+        let mut link = Link { controls: Arc::new(Controls::<DynamicsSettings>::new()), requests };
+        for (id, is_dirty) in [("attack", false), ("lookahead", true)] {
+            link.set(DynamicsSettings::index_of(id).expect("a parameter"), 5.0);
+            assert_eq!(link.requests.take_dirty(), is_dirty, "{id}");
+        }
+    }
+}

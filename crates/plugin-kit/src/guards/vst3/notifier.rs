@@ -114,12 +114,13 @@ impl<E: HasEditor> Notifier<E> {
     }
 
     /// A host with no call for this still counts a gesture. So it gets one that moves nothing, on a parameter
-    /// that no automation lane records.
+    /// that no automation lane records, unless the user is making one there.
     fn mark_dirty(&self, handler: &ComPtr<IComponentHandler>) {
         // SAFETY: The handler is alive.
         unsafe {
             if handler.cast::<IComponentHandler2>().is_none_or(|handler| handler.setDirty(1) != kResultOk)
                 && let Some(index) = E::Settings::params().iter().position(|param| !param.is_automatable())
+                && !self.instance.requests.edits.is_recording(index)
             {
                 let id = self.ids.id(index);
                 handler.beginEdit(id);
