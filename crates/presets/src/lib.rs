@@ -6,6 +6,7 @@
 
 mod factory;
 mod files;
+mod names;
 pub mod palette;
 mod read;
 mod taps;
@@ -14,6 +15,7 @@ mod write;
 
 pub use factory::{Preset, factory};
 pub use files::{delete, list, load, load_taps, rename, save, user_folder};
+pub use names::check_name;
 pub use read::{nearest, parse};
 pub use taps::parse_taps;
 pub use write::to_toml;

@@ -125,9 +125,7 @@ impl<S: Settings> PresetList<S> {
         if name.chars().count() > LONGEST_NAME {
             return Err("That name is too long.".to_owned());
         }
-        if name.starts_with('.') || name.contains(|c: char| c.is_control() || r#"/\:*?"<>|"#.contains(c)) {
-            return Err(r#"A name cannot start with a dot, or hold any of / \ : * ? " < > |"#.to_owned());
-        }
+        plimsoll_presets::check_name(name).map_err(|error| error.to_string())?;
         if self.factory.iter().any(|preset| preset.name == name) {
             return Err(format!("{name} is a factory preset. Give yours another name."));
         }

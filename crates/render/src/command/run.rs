@@ -129,6 +129,11 @@ fn save_preset(path: &Path, settings: &impl Subcommand, may_replace: bool) -> Re
     if stdio::is_dash(path) {
         return print(text.trim_end(), false);
     }
+    if cfg!(windows) {
+        // There `nul.toml` would take the preset and keep nothing. A dot at the start only hides a file.
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        plimsoll_presets::check_name(name.trim_start_matches('.'))?;
+    }
     let target = AtomicFile::create(path, may_replace)?;
     target.file().write_all(text.as_bytes())?;
     target.commit()
