@@ -229,7 +229,7 @@ fn a_thread_that_has_used_a_plugin_may_end_after_the_library_is_unloaded() -> Re
     // A copy, which no other test keeps loaded.
     let folder = tempfile::tempdir()?;
     let copy = folder.path().join("copy.clap");
-    std::fs::copy(library::<Dynamics>(), &copy)?;
+    std::fs::copy(clap_path::<Dynamics>(), &copy)?;
     let thread = std::thread::spawn(move || plimsoll_host::Plugin::load(&copy)?.start(RATE_HZ, 2, 512));
     thread.join().expect("the thread ends")
 }

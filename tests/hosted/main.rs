@@ -17,6 +17,7 @@ macro_rules! for_each_plugin {
     };
 }
 
+mod audio_unit;
 mod automation;
 #[cfg(target_arch = "x86_64")]
 #[allow(unsafe_code, reason = "only assembly reads the flags")]
@@ -33,3 +34,5 @@ mod sound;
 mod state;
 mod support;
 mod vst3_host;
+#[cfg(all(windows, feature = "wine"))]
+mod wine;

@@ -107,8 +107,13 @@ fn off_default<S: Settings>() -> S {
 
 /// With everything off its default a plugin is bypassed, and much of the rest is switched out. So the sound
 /// is two takes: one with only bypass, mute and listen off, and one with every switch and choice at its default.
-/// The parameters whose ids end in one of `zeroed` are set to zero in both.
-fn takes<S: Settings>(plugin: &mut Plugin, settings: S, format: u32, zeroed: &[&str]) -> Result<Vec<f32>> {
+/// The parameters whose ids end in one of `zeroed` are set to zero in both. The VST3 must play each as the CLAP does.
+fn takes<E: Processor<Settings = S>, S: Settings>(
+    plugin: &mut Plugin,
+    settings: S,
+    format: u32,
+    zeroed: &[&str],
+) -> Result<Vec<f32>> {
     let mut plain = settings;
     for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.labels().is_empty()) {
         plain.set(index, param.default_in_format(format));
@@ -135,6 +140,7 @@ fn takes<S: Settings>(plugin: &mut Plugin, settings: S, format: u32, zeroed: &[&
             signal(seed, 2, TAKE_FRAMES).into_iter().map(padded).collect::<Audio>()
         });
         let output = plugin.render(&input, &key)?;
+        assert_same(&Vst3::started::<E>(&take, 2, 2)?.render(&input, &key, &[]), &output);
         samples.extend((frames - TAKE_FRAMES..frames).flat_map(|frame| [output[0][frame], output[1][frame]]));
         plugin.stop();
     }
@@ -165,9 +171,9 @@ fn a_state_and_preset_give_their_sound<E: Processor>(format: u32) -> Result<()> 
     from_state.load_state(&state_from_json(&state))?;
     from_preset.apply(&preset)?;
     assert_shows(&mut from_state, &preset);
-    let sound = takes(&mut from_state, preset, format, &[])?;
+    let sound = takes::<E, _>(&mut from_state, preset, format, &[])?;
     assert!(
-        sound == takes(&mut from_preset, preset, format, &[])?,
+        sound == takes::<E, _>(&mut from_preset, preset, format, &[])?,
         "the state and the preset sound different"
     );
 
@@ -190,8 +196,12 @@ fn a_state_and_preset_give_their_sound<E: Processor>(format: u32) -> Result<()> 
     assert_sounds_like(&sound, &sound_path, MENDS_DB)?;
     let mut plugin = load::<E>()?;
     plugin.load_state(&state_from_json(&state))?;
-    let sound =
-        takes(&mut plugin, preset, format, &["auto-makeup", "lookahead", "true-peak", "drawn-curve"])?;
+    let sound = takes::<E, _>(
+        &mut plugin,
+        preset,
+        format,
+        &["auto-makeup", "lookahead", "true-peak", "drawn-curve"],
+    )?;
     assert_sounds_like(&sound, &fixture::<E>(format, "sound-without-mends.wav"), TOLERANCE_DB)
 }
 

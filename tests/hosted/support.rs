@@ -12,6 +12,8 @@ pub use plimsoll_test_support::{typed, with};
 pub type Audio = Vec<Vec<f32>>;
 
 pub const RATE_HZ: f64 = 48e3;
+/// How the Audio Unit's wrapper names itself to the CLAP inside it.
+pub const AUDIO_UNIT_WRAPPER: &str = "A host 1.0 (CLAP-as-AUv2)";
 
 /// `dynamics`, `deesser` or `multiband`.
 pub fn id<E: Processor>() -> String {
@@ -19,14 +21,32 @@ pub fn id<E: Processor>() -> String {
 }
 
 /// The library that Cargo built beside this test, or the one in the folder that `PLIMSOLL_LIBRARIES` names.
-pub fn library<E: Processor>() -> PathBuf {
+fn library<E: Processor>() -> PathBuf {
     let beside = || env::current_exe().expect("the test's own path").with_file_name("");
     let folder = env::var_os("PLIMSOLL_LIBRARIES").map_or_else(beside, PathBuf::from);
     folder.join(libloading::library_filename(format!("plimsoll_{}_plugin", id::<E>())))
 }
 
+/// Windows' `Program Files`, if `PLIMSOLL_INSTALLED` says to test what the installer has put there.
+pub fn installation() -> Option<PathBuf> {
+    env::var_os("PLIMSOLL_INSTALLED").map(PathBuf::from)
+}
+
+pub fn clap_path<E: Processor>() -> PathBuf {
+    let file = format!(r"Common Files\CLAP\Plimsoll {}.clap", E::Settings::NAME);
+    installation().map_or_else(library::<E>, |folder| folder.join(file))
+}
+
+pub fn vst3_path<E: Processor>() -> PathBuf {
+    let file = format!(
+        r"Common Files\VST3\Plimsoll {0}.vst3\Contents\x86_64-win\Plimsoll {0}.vst3",
+        E::Settings::NAME
+    );
+    installation().map_or_else(library::<E>, |folder| folder.join(file))
+}
+
 pub fn load<E: Processor>() -> Result<Plugin> {
-    Plugin::load(&library::<E>())
+    Plugin::load(&clap_path::<E>())
 }
 
 /// A CLAP that is ready to play, with buffers of 512 frames.

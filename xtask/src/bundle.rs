@@ -1,50 +1,13 @@
 //! Builds the plugins, and wraps each as a CLAP and a VST3 bundle.
 
-use std::env;
 use std::env::consts::EXE_SUFFIX;
-use std::path::PathBuf;
+use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
-use crate::project;
-
-#[derive(Clone, Copy, PartialEq)]
-pub struct Plugin {
-    /// Its folder under `plugins`.
-    pub id: &'static str,
-    /// As in `bundler.toml`.
-    pub name: &'static str,
-}
-
-pub const FORMATS: [&str; 2] = ["clap", "vst3"];
-
-pub const PLUGINS: [Plugin; 3] = [
-    Plugin { id: "dynamics", name: "Plimsoll Dynamics" },
-    Plugin { id: "deesser", name: "Plimsoll De-esser" },
-    Plugin { id: "multiband", name: "Plimsoll Multiband" },
-];
-
-impl Plugin {
-    pub fn named(id: &str) -> Result<Self> {
-        let found = PLUGINS.into_iter().find(|plugin| plugin.id == id);
-        found.with_context(|| format!("`{id}` is not one of {}", PLUGINS.map(|plugin| plugin.id).join(", ")))
-    }
-
-    pub fn package(self) -> String {
-        format!("plimsoll-{}-plugin", self.id)
-    }
-
-    /// `format` is one of [`FORMATS`].
-    pub fn file_name(self, format: &str) -> String {
-        format!("{}.{format}", self.name)
-    }
-
-    /// Where its bundle is built.
-    pub fn bundle(self, format: &str) -> PathBuf {
-        project::target().join("bundled").join(self.file_name(format))
-    }
-}
+use crate::product::{FORMATS, Format, PLUGINS, Platform, Plugin};
+use crate::{macos, project};
 
 pub fn run(arguments: &[String]) -> Result<()> {
     let (dev, ids): (Vec<_>, Vec<_>) = arguments.iter().partition(|argument| *argument == "--dev");
@@ -56,7 +19,15 @@ pub fn run(arguments: &[String]) -> Result<()> {
 pub fn build(plugins: &[Plugin], profile: &str) -> Result<()> {
     let packages = plugins.iter().map(|plugin| format!("--package={}", plugin.package()));
     project::run(project::cargo("build --profile").arg(profile).args(packages))?;
-    wrap(plugins, profile, false)
+    let built = project::target().join(if profile == "dev" { "debug" } else { profile });
+    for &plugin in plugins {
+        for format in FORMATS {
+            let library = built.join(plugin.library_name(Platform::HOST));
+            wrap(&library, plugin, format, Platform::HOST, &project::target().join("bundled"))?;
+            eprintln!("Wrote {}", plugin.bundle(format).display());
+        }
+    }
+    Ok(())
 }
 
 /// Builds the bundles and one of the workspace's programs, and runs it on the three CLAPs and more arguments.
@@ -64,21 +35,17 @@ pub fn hand_to(package: &str, more: impl FnOnce(&mut Command) -> &mut Command) -
     build(&PLUGINS, "release")?;
     project::run(project::cargo("build --release --package").arg(package))?;
     let mut program = Command::new(project::target().join(format!("release/{package}{EXE_SUFFIX}")));
-    let status = more(program.args(PLUGINS.map(|plugin| plugin.bundle("clap")))).status()?;
+    let status = more(program.args(PLUGINS.map(|plugin| plugin.bundle(Format::Clap)))).status()?;
     // It has named the cause of any failure itself.
     ensure!(status.success(), "{package} did not finish");
     Ok(())
 }
 
-/// Bundles libraries that are built. `universal` joins the two macOS targets.
-pub fn wrap(plugins: &[Plugin], profile: &str, universal: bool) -> Result<()> {
-    let folder = [format!("--profile={}", if profile == "dev" { "debug" } else { profile })];
-    // The bundler looks for its names in the current folder.
-    let users_folder = env::current_dir()?;
-    env::set_current_dir(project::root())?;
-    let wrap_one =
-        |plugin: &Plugin| nice_plug_xtask::bundle(&project::target(), &plugin.package(), &folder, universal);
-    let result = plugins.iter().try_for_each(wrap_one);
-    env::set_current_dir(users_folder)?;
-    result
+/// Makes a bundle of a library, in `folder`.
+pub fn wrap(library: &Path, plugin: Plugin, format: Format, platform: Platform, folder: &Path) -> Result<()> {
+    let bundle = folder.join(plugin.file_name(format));
+    // A host may have the old one loaded, so it is never written into.
+    project::remove(&bundle)?;
+    project::copy(library, &folder.join(plugin.library_in_bundle(format, platform)))?;
+    if platform.os == "macos" { macos::seal(&bundle, plugin, format) } else { Ok(()) }
 }

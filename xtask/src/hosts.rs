@@ -1,16 +1,16 @@
 //! Runs the release bundles in hosts that others wrote. The scripts are in `tests/daws`.
 
-use std::env::consts::EXE_SUFFIX;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use plimsoll_dynamics::{DeesserSettings, DynamicsSettings, MultibandSettings, Settings};
 use serde_json::{Value, json};
 
-use crate::bundle::{self, PLUGINS, Plugin};
-use crate::project;
+use crate::product::{Format, PLUGINS, Plugin};
+use crate::system::{self, on_path};
+use crate::{bundle, project};
 
 const HOSTS: [&str; 4] = ["pedalboard", "dawdreamer", "ardour", "clap-validator"];
 
@@ -46,13 +46,6 @@ pub fn run(arguments: &[String]) -> Result<()> {
     Ok(())
 }
 
-fn on_path(program: &str) -> Option<PathBuf> {
-    let folders = env::var_os("PATH")?;
-    env::split_paths(&folders)
-        .map(|folder| folder.join(format!("{program}{EXE_SUFFIX}")))
-        .find(|path| path.is_file())
-}
-
 /// The name that Ardour's programs and folders start with, such as `ardour7`.
 fn ardour() -> Option<String> {
     (7..=9).map(|version| format!("ardour{version}")).find(|name| on_path(&format!("{name}-lua")).is_some())
@@ -62,13 +55,8 @@ fn install_ardour() -> Result<()> {
     if ardour().is_some() {
         return Ok(());
     }
-    println!("Installing Ardour with apt-get. To leave it out, name the other hosts.");
-    let is_root = project::output(Command::new("id").arg("-u"))?.trim() == "0";
-    for words in ["update -qq", "install -qq --yes --no-install-recommends ardour"] {
-        let mut command = Command::new(if is_root { "env" } else { "sudo" });
-        project::run(command.args(["DEBIAN_FRONTEND=noninteractive", "apt-get"]).args(words.split(' ')))?;
-    }
-    Ok(())
+    println!("Ardour is needed. To leave it out, name the other hosts.");
+    system::install(&["ardour"], &[])
 }
 
 /// The validator ends with success after a warning, so its report is read too.
@@ -76,7 +64,7 @@ fn validate() -> Result<()> {
     for plugin in PLUGINS {
         let report = Command::new("clap-validator")
             .args(["validate", "--json"])
-            .arg(plugin.bundle("clap"))
+            .arg(plugin.bundle(Format::Clap))
             .output()?;
         let text = String::from_utf8_lossy(&report.stdout);
         let json: Value = serde_json::from_str(&text).context("cannot read the validator's report")?;
@@ -88,7 +76,7 @@ fn validate() -> Result<()> {
         ensure!(
             is_clean,
             "for the details, run: clap-validator validate --only-failed {:?}",
-            plugin.bundle("clap")
+            plugin.bundle(Format::Clap)
         );
     }
     Ok(())
@@ -151,7 +139,7 @@ fn case<S: Settings>(plugin: Plugin, values: &[(&str, &str)]) -> Result<Value> {
     Ok(json!({
         "id": plugin.id,
         "name": plugin.name,
-        "bundle": plugin.bundle("vst3"),
+        "bundle": plugin.bundle(Format::Vst3),
         "settings": values.iter().map(setting).collect::<Result<Vec<_>>>()?,
         "keyed": setting(&("sidechain", "External"))?,
         "quieter": setting(&("output-gain", "-12 dB"))?,

@@ -5,11 +5,12 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
-use crate::bundle::{self, FORMATS, PLUGINS};
-use crate::project;
+use crate::product::{FORMATS, Format, PLUGINS};
+use crate::{bundle, project};
 
 /// Where hosts look for this format. None of these needs an administrator.
-fn folder(format: &str) -> Result<PathBuf> {
+fn folder(format: Format) -> Result<PathBuf> {
+    let format = format.extension();
     let home = || env::home_dir().context("cannot tell where the home folder is");
     Ok(if cfg!(windows) {
         let local = env::var_os("LOCALAPPDATA").context("LOCALAPPDATA is not set")?;

@@ -1,16 +1,23 @@
-//! The project's commands. Each is one file, and one row of [`COMMANDS`].
+//! The project's commands. Each is one file or folder, and one row of [`COMMANDS`].
+//!
+//! They share `product` (the plugins and their formats), `project` (folders and child processes), `system`
+//! (Debian's packages), `toolchain` (building for another system) and `macos` (signed bundles).
 
 mod bench;
 mod bundle;
+mod cross;
 mod demo;
 mod dist;
 mod hosts;
 mod install;
-mod licences;
+mod macos;
 mod parameters;
 mod pictures;
+mod product;
 mod project;
+mod system;
 mod test;
+mod toolchain;
 
 use std::process::ExitCode;
 
@@ -25,9 +32,10 @@ const COMMANDS: &[Command] = &[
     ("bundle", "[PLUGIN].. [--dev]", "Build the CLAP and VST3 bundles in target/bundled", bundle::run),
     ("install", "", "Build the bundles and copy them to your plugin folders", install::run),
     ("uninstall", "", "Remove them from there", install::uninstall),
-    ("dist", "", "Make the archive for this platform in target/archives", dist::run),
+    ("dist", "[--target T|--audio-unit]", "Make the archive, and for Windows the installer, in target/archives", dist::run),
     ("test", "", "Check format, lints and the reference, and run every test", test::run),
     ("hosts", "[HOST]..", "Run the bundles in pedalboard, dawdreamer, ardour and clap-validator", hosts::run),
+    ("cross", "[PART]..", "Test the windows build in Wine and the arm build in qemu, and lint for macos", cross::run),
     ("soak", "[MINUTES [SEED]]", "Put an hour of audio and random handling through each plugin", test::soak),
     ("bench", "", "Time the plugins, beside the peers that are installed", bench::cost),
     ("measure", "[PART [FILE]..]", "Measure the sound of the compressor, the limiter or the deesser", bench::measure),

@@ -4,8 +4,8 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
-use crate::bundle::{self, PLUGINS};
-use crate::{parameters, project};
+use crate::product::PLUGINS;
+use crate::{bundle, parameters, project};
 
 /// The quickest checks come first.
 pub fn run(_: &[String]) -> Result<()> {

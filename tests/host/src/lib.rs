@@ -52,13 +52,18 @@ pub struct Plugin {
 
 impl Plugin {
     pub fn load(path: &Path) -> Result<Self> {
+        Self::load_in(path, "Plimsoll host")
+    }
+
+    /// In a host that gives itself this name.
+    pub fn load_in(path: &Path, name: &str) -> Result<Self> {
         // SAFETY: Loading runs the library's code, which the caller trusts by naming it.
         let entry =
             unsafe { PluginEntry::load(path) }.with_context(|| format!("cannot load {}", path.display()))?;
         let factory = entry.get_plugin_factory().context("the bundle has no plugin factory")?;
         let id =
             factory.plugin_descriptor(0).and_then(|found| found.id()).context("the bundle has no plugin")?;
-        let info = HostInfo::new("Plimsoll host", "Plimsoll", "", env!("CARGO_PKG_VERSION"))?;
+        let info = HostInfo::new(name, "Plimsoll", "", env!("CARGO_PKG_VERSION"))?;
         let instance = PluginInstance::<Host>::new(|_| Requests::new(), |shared| shared, &entry, id, &info)?;
         // clack reserves over a kilobyte for each, which would count as the plugin's memory.
         let [events, replies] = [32; 2].map(EventBuffer::with_capacity);
@@ -121,7 +126,8 @@ impl Plugin {
     pub fn stop(&mut self) {
         if let Some(running) = self.running.take() {
             let has_held = self.latency_frames().is_ok_and(|frames| frames == self.known_latency_frames);
-            self.requests().require(has_held, "its latency changed while it was active");
+            let may_change = self.requests().takes_latency_while_active.load(Relaxed);
+            self.requests().require(has_held || may_change, "its latency changed while it was active");
             self.instance.deactivate(running.processor.stop_processing());
         }
     }

@@ -50,6 +50,8 @@ pub struct Requests {
     pub menu: Mutex<Option<(ClapId, [i32; 2])>>,
     /// Set it, and the host answers every request for a size with no.
     pub refuses_sizes: AtomicBool,
+    /// As the Audio Unit's wrapper does, against CLAP's rule.
+    pub takes_latency_while_active: AtomicBool,
     pub(crate) wants_callback: AtomicBool,
     pub(crate) wants_flush: AtomicBool,
     /// The first rule that the plugin broke.
@@ -68,6 +70,7 @@ impl Requests {
             size: None.into(),
             menu: None.into(),
             refuses_sizes: false.into(),
+            takes_latency_while_active: false.into(),
             wants_callback: false.into(),
             wants_flush: false.into(),
             fault: OnceLock::new(),
@@ -140,7 +143,11 @@ impl<'a> AudioProcessorHandler<'a> for &'a Requests {}
 
 impl HostLatencyImpl for &Requests {
     fn changed(&self) {
-        self.require(self.is(Role::Activating), "it announced a latency outside its activation");
+        let is_allowed = self.takes_latency_while_active.load(Relaxed) && self.is(Role::Main);
+        self.require(
+            self.is(Role::Activating) || is_allowed,
+            "it announced a latency outside its activation",
+        );
         self.latency_changes.fetch_add(1, Relaxed);
     }
 }

@@ -25,7 +25,7 @@ use vst3::Steinberg::*;
 use vst3::{Class, ComPtr, ComWrapper, Interface};
 
 use crate::heap;
-use crate::support::{Audio, RATE_HZ, library, load, pointers};
+use crate::support::{Audio, RATE_HZ, load, pointers, vst3_path};
 use data::Changes;
 pub use data::Stream;
 use handler::Handler;
@@ -60,7 +60,7 @@ impl Vst3 {
     pub fn load_in<E: Processor>(name: &'static str) -> Result<Self> {
         // SAFETY: See the module. The library is our own.
         unsafe {
-            let library = Library::new(library::<E>())?;
+            let library = Library::new(vst3_path::<E>())?;
             let factory = library.get::<extern "system" fn() -> *mut IPluginFactory>(b"GetPluginFactory")?();
             let factory = ComPtr::from_raw(factory).context("no factory")?;
             let (mut class, mut object): (PClassInfo, *mut c_void) = (mem::zeroed(), ptr::null_mut());

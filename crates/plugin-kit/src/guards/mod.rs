@@ -19,6 +19,10 @@ pub(crate) mod opengl;
 pub(crate) mod platform;
 pub mod vst3;
 
+// The wrapper finds the plugin by the `clap_entry` of the library that it is in.
+#[cfg(all(target_os = "macos", feature = "audio-unit"))]
+clap_wrapper::export_auv2!();
+
 /// Exports a [`Product`](crate::Product) from this library, as both CLAP and VST3.
 #[macro_export]
 macro_rules! export {

@@ -148,6 +148,7 @@ impl<P: Product> Plugin<P> {
             Self::with_gui(raw, |plugin, gui| {
                 plugin.instance.requests.host_has_menu.store(plugin.host.has_menu(), Relaxed);
                 gui.attach(window.specific.ptr)
+                    && (!plugin.host.is_audio_unit_wrapper() || gui.set_shown(true))
             })
         }
     }

@@ -65,6 +65,13 @@ impl Host {
         });
     }
 
+    /// Any thread. `clap-wrapper` ignores a request to restart, and attaches an editor without ever showing it.
+    pub fn is_audio_unit_wrapper(&self) -> bool {
+        // SAFETY: A host's name is null or a C string.
+        !self.raw.name.is_null()
+            && unsafe { CStr::from_ptr(self.raw.name) }.to_bytes().ends_with(b"(CLAP-as-AUv2)")
+    }
+
     /// Any thread.
     pub fn request_restart(&self) {
         // SAFETY: The host is alive.
@@ -87,7 +94,7 @@ impl Host {
         ask!(self.params.rescan(CLAP_PARAM_RESCAN_VALUES));
     }
 
-    /// The main thread, during activation.
+    /// The main thread, during activation. The Audio Unit's wrapper takes it at any time.
     pub fn latency_changed(&self) {
         ask!(self.latency.changed());
     }

@@ -5,7 +5,7 @@ use std::ffi::{c_char, c_void};
 use std::ptr;
 use std::rc::Rc;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 
 use clap_sys::ext::audio_ports::CLAP_EXT_AUDIO_PORTS;
@@ -45,7 +45,8 @@ pub struct Plugin<P: Product> {
     pub layout: AtomicUsize,
     pub is_active: AtomicBool,
     has_requested_restart: AtomicBool,
-    /// These two change only during activation.
+    has_unannounced_latency: AtomicBool,
+    /// These two change only during activation, except in an Audio Unit.
     latency_frames: AtomicU32,
     tail_frames: AtomicU32,
     announced_tail_frames: AtomicU32,
@@ -87,6 +88,7 @@ impl<P: Product> Plugin<P> {
             layout: AtomicUsize::new(0),
             is_active: AtomicBool::new(false),
             has_requested_restart: AtomicBool::new(false),
+            has_unannounced_latency: AtomicBool::new(false),
             latency_frames: AtomicU32::new(0),
             tail_frames: AtomicU32::new(0),
             announced_tail_frames: AtomicU32::new(0),
@@ -108,11 +110,16 @@ impl<P: Product> Plugin<P> {
         &LAYOUTS[self.layout.load(Relaxed)]
     }
 
-    /// Asks once in each activation.
+    /// Asks once in each activation. An Audio Unit, which cannot restart, announces what it now plays instead.
     #[inline]
     pub fn restart_if_needed(&self, audio: &Audio<P::Engine>) {
         if audio.needs_restart() && !self.has_requested_restart.swap(true, Relaxed) {
             self.host.request_restart();
+        } else if !audio.setup.holds_latency && self.latency_frames.load(Relaxed) != audio.latency_frames() {
+            self.latency_frames.store(audio.latency_frames(), Relaxed);
+            self.tail_frames.store(tail_frames(audio.setup.rate_hz, audio.latency_frames()), Relaxed);
+            self.has_unannounced_latency.store(true, Release);
+            self.host.request_callback();
         }
     }
 
@@ -131,7 +138,8 @@ impl<P: Product> Plugin<P> {
         // SAFETY: See the folder.
         let plugin = unsafe { Self::from_raw(raw) };
         let (channels, lfe_channel) = (plugin.layout().speakers.len(), plugin.layout().lfe_channel());
-        let setup = Setup { rate_hz, channels, lfe_channel, holds_latency: true };
+        let setup =
+            Setup { rate_hz, channels, lfe_channel, holds_latency: !plugin.host.is_audio_unit_wrapper() };
         let Some(latency_frames) = plugin.instance.activate(setup) else { return false };
         plugin.is_active.store(true, Relaxed);
         plugin.has_requested_restart.store(false, Relaxed);
@@ -185,6 +193,9 @@ impl<P: Product> Plugin<P> {
         }
         if plugin.instance.requests.take_dirty() {
             plugin.host.mark_dirty();
+        }
+        if plugin.has_unannounced_latency.swap(false, Acquire) {
+            plugin.host.latency_changed();
         }
         plugin.serve_gui();
     }

@@ -1,5 +1,7 @@
 //! macOS. Hosts count in points here, and the window library follows each screen's pixels.
 
+mod display_link;
+
 use std::error::Error;
 use std::ffi::c_void;
 use std::ptr::NonNull;
@@ -14,7 +16,7 @@ use core_foundation::runloop::{
     kCFRunLoopCommonModes,
 };
 use objc2::MainThreadMarker;
-use objc2_app_kit::{NSScreen, NSView, NSWindowOcclusionState};
+use objc2_app_kit::{NSScreen, NSView};
 use plimsoll_editor::egui::vec2;
 use raw_window_handle::{AppKitWindowHandle, HasWindowHandle, RawWindowHandle};
 
@@ -40,17 +42,19 @@ pub struct NativeWindow(WindowContext);
 
 impl NativeWindow {
     pub fn new(window: &WindowContext) -> Result<Self, Box<dyn Error>> {
+        display_link::supply(window)?;
         Ok(Self(window.clone()))
     }
 
-    /// `None` if the window is hidden, minimised, covered or gone.
+    /// `None` if the window is hidden, minimised or gone. A covered one counts as seen: Logic runs plugins in
+    /// another process than their windows, and an editor that was wrongly taken for covered would stay blank.
     pub fn placement(&self) -> Option<Placement> {
         let RawWindowHandle::AppKit(raw) = self.0.window_handle().ok()?.as_raw() else { return None };
         // SAFETY: The handle is that of a live view, and this is the main thread.
         let view = unsafe { raw.ns_view.cast::<NSView>().as_ref() };
         let window = view.window().filter(|_| !view.isHiddenOrHasHiddenAncestor())?;
         let screen = window.screen().as_deref().map(describe);
-        let is_visible = window.occlusionState().contains(NSWindowOcclusionState::Visible);
+        let is_visible = window.isVisible() && !window.isMiniaturized();
         is_visible.then_some(Placement { parent_size: None, screen })
     }
 

@@ -1,5 +1,7 @@
 //! Windows.
 
+mod keys;
+
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::error::Error;
@@ -21,6 +23,7 @@ use windows_sys::Win32::UI::WindowsAndMessaging::{
     GA_ROOT, GetAncestor, GetClientRect, GetParent, IsIconic, IsWindowVisible, KillTimer, SetTimer,
 };
 
+use self::keys::KeyForwarding;
 use super::{Placement, Screen, parent_from};
 
 pub const DRAWS_FROM_TIMER: bool = false;
@@ -51,6 +54,7 @@ pub fn screen() -> Option<Screen> {
 pub struct NativeWindow {
     handle: HWND,
     window: WindowContext,
+    forwarding: KeyForwarding,
 }
 
 impl NativeWindow {
@@ -58,7 +62,8 @@ impl NativeWindow {
         let Ok(RawWindowHandle::Win32(raw)) = window.window_handle().map(|handle| handle.as_raw()) else {
             return Err("the window has no handle".into());
         };
-        Ok(Self { handle: raw.hwnd.get() as HWND, window: window.clone() })
+        let handle = raw.hwnd.get() as HWND;
+        Ok(Self { handle, window: window.clone(), forwarding: KeyForwarding::new(handle)? })
     }
 
     /// `None` if the window is hidden, minimised or gone.
@@ -78,6 +83,7 @@ impl NativeWindow {
     }
 
     pub fn take_keys(&self, wanted: bool) {
+        self.forwarding.set_enabled(!wanted);
         if wanted {
             // It fails only if the window has gone.
             let _ = self.window.focus();

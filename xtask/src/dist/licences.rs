@@ -19,10 +19,10 @@ fn licence_files(folder: &Path) -> Vec<PathBuf> {
     entries.map(|entry| entry.path()).filter(is_licence).collect()
 }
 
-/// Lists the crates that these packages are built from, and then each distinct licence text once.
-pub fn text(packages: &[String]) -> Result<String> {
+/// Lists the crates that a selection of packages and targets is built from, and then each distinct licence text once.
+pub fn text(selection: &[String]) -> Result<String> {
     let mut tree = project::cargo("tree --locked --edges normal,no-proc-macro --prefix none");
-    let tree = project::output(tree.args(packages.iter().map(|package| format!("--package={package}"))))?;
+    let tree = project::output(tree.args(selection))?;
     let used: BTreeSet<_> =
         tree.lines().map(|line| line.split(' ').take(2).collect::<Vec<_>>().join(" ")).collect();
     let metadata: Value =
@@ -45,7 +45,10 @@ pub fn text(packages: &[String]) -> Result<String> {
                 .filter(|line| !line.is_empty());
             list += &format!("{name}\n{}", lines.map(|line| format!("    {line}\n")).collect::<String>());
         }
-        for file in licence_files(&if is_ours { folder.join("assets") } else { folder.to_owned() }) {
+        let own = if is_ours { folder.join("assets") } else { folder.to_owned() };
+        // The Audio Unit's wrapper carries C++ libraries, each in a folder under `external`.
+        let carried = fs::read_dir(folder.join("external")).into_iter().flatten().flatten();
+        for file in carried.map(|entry| entry.path()).chain([own]).flat_map(|folder| licence_files(&folder)) {
             let owner = if is_ours {
                 file.file_stem().unwrap_or_default().display().to_string()
             } else {
@@ -62,6 +65,8 @@ pub fn text(packages: &[String]) -> Result<String> {
         format!("\n{rule}\n{}\n{rule}\n\n{text}\n", Vec::from_iter(owners).join(", "))
     };
     let opening = "Plimsoll is built with the Rust standard library (MIT OR Apache-2.0), a font, and these crates.\n\
+        A Windows build made on Linux also holds parts of the MinGW-w64 runtime (ZPL-2.1 and public domain) and of\n\
+        libgcc (GPL-3.0 with the GCC Runtime Library Exception).\n\
         The source of each crate is at the address under its name. The licence texts follow the list.";
     Ok(format!("{opening}\n\n{list}{}", texts.into_iter().map(section).collect::<String>()))
 }
