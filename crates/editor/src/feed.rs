@@ -197,6 +197,9 @@ pub(crate) fn merge(first: Reading, second: &Reading) -> Reading {
     both.frames = both.frames.saturating_add(first.frames);
     both.input_peak = both.input_peak.max(first.input_peak);
     both.output_peak = both.output_peak.max(first.output_peak);
+    if first.ess_level_db > both.ess_level_db {
+        (both.ess_level_db, both.ess_target_db) = (first.ess_level_db, first.ess_target_db);
+    }
     both.control = merge_control(first.control, both.control);
     both.bands = std::array::from_fn(|band| merge_control(first.bands[band], second.bands[band]));
     both

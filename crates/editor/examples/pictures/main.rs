@@ -153,7 +153,7 @@ fn main() -> Result<()> {
     order.draw::<Multiband>(Scene {
         name: "multiband",
         preset: "Broadcast",
-        changes: "",
+        changes: "edges=Free; crossover-1=140; crossover-2=600; crossover-3=2500; crossover-4=7k",
         sound: mix,
         until_seconds: 7.6,
     })

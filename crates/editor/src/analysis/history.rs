@@ -27,6 +27,9 @@ pub struct Point {
     pub output_db: f32,
     /// The detector's level, on the threshold's scale.
     pub level_db: f32,
+    /// The level of the de-esser's band, and the level that it is brought to.
+    pub ess_level_db: f32,
+    pub ess_target_db: f32,
     pub reduction_db: f32,
     pub is_gate_open: bool,
 }
@@ -36,6 +39,8 @@ impl Point {
         input_db: SILENT_DB,
         output_db: SILENT_DB,
         level_db: SILENT_DB,
+        ess_level_db: SILENT_DB,
+        ess_target_db: SILENT_DB,
         reduction_db: 0.0,
         is_gate_open: false,
     };
@@ -46,6 +51,8 @@ impl Point {
             input_db: self.input_db.max(other.input_db),
             output_db: self.output_db.max(other.output_db),
             level_db: self.level_db.max(other.level_db),
+            ess_level_db: self.ess_level_db.max(other.ess_level_db),
+            ess_target_db: self.ess_target_db.max(other.ess_target_db),
             reduction_db: if is_deeper { other.reduction_db } else { self.reduction_db },
             is_gate_open: self.is_gate_open || other.is_gate_open,
         }
@@ -56,6 +63,8 @@ impl Point {
 struct Column {
     input_db: f32,
     output_db: f32,
+    ess_level_db: f32,
+    ess_target_db: f32,
     control: ControllerReading,
     bands: [ControllerReading; MultibandSettings::MOST_BANDS],
 }
@@ -63,16 +72,19 @@ struct Column {
 impl Column {
     fn new(reading: &Reading, input_gain_db: f32) -> Self {
         let (input_db, output_db) = (to_db(reading.input_peak) + input_gain_db, to_db(reading.output_peak));
-        Self { input_db, output_db, control: reading.control, bands: reading.bands }
+        let Reading { ess_level_db, ess_target_db, control, bands, .. } = *reading;
+        Self { input_db, output_db, ess_level_db, ess_target_db, control, bands }
     }
 
     fn point(&self, band: Option<usize>) -> Point {
         let control = band.map_or(&self.control, |band| &self.bands[band]);
-        let Self { input_db, output_db, .. } = *self;
+        let Self { input_db, output_db, ess_level_db, ess_target_db, .. } = *self;
         Point {
             input_db,
             output_db,
             level_db: control.level_db,
+            ess_level_db,
+            ess_target_db,
             reduction_db: control.reduction_db,
             is_gate_open: control.is_gate_open,
         }

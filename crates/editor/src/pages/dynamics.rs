@@ -97,8 +97,8 @@ impl Page<S> for DynamicsPage {
 
         let (share_above, depth_db) =
             (if tab == "Sidechain" { 0.54 } else { 0.0 }, if regions.drawn { 72.0 } else { 48.0 });
-        let lowest_db = regions.lowest_db(cx);
-        let mut display = Display::new(cx, &settings.common, share_above, depth_db, lowest_db);
+        let shown_db = regions.shown_db(cx);
+        let mut display = Display::new(cx, &settings.common, share_above, depth_db, shown_db);
         if tab == "Sidechain" {
             key_filters::show(cx, display.above);
         }

@@ -5,7 +5,7 @@ use plimsoll_dynamics::Settings;
 
 use super::learn;
 use crate::analysis::{Goal, Loudness};
-use crate::context::{CLICK, UiContext};
+use crate::context::{CLICK, UiContext, index};
 use crate::plots::paint::readout;
 use crate::preferences::Preferences;
 use crate::theme;
@@ -132,6 +132,7 @@ pub fn cells<S: Settings>(cx: &mut UiContext<S>, target: Rect, distance: Rect, c
 
     let integrated_lufs = cx.analysis.loudness.integrated_lufs;
     let (words, tone) = match integrated_lufs.map(|lufs| lufs - cx.preferences().target_lufs()) {
+        _ if cx.is_on(index::<S>("gain-match")) => ("Gain Match is on".to_owned(), theme::AMBER),
         None => ("Nothing heard yet".to_owned(), theme::FAINT),
         Some(lu) if lu.abs() < 0.05 => ("On target".to_owned(), theme::MINT),
         Some(lu) => (

@@ -9,6 +9,8 @@ mod loudness;
 mod multiband;
 mod regions;
 
+use std::ops::RangeInclusive;
+
 use egui::{Id, Rect, pos2, vec2};
 use plimsoll_dynamics::settings::{ChannelMode, Common, Detector, DetectorSettings, Sidechain};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Processor, Settings};
@@ -24,7 +26,7 @@ use crate::theme;
 use crate::widgets::control::Control;
 use crate::widgets::panel::Cell;
 
-const DEPTHS_DB: [u8; 5] = [24, 36, 48, 72, 96];
+const DEPTHS_DB: [u8; 6] = [24, 36, 48, 60, 72, 96];
 /// From the top of a plot down to its 0 dB line.
 const HEADROOM: f32 = 36.0;
 
@@ -73,13 +75,13 @@ struct Display {
 
 impl Display {
     /// Draws the meters and the menu of the scale. `share_above` of the height is left for a spectrum.
-    /// Unless the user has set the scale, it reaches `depth_db` below zero, or further to show `lowest_db`.
+    /// Unless the user has set the scale, it reaches `depth_db` below zero, or further to show `shown_db`.
     fn new<S: Settings>(
         cx: &mut UiContext<S>,
         common: &Common,
         share_above: f32,
         depth_db: f32,
-        lowest_db: f32,
+        shown_db: RangeInclusive<f32>,
     ) -> Self {
         let display = cx.display;
         let (plots, meter_column) = display.split_left_right_at_x(display.right() - meters::WIDTH);
@@ -88,8 +90,11 @@ impl Display {
         let curve_width = below.height().max(plots.width() * 0.28).min(plots.width() * 0.4).round();
         let (history, curve) = below.split_left_right_at_x(below.right() - curve_width);
 
-        let depth_db = scale_menu(cx, history, depth_db.max(((6.0 - lowest_db) / 12.0).ceil() * 12.0));
-        let scale = |rect: Rect| DbAxis::new(rect.top() + HEADROOM, -depth_db, rect.bottom() - GUTTER.y);
+        let depth_db = scale_menu(cx, history, depth_db.max(((6.0 - shown_db.start()) / 12.0).ceil() * 12.0));
+        let top_db = *shown_db.end();
+        let scale = |rect: Rect| {
+            DbAxis::new(rect.top() + HEADROOM, -depth_db - top_db, rect.bottom() - GUTTER.y).shifted(top_db)
+        };
         meters::show(cx, meter_column, scale(meter_column));
         if share_above > 0.0 {
             hline(cx.ui.painter(), below.x_range(), below.top() - 0.5, theme::RULE);

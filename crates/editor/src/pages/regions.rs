@@ -1,5 +1,7 @@
 //! The gate, expander, upward compressor, compressor and limiter: their tabs, their knobs and their handles on the curve.
 
+use std::ops::RangeInclusive;
+
 use egui::{Color32, Rect, Stroke, pos2, vec2};
 use plimsoll_dynamics::{Curve, Region, Settings};
 
@@ -15,6 +17,8 @@ use crate::widgets::text;
 
 /// How far from its threshold's handle a knee's bracket stands.
 const KNEE_RISE: f32 = 20.0;
+/// A lift is drawn above the 0 dB line, which leaves this much room for it.
+const LIFT_ROOM_DB: f32 = 12.0;
 
 /// Each region's tab, the id of its switch, and the id of its threshold.
 const REGIONS: [(Region, &str, &str, &str); 5] = [
@@ -91,9 +95,15 @@ impl<S: Settings> Regions<'_, S> {
         working.map(|&(region, tab, _, threshold)| (region, tab, self.control(threshold).index)).collect()
     }
 
-    /// The lowest level that has a handle.
-    pub fn lowest_db(&self, cx: &UiContext<S>) -> f32 {
-        self.working(cx).into_iter().map(|(.., threshold)| cx.session.get(threshold)).fold(0.0, f32::min)
+    /// From the lowest level that has a handle, up to 0 dB or as far as a lift needs.
+    pub fn shown_db(&self, cx: &UiContext<S>) -> RangeInclusive<f32> {
+        let working = self.working(cx);
+        let lowest_db = working.iter().map(|&(.., threshold)| cx.session.get(threshold)).fold(0.0, f32::min);
+        if working.iter().any(|&(region, ..)| region == Region::Upward) {
+            lowest_db.min(cx.session.get(self.control("upward-floor").index))..=LIFT_ROOM_DB
+        } else {
+            lowest_db..=0.0
+        }
     }
 
     pub fn tabs(&self) -> Vec<Tab> {

@@ -32,8 +32,8 @@ pub struct HistoryPlot {
     pub reduction_colour: Color32,
     /// Shows this band's level and reduction.
     pub band: Option<usize>,
-    /// Lights the sound up where it is turned down.
-    pub lit: bool,
+    /// Shows the de-esser's band and its target, and lights the sound up where it is turned down.
+    pub esses: bool,
     /// Marks along the foot where the gate is open, and where it is shut.
     pub gate: bool,
 }
@@ -46,7 +46,7 @@ impl HistoryPlot {
             detector: "Detector",
             reduction_colour: theme::REDUCTION,
             band: None,
-            lit: false,
+            esses: false,
             gate: false,
         }
     }
@@ -103,18 +103,12 @@ impl HistoryPlot {
 
     fn paint_grid(&self, painter: &Painter, seconds: usize) {
         let field = self.field();
-        for (db, y) in self.levels.ticks((self.levels.at(0.0) - 1.0..=field.bottom() + 1.0).into(), 24.0) {
+        for (db, y) in self.levels.ticks((field.top() + 8.0..=field.bottom() + 1.0).into(), 24.0) {
             hline(painter, field.x_range(), y, theme::GRID);
             scale_left(painter, field, y, db);
         }
         if self.gate {
-            painter.text(
-                pos2(self.rect.left() + theme::MARGIN, field.bottom() + GUTTER.y / 2.0 + 2.0),
-                Align2::LEFT_CENTER,
-                "Gate open",
-                theme::SMALL,
-                theme::VIOLET,
-            );
+            legend(painter, self.rect.with_min_y(field.bottom() - 2.0), &[("Open", theme::VIOLET)]);
         }
         let step_seconds =
             [0.5, 1.0, 2.0].into_iter().find(|step| seconds as f32 / step <= 6.0).unwrap_or(5.0);
@@ -132,7 +126,8 @@ impl HistoryPlot {
             (self.detector, theme::TEXT),
             ("Reduction", self.reduction_colour),
         ];
-        legend(painter, self.rect, &names);
+        let target = self.esses.then_some(("Target", theme::MINT));
+        legend(painter, self.rect, &names.into_iter().chain(target).collect::<Vec<_>>());
     }
 
     fn paint_traces(&self, painter: &Painter, points: &[(f32, Point)]) {
@@ -147,8 +142,8 @@ impl HistoryPlot {
         let (input, output) = (trace(|point| point.input_db), trace(|point| point.output_db));
         fill(painter, &input, base_y, fade(theme::INPUT, zero_y, base_y, [0.42, 0.03]));
         fill(painter, &output, base_y, fade(theme::OUTPUT, zero_y, base_y, [0.36, 0.0]));
-        if self.lit {
-            let tone = fade(colour, zero_y, base_y, [1.0, 0.12]);
+        if self.esses {
+            let tone = fade(colour, zero_y, base_y, [0.8, 0.08]);
             let edges = points.iter().zip(&input).map(|((_, point), &top)| {
                 let light = (point.reduction_db / FULLY_LIT_DB).clamp(0.0, 1.0);
                 [top, pos2(top.x, base_y)].map(|at| (at, tone(at.y).gamma_multiply(light)))
@@ -157,7 +152,11 @@ impl HistoryPlot {
         }
         painter.line(input, Stroke::new(1.0, theme::INPUT.gamma_multiply(0.8)));
         painter.line(output, Stroke::new(1.2, theme::OUTPUT.gamma_multiply(0.85)));
-        painter.line(trace(|point| point.level_db), Stroke::new(1.2, theme::TEXT.gamma_multiply(0.85)));
+        let level = trace(if self.esses { |point| point.ess_level_db } else { |point| point.level_db });
+        painter.line(level, Stroke::new(1.2, theme::TEXT.gamma_multiply(0.85)));
+        if self.esses {
+            painter.line(trace(|point| point.ess_target_db), Stroke::new(1.6, theme::MINT));
+        }
 
         let reduction = trace(|point| -point.reduction_db);
         fill(painter, &reduction, zero_y, |_| colour.gamma_multiply(0.16));

@@ -79,12 +79,8 @@ pub fn row<S: Settings>(cx: &mut UiContext<S>, rect: Rect, colour: Color32, cell
         left = place.right();
         match *cell {
             Cell::Knob(control) => cx.knob(place, control, control.colour.unwrap_or(colour)),
-            Cell::Fields(only, None) => {
-                let [upper, lower] = field_boxes(place);
-                cx.field(upper.translate(((lower.min - upper.min) / 2.0).round()), only, colour);
-            }
-            Cell::Fields(upper, Some(lower)) => {
-                for (control, place) in [upper, lower].into_iter().zip(field_boxes(place)) {
+            Cell::Fields(upper, lower) => {
+                for (control, place) in [upper].into_iter().chain(lower).zip(field_boxes(place)) {
                     cx.field(place, control, colour);
                 }
             }

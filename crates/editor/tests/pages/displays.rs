@@ -167,3 +167,30 @@ fn an_open_editor_changes_no_sample_and_stops_repainting_in_silence() {
     rests_and_leaves_the_sound_alone::<Deesser>();
     rests_and_leaves_the_sound_alone::<Multiband>();
 }
+
+#[test]
+fn a_lift_is_drawn_inside_the_history() {
+    let mut user = User::<Dynamics>::new("upward=On");
+    user.play(&sine(1e3, -40.0, 1.0));
+    let (_, highest, zero) = extremes(&user)[3];
+    assert!(user.place("History").top() < highest.y && highest.y < zero.y - 20.0);
+}
+
+/// How high the De-esser draws the spectrum of its input, and that of its output.
+fn spectrum_heights(user: &User<Deesser>) -> Vec<f32> {
+    let spectra = user.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
+        Shape::Path(path) if path.points.len() == 320 => {
+            path.points.iter().map(|point| point.y).reduce(f32::min)
+        }
+        _ => None,
+    });
+    spectra.take(2).map(|y| user.place("Spectrum").bottom() - y).collect()
+}
+
+#[test]
+fn the_spectra_of_input_and_output_rise_together_at_any_latency() {
+    let mut user = User::<Deesser>::new("lookahead=20; range=0");
+    user.play(&[vec![1e-5; 8000], sine(1e3, -12.0, 0.1)].concat());
+    let heights = spectrum_heights(&user);
+    assert!(heights[0] > 10.0 && (heights[0] - heights[1]).abs() < 0.1, "{heights:?}");
+}

@@ -1,7 +1,7 @@
 //! The five everyday jobs, each from a new instance, and Learn.
 
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband};
-use plimsoll_editor::egui::{Color32, Key, Shape, pos2, vec2};
+use plimsoll_editor::egui::{Color32, Event, Key, Shape, pos2, vec2};
 use plimsoll_test_support::{clip, noise, peak_db, rms_db, scaled, sum};
 
 use crate::harness::{Call, RATE_HZ};
@@ -80,11 +80,27 @@ fn a_master_is_brought_to_its_loudness_and_true_peak() {
 
 #[test]
 fn a_voice_is_de_essed() {
-    let mut user = User::<Deesser>::new("low-edge=10k; high-edge=20k");
+    let mut user = User::<Deesser>::new("low-edge=10k; high-edge=20k; range=24");
     user.learn(&clip::voice(RATE_HZ), &[]);
     assert!(
         (3500.0..6000.0).contains(&user.get("low-edge")) && (8500.0..15e3).contains(&user.get("high-edge"))
     );
+
+    let reduction_db = |user: &mut User<Deesser>| {
+        user.send(Event::PointerGone);
+        user.play_quickly(&clip::voice(RATE_HZ)[..288_000], &[]);
+        user.click("Meters");
+        user.play_quickly(&clip::voice(RATE_HZ)[288_000..], &[]);
+        -user.figure("GR")
+    };
+    let before_db = reduction_db(&mut user);
+    let (name, points_per_db) =
+        ("Sensitivity line on the history", (user.place("History").height() - 9.0) / 60.0);
+    user.take_calls();
+    user.drag(name, 0.0, -4.0 * points_per_db);
+    user.assert_one_gesture("sensitivity");
+    let lessened_db = before_db - reduction_db(&mut user);
+    assert!(before_db > 6.0 && (lessened_db - 4.0).abs() < 1.0, "{lessened_db} dB less than {before_db} dB");
 
     let learnt = user.settings();
     let at = user.place("Detection band").center();

@@ -6,16 +6,17 @@ use std::path::{Path, PathBuf};
 
 use egui::{Align2, Rect, Role, pos2};
 use plimsoll_dynamics::learn::ess_band_hz;
-use plimsoll_dynamics::settings::{DeesserMode, Detection, FilterKind, Listen};
+use plimsoll_dynamics::settings::{DeesserMode, Detection, FilterKind, Listen, Response};
 use plimsoll_dynamics::{DeesserSettings, Settings};
 use spectrum::{EDGES, Filters};
 
 use super::regions::ratio_handle;
 use super::{Display, Page, PageLayout, learn, link_cells};
-use crate::analysis::{AnalysisOptions, Goal};
+use crate::analysis::{AnalysisOptions, Goal, SILENT_DB};
 use crate::chrome::{Choice, FileChooser};
 use crate::context::{CLICK, UiContext, index};
 use crate::plots::curve::CurvePlot;
+use crate::plots::history::HistoryPlot;
 use crate::plots::paint::readout;
 use crate::theme;
 use crate::widgets::buttons::{button_background, field_label};
@@ -27,11 +28,16 @@ use crate::widgets::text;
 type S = DeesserSettings;
 
 /// In relative detection, the level on the curve that stands where 0 dB does in the history.
-const RELATIVE_TOP_DB: f32 = 24.0;
+const EVEN_TOP_DB: f32 = 12.0;
+const UNIFORM_TOP_DB: f32 = 24.0;
+/// How quickly the handle on the history follows the voice.
+const FOLLOW_SECONDS: f32 = 0.3;
 
 #[derive(Default)]
 pub struct DeesserPage {
     filters: Option<Filters>,
+    /// From a level on the curve to the same level in the history. In relative detection it follows the voice.
+    reference_db: Option<f32>,
     chooser: Option<FileChooser>,
     last_folder: Option<PathBuf>,
 }
@@ -91,6 +97,9 @@ fn cells(settings: &S, tab: &str) -> Vec<Cell> {
             };
             cells.extend([Cell::Knob(control("range").large()), knob("attack", true), knob("release", true)]);
             cells.push(Cell::Fields(control("mode"), Some(control("detection"))));
+            if settings.detection == Detection::Relative {
+                cells.push(Cell::Fields(control("response"), None));
+            }
             cells
         }
     }
@@ -119,8 +128,8 @@ fn curve(cx: &mut UiContext<S>, plot: &mut CurvePlot) {
     let settings = *cx.session.settings();
     let is_relative = settings.detection == Detection::Relative;
     if is_relative {
-        (plot.input, plot.output) =
-            (plot.input.shifted(RELATIVE_TOP_DB), plot.output.shifted(RELATIVE_TOP_DB));
+        let top_db = if settings.response == Response::Even { EVEN_TOP_DB } else { UNIFORM_TOP_DB };
+        (plot.input, plot.output) = (plot.input.shifted(top_db), plot.output.shifted(top_db));
     }
     let (curve, threshold_db) = (settings.curve(), settings.curve_threshold_db());
     let caption = if is_relative { "The band against the voice" } else { "The band's level" };
@@ -149,6 +158,27 @@ fn curve(cx: &mut UiContext<S>, plot: &mut CurvePlot) {
 }
 
 impl DeesserPage {
+    /// The level that esses are brought to, as a line to drag. It holds still while the pointer is near.
+    fn target_handle(&mut self, cx: &mut UiContext<S>, history: &HistoryPlot) {
+        let (settings, field) = (*cx.session.settings(), history.field());
+        let (threshold_db, target_db) = (settings.curve_threshold_db(), cx.analysis.latest.ess_target_db);
+        let is_free = cx.drag_state.is_none() && !cx.ui.rect_contains_pointer(field);
+        if settings.detection == Detection::Absolute {
+            self.reference_db = Some(0.0);
+        } else if target_db > SILENT_DB && (is_free || self.reference_db.is_none()) {
+            let wanted_db = target_db.clamp(history.levels.db(field.bottom() - 7.0), 0.0) - threshold_db;
+            let share = 1.0 - (-cx.analysis.elapsed_seconds / FOLLOW_SECONDS).exp();
+            self.reference_db =
+                Some(self.reference_db.map_or(wanted_db, |db| egui::lerp(db..=wanted_db, share)));
+        }
+        let Some(reference_db) = self.reference_db else { return };
+        let held =
+            history.level_handle(cx, threshold_index(&settings), reference_db + threshold_db, 0, theme::MINT);
+        if let Some(to) = held.and_then(|held| held.to) {
+            set_curve_threshold(cx, history.levels.db(to.y) - reference_db);
+        }
+    }
+
     fn taps_dialog(&mut self, cx: &mut UiContext<S>) {
         let Some(mut chooser) = self.chooser.take() else { return };
         match chooser.show(cx.ui.ctx()) {
@@ -200,10 +230,11 @@ impl Page<S> for DeesserPage {
         }
 
         let lowest_db = if settings.detection == Detection::Absolute { settings.threshold_db } else { 0.0 };
-        let mut display = Display::new(cx, &settings.common, 0.54, 48.0, lowest_db);
+        let mut display = Display::new(cx, &settings.common, 0.5, 60.0, lowest_db..=0.0);
         spectrum::show(cx, display.above, &mut self.filters);
-        (display.history.lit, display.history.detector) = (true, "Band");
+        (display.history.esses, display.history.detector) = (true, "Band");
         display.history.show(cx);
+        self.target_handle(cx, &display.history);
         curve(cx, &mut display.curve);
         display.finish(cx, &settings.common);
 

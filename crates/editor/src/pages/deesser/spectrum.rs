@@ -18,8 +18,6 @@ use crate::widgets::handle::{Handle, HandleStyle};
 type S = DeesserSettings;
 
 pub const EDGES: [&str; 2] = ["low-edge", "high-edge"];
-/// The least ratio of the high edge to the low one that the engine's filters make.
-const NARROWEST: f32 = 1.25;
 /// A press that lasts this long without moving is a hold.
 const HOLD_SECONDS: f64 = 0.25;
 
@@ -35,17 +33,17 @@ pub struct Filters {
 /// Keeps the edges in order and apart. One that is moved stops at the other, and one that is typed pushes it.
 pub fn keep_edges_apart(edit: &Edit<S>) -> S {
     let (mut settings, [low, high]) = (edit.alone(), EDGES.map(index::<S>));
-    if [low, high].contains(&edit.index) && settings.high_edge_hz < settings.low_edge_hz * NARROWEST {
+    if [low, high].contains(&edit.index) && settings.high_edge_hz < settings.low_edge_hz * S::NARROWEST_BAND {
         let low_gives_way = (edit.index == low) == (edit.kind == EditKind::Move);
         // In steps of 10 Hz, which the knobs can show.
         let mut give_way = |is_low: bool| match is_low {
             true => settings.set(
                 low,
-                settings.low_edge_hz.min((settings.high_edge_hz / NARROWEST / 10.0).floor() * 10.0),
+                settings.low_edge_hz.min((settings.high_edge_hz / S::NARROWEST_BAND / 10.0).floor() * 10.0),
             ),
             false => settings.set(
                 high,
-                settings.high_edge_hz.max((settings.low_edge_hz * NARROWEST / 10.0).ceil() * 10.0),
+                settings.high_edge_hz.max((settings.low_edge_hz * S::NARROWEST_BAND / 10.0).ceil() * 10.0),
             ),
         };
         give_way(low_gives_way);
@@ -153,7 +151,9 @@ pub fn show(cx: &mut UiContext<S>, frame: Rect, kept: &mut Option<Filters>) {
         );
     }
 
-    let [low_x, high_x] = [settings.low_edge_hz, settings.high_edge_hz].map(|hz| plot.frequency.at(hz));
+    // A host may send the edges crossed, or closer than the filters go.
+    let (low_hz, high_hz) = filters.response.edges_hz();
+    let [low_x, high_x] = [low_hz, high_hz.min(plot.frequency.highest_hz)].map(|hz| plot.frequency.at(hz));
     let (top, bottom) = (rect.top() + 1.0, rect.bottom());
     listen_while_held(cx, &cx.area(rect, "Spectrum", Role::Canvas, DRAG));
     drag_band(cx, &plot, Rect::from_two_pos(pos2(low_x, top), pos2(high_x, bottom)));

@@ -81,13 +81,13 @@ impl BandCurves {
 
 fn is_heard(settings: &S, band: usize) -> bool {
     let any_solo = settings.bands[..settings.band_count.get()].iter().any(|band| band.solo);
-    !settings.bands[band].mute && (settings.bands[band].solo || !any_solo)
+    if any_solo { settings.bands[band].solo } else { !settings.bands[band].mute }
 }
 
 /// The spectrum in the bands' colours, each band's response at its present gain, and their sum.
 pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, selected: usize) {
     let (painter, settings, analysis) =
-        (plot.paint_grid(cx.ui.painter(), 12.0), *cx.session.settings(), &mut *cx.analysis);
+        (plot.paint_grid(cx.ui.painter(), 18.0), *cx.session.settings(), &mut *cx.analysis);
     let tint = |x: f32| {
         curves.tints[((x - plot.rect.left()) / curves.step)
             .round()

@@ -146,8 +146,8 @@ impl Page<S> for MultibandPage {
         let regions = Regions { prefix, curve: &curve_of, drawn: false, idle: settings.bands[band].bypass };
         control_panel(cx, layout, &regions, band);
 
-        let lowest_db = regions.lowest_db(cx);
-        let mut display = Display::new(cx, &settings.common, 0.61, 48.0, lowest_db);
+        let shown_db = regions.shown_db(cx);
+        let mut display = Display::new(cx, &settings.common, 0.61, 48.0, shown_db);
         let (band_tabs, rect) = display.above.split_top_bottom_at_y(display.above.top() + BAND_TABS_HEIGHT);
         let plot = SpectrumPlot::new(rect, LOWEST_HZ, [18.0, -18.0]);
         let curves = BandCurves::cached(&mut self.curves, &plot, &settings, cx.analysis.rate_hz);
