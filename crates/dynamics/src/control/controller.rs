@@ -6,7 +6,7 @@ use super::level_history::LevelHistory;
 use super::replay::Replay;
 use super::{ControllerConfig, ControllerParams, GainRamp, RegionBank, Regions, Routing};
 use crate::ControllerReading;
-use crate::settings::{Common, Compressor, DetectorSettings};
+use crate::settings::{Common, Compressor, DetectorSettings, KeyFilter};
 use crate::signal::decibel::{FLOOR_DB, db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format, Smoother};
@@ -136,6 +136,10 @@ impl Controller {
                 => fast_db_to_gain(db + makeup));
         }
         self.ramp.interpolate(simd, self.gains.view(), key.frames());
+    }
+
+    pub fn key_filter(&self) -> KeyFilter {
+        self.params.key_filter
     }
 
     /// The gains for the last chunk.

@@ -173,9 +173,14 @@ impl Core for MultibandCore {
         }
     }
 
+    /// Each band goes on from the old one that heard most nearly the same, whatever its number was.
     fn copy_state_from(&mut self, old: &Self) {
-        for (band, _) in self.config.strips().filter(|(band, _)| old.config.strips[*band].is_some()) {
-            self.band_chains[band].strip.copy_state_from(&old.band_chains[band].strip);
+        for (band, _) in self.config.strips() {
+            let strip = &mut self.band_chains[band].strip;
+            let old_strips = old.config.strips().map(|(band, _)| &old.band_chains[band].strip);
+            if let Some(nearest) = old_strips.max_by(|a, b| strip.overlap(a).total_cmp(&strip.overlap(b))) {
+                strip.copy_state_from(nearest);
+            }
         }
     }
 

@@ -66,11 +66,11 @@ impl StripConfig {
         let (common, any_solo) = (&settings.common, settings.bands[..bands].iter().any(|band| band.solo));
         // To its detector, a band is the input through two filters.
         let edges_hz = sorted_crossovers_hz(settings, bands);
-        let edge_hz = |edge: usize| edges_hz.get(edge).copied().unwrap_or_default();
+        let open = KeyFilter::default();
         let key_filter = KeyFilter {
-            high_pass_hz: edge_hz(band.wrapping_sub(1)),
-            low_pass_hz: edge_hz(band),
-            ..KeyFilter::default()
+            high_pass_hz: band.checked_sub(1).map_or(open.high_pass_hz, |edge| edges_hz[edge]),
+            low_pass_hz: if band + 1 < bands { edges_hz[band] } else { open.low_pass_hz },
+            ..open
         };
         let band = &settings.bands[band];
         let (mut regions, mut limiter) = (band.regions(), LimiterParams::new(&band.limiter, common));
@@ -137,6 +137,13 @@ impl Strip {
         config.limiter.inspect(|_| self.limiter.set_params(limiter));
         self.heard.set_target(heard);
         self.static_heard.set_target(heard);
+    }
+
+    /// How much of their octaves two bands have in common: 1 if all, and negative if they lie apart.
+    pub fn overlap(&self, other: &Self) -> f32 {
+        let [a, b] = [self, other].map(|strip| strip.controller.key_filter());
+        let common = (a.low_pass_hz.min(b.low_pass_hz) / a.high_pass_hz.max(b.high_pass_hz)).log2();
+        common / (a.low_pass_hz.max(b.low_pass_hz) / a.high_pass_hz.min(b.high_pass_hz)).log2().max(0.01)
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {

@@ -1,9 +1,9 @@
-//! How a value maps to a control's travel. Hosts store the travel, so a released mapping never changes.
+//! How a value maps to a normalised position, from 0 to 1. Hosts store that, so a released mapping never changes.
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Scale {
     Linear,
-    /// Equal travel for equal factors.
+    /// Equal steps for equal factors.
     Log,
     /// Fine near the minimum, for ranges that start at zero.
     Cubic,

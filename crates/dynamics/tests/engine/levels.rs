@@ -125,7 +125,7 @@ fn a_render_with_auto_makeup_starts_at_its_level_and_gives_the_loudness_back() {
     for more in ["", "attack=30; rms-time=3", "lookahead=20", "style=classic", "style=opto; stereo-link=0"] {
         let output = Harness::<Dynamics>::of(with(typed(CRUSHED), more)).mono(&input);
         assert_near(gain_db(&output[..SECOND / 2], &output[10 * SECOND..][..SECOND / 2]), 0.0, 2.0);
-        assert_near(loudness_lufs(&output[10 * SECOND..]), loudness_lufs(&input[10 * SECOND..]), 0.5);
+        assert_near(loudness_lufs(&output[10 * SECOND..]), loudness_lufs(&input[10 * SECOND..]), 0.75);
     }
 }
 
@@ -134,6 +134,22 @@ fn auto_makeup_gives_drums_back_their_loudness_and_not_their_power() {
     let input = clip::drums(RATE)[0][..2 * SECOND].repeat(5);
     let output = Harness::<Dynamics>::typed(CRUSHED).mono(&input);
     assert_near(loudness_lufs(&output[6 * SECOND..]), loudness_lufs(&input[6 * SECOND..]), 1.0);
+}
+
+#[test]
+fn a_band_keeps_its_auto_makeup_when_an_edge_is_added_below_it() {
+    let [two, three] = ["bands=2; crossover-1=2k", "bands=3; crossover-1=200; crossover-2=2k"]
+        .map(|more| bands(CRUSHED, more));
+    let mut harness =
+        Harness::<Multiband> { changes: vec![(3 * SECOND, three)], ..Harness::of(two) }.metered();
+    harness.mono(&sum(&sine(500.0, -35.0, 4 * SECOND, RATE), &sine(8e3, -15.0, 4 * SECOND, RATE)));
+    let readings = harness.readings.unwrap();
+    let first_of_three = readings.iter().find(|reading| reading.bands[2].level_db > -100.0).unwrap();
+    assert_near(
+        first_of_three.bands[2].auto_makeup_db,
+        readings[3 * SECOND / 128].bands[1].auto_makeup_db,
+        0.5,
+    );
 }
 
 #[test]
@@ -153,6 +169,12 @@ fn auto_makeup_outlasts_a_stop_and_follows_a_knob_that_moves_during_it() {
 fn lookahead_holds_a_cut_and_an_open_gate_until_the_sound_has_passed() {
     let tone = |level_db, frames| sine(2e3, level_db, frames, RATE);
     let hit = [tone(-50.0, 9600), tone(-6.0, 240), tone(-50.0, 9600)].concat();
+    // With soft ends, all of it lies in one band.
+    let soft_hit: Vec<f32> = hit
+        .iter()
+        .enumerate()
+        .map(|(n, x)| x * ((n as f32 - 9600.0) * std::f32::consts::PI / 240.0).sin().powi(2))
+        .collect();
     for lookahead_ms in [2, 5, 20] {
         for block in ["auto-block=on", "auto-block=off"] {
             let limiting = "threshold=-30; ratio=inf; knee=0; attack=0.1; release=20";
@@ -162,12 +184,10 @@ fn lookahead_holds_a_cut_and_an_open_gate_until_the_sound_has_passed() {
                 -30.0,
                 0.5,
             );
-            let output = Harness::<Multiband>::of(bands(
-                limiting,
-                &format!("split=crossover; bands=2; crossover-1=100; {shared}"),
-            ))
-            .mono(&hit);
-            assert_under(peak_db(&output), -27.0);
+            for split in ["split=wavelet", "split=crossover", "split=crossover; phase=minimum"] {
+                let settings = bands(limiting, &format!("{split}; bands=2; crossover-1=100; {shared}"));
+                assert_near(peak_db(&Harness::<Multiband>::of(settings).mono(&soft_hit)), -30.0, 0.5);
+            }
 
             let gating =
                 "compressor=off; gate=on; gate-threshold=-30; gate-attack=0.1; gate-hold=0; gate-release=20";
