@@ -44,7 +44,8 @@ proptest! {
     #[test]
     fn a_jump_between_any_two_settings_of_the_others_gives_no_burst(seed: u64) {
         no_burst_between::<Deesser>(seed, "")?;
-        no_burst_between::<Multiband>(seed, "")?;
+        // The decimated split aliases by where its grid starts, so two runs of it have different peaks anyway.
+        no_burst_between::<Multiband>(seed, ["split=wavelet", "split=crossover"][seed as usize % 2])?;
     }
 }
 
