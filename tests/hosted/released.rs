@@ -25,16 +25,13 @@ const MENDS_DB: f32 = -44.0;
 const TAKE_FRAMES: usize = 9600;
 
 fn is_wanted(path: &Path) -> bool {
-    env::var_os("PLIMSOLL_WRITE_FIXTURES").is_some() && !path.exists()
+    let is_wanted = env::var_os("PLIMSOLL_WRITE_FIXTURES").is_some() && !path.exists();
+    is_wanted && path.parent().is_some_and(|folder| fs::create_dir_all(folder).is_ok())
 }
 
 fn folder(format: u32) -> PathBuf {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
     if format == 1 { folder } else { folder.join(format!("format-{format}")) }
-}
-
-fn formats() -> impl Iterator<Item = u32> {
-    (1..=STORED_FORMAT).filter(|&format| folder(format).exists())
 }
 
 fn fixture<E: Processor>(format: u32, ending: &str) -> PathBuf {
@@ -75,7 +72,7 @@ fn parameter_list<E: Processor>(format: u32) -> Result<String> {
 }
 
 fn ids_names_and_ranges_stay_as_released<E: Processor>() -> Result<()> {
-    for format in formats() {
+    for format in 1..=STORED_FORMAT {
         let (path, list) = (fixture::<E>(format, "parameters.txt"), parameter_list::<E>(format)?);
         if is_wanted(&path) {
             fs::write(&path, &list)?;
@@ -148,7 +145,7 @@ fn takes<E: Processor<Settings = S>, S: Settings>(
 }
 
 fn an_old_state_and_preset_give_the_sound_they_gave<E: Processor>() -> Result<()> {
-    formats().try_for_each(a_state_and_preset_give_their_sound::<E>)
+    (1..=STORED_FORMAT).try_for_each(a_state_and_preset_give_their_sound::<E>)
 }
 
 fn a_state_and_preset_give_their_sound<E: Processor>(format: u32) -> Result<()> {

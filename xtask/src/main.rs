@@ -42,7 +42,7 @@ const COMMANDS: &[Command] = &[
     ("splits", "", "Compare the multiband's splits and a classic QMF bank", bench::splits),
     ("parameters", "", "Write docs/parameters.md from the declarations", parameters::run),
     ("pictures", "[OPTION=VALUE]..", "Draw the editors, with sound playing, into docs/pictures", pictures::run),
-    ("fixtures", "", "Record the present parameters and sound in tests/fixtures", test::fixtures),
+    ("fixtures", "", "Record a new format's parameters and sound in tests/fixtures", test::fixtures),
 ];
 
 fn usage() -> String {
