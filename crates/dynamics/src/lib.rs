@@ -35,13 +35,13 @@ mod signal;
 #[cfg(test)]
 mod testing;
 
-pub use control::{Curve, Region};
+pub use control::{ControllerReading, Curve, Region};
 pub use deesser::DeesserResponse;
 #[allow(deprecated)]
 pub use deprecated::Control;
-pub use engine::{ControllerReading, Reading};
+pub use engine::{FormatError, Reading};
 pub use multiband::BandResponse;
 pub use param::{Param, STORED_FORMAT, Settings, TableError, Unit, ValueError};
-pub use processor::{Deesser, Dynamics, FormatError, Multiband, Processor};
+pub use processor::{Deesser, Dynamics, Multiband, Processor};
 pub use settings::{DeesserSettings, DynamicsSettings, MultibandSettings};
 pub use signal::vector::instruction_set;

@@ -4,18 +4,7 @@ use crate::deesser::DeesserCore;
 use crate::dynamics::DynamicsCore;
 use crate::engine::Engine;
 use crate::multiband::MultibandCore;
-use crate::{DeesserSettings, DynamicsSettings, MultibandSettings, Reading, Settings};
-
-/// A format that no processor can run at.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each variant's message says it")]
-pub enum FormatError {
-    #[error("the sample rate is {0} Hz, and must be from 1000 to 768000 Hz")]
-    Rate(f64),
-    #[error("there are {0} channels, and there must be from 1 to 256")]
-    Channels(usize),
-}
+use crate::{DeesserSettings, DynamicsSettings, FormatError, MultibandSettings, Reading, Settings};
 
 mod sealed {
     pub trait Sealed {}

@@ -2,10 +2,7 @@
 
 use plimsoll_dynamics::{Dynamics, Processor, Reading};
 
-use crate::{db, peak_db, typed, with};
-
-pub const RATE: f64 = 48e3;
-pub const SECOND: usize = 48_000;
+use crate::{RATE, SECOND, db, peak_db, typed, with};
 
 /// One stream through one processor.
 pub struct Harness<P: Processor> {

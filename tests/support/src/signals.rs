@@ -2,6 +2,9 @@
 
 use std::f64::consts::TAU;
 
+pub const RATE: f64 = 48e3;
+pub const SECOND: usize = 48_000;
+
 pub fn gain(db: f32) -> f32 {
     10f32.powf(db / 20.0)
 }

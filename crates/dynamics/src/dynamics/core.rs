@@ -2,9 +2,10 @@
 
 use super::key_filter::{KeyFilterConfig, KeyFilters};
 use super::oversampler::Oversampler;
+use crate::ControllerReading;
 use crate::DynamicsSettings;
 use crate::control::{Controller, ControllerConfig, ControllerParams, GainRamp};
-use crate::engine::{Context, ControllerReading, Core, Latency, Report, Reports};
+use crate::engine::{Context, Core, Latency, Report, Reports};
 use crate::limiter::{Limiter, LimiterConfig, LimiterParams};
 use crate::settings::{Common, Listen};
 use crate::signal::vector::*;

@@ -9,6 +9,7 @@ mod chain;
 mod change;
 mod config;
 mod core;
+mod error;
 mod gain_match;
 mod levels;
 mod loudness;
@@ -19,5 +20,6 @@ mod stream;
 
 pub use self::core::{Context, Core, Latency};
 
-pub use meter::{ControllerReading, EssLevels, Reading, Report, Reports};
+pub use error::FormatError;
+pub use meter::{EssLevels, Reading, Report, Reports};
 pub use stream::Engine;

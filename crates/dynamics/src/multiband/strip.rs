@@ -1,9 +1,10 @@
 //! What one band goes through: the block controller, its limiter, and solo or mute.
 
 use super::layout::sorted_crossovers_hz;
+use crate::ControllerReading;
 use crate::MultibandSettings;
 use crate::control::{Controller, ControllerConfig, ControllerParams, GainRamp, Regions};
-use crate::engine::{Context, ControllerReading, Report};
+use crate::engine::{Context, Report};
 use crate::limiter::{Limiter, LimiterConfig, LimiterParams};
 use crate::settings::{Compressor, KeyFilter, Listen};
 use crate::signal::vector::*;
