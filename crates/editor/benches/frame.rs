@@ -52,4 +52,5 @@ fn main() {
     measure::<Deesser>("defaults", "", "");
     measure::<Deesser>("adaptive and steep", "", "adaptive=On; slope=Steep");
     measure::<Multiband>("six bands", "", "bands=6");
+    measure::<Multiband>("six bands, dynamic phase", "", "bands=6; split=Crossover");
 }
