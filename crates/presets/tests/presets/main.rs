@@ -1,4 +1,5 @@
 mod files;
+mod multiband;
 mod sound;
 mod taps;
 
