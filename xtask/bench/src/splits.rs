@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use plimsoll::canvas::{BANDS, Colour, INPUT, TEXT};
+use plimsoll_dynamics::settings::{Phase, Split};
 use plimsoll_dynamics::{Multiband, MultibandSettings};
 use plimsoll_test_support::*;
 
@@ -13,6 +14,12 @@ use crate::table::{self, artefact, nanoseconds, row};
 use crate::timing::{self, BUFFER_FRAMES, Runner};
 
 const WAVELETS: [&str; 4] = ["Haar", "Daubechies 4", "Daubechies 10", "Meyer"];
+
+const FREE: &str = "split=wavelet; edges=free";
+const OCTAVES: &str = "split=wavelet; edges=octaves";
+const DECIMATED: &str = "split=wavelet decimated";
+const DYNAMIC: &str = "split=crossover; phase=dynamic";
+const MINIMUM: &str = "split=crossover; phase=minimum";
 
 /// The gains of the low and the high band: unity, 12 dB down, or muted.
 #[derive(Clone, Copy)]
@@ -30,9 +37,7 @@ enum Bank {
 
 impl Bank {
     fn ours(split: &str, wavelet: &str) -> Self {
-        Self::Ours(
-            bands("ratio=1", &format!("bands=2; crossover-1=12k; split={split}; wavelet={wavelet}")).into(),
-        )
+        Self::Ours(bands("ratio=1", &format!("bands=2; crossover-1=12k; {split}; wavelet={wavelet}")).into())
     }
 
     fn process(&self, input: &[f32], gains: Gains) -> Vec<f32> {
@@ -64,7 +69,8 @@ impl Bank {
                 let latency = Harness::<Multiband>::of(**settings).latency();
                 let working = with(**settings, "band-1-ratio=4; band-2-ratio=4");
                 let muted = artefact(rms_db(&self.process(&input, Gains::Muted)) - rms_db(&input));
-                let idle = if latency == 0 { "phase only".to_owned() } else { idle };
+                let shifts_phase = settings.split == Split::Crossover && settings.phase == Phase::Minimum;
+                let idle = if shifts_phase { "phase only".to_owned() } else { idle };
                 (latency, timing::hosted(bundle, &working, 2, BUFFER_FRAMES)?, idle, muted)
             }
             Self::Qmf => {
@@ -94,13 +100,14 @@ fn latencies() {
     let edges_hz = [12e3, 3e3, 750.0, 375.0, 187.5, 93.75];
     let latency = |wavelet: &str, hz: f32| {
         let frames =
-            Harness::<Multiband>::typed(&format!("bands=2; wavelet={wavelet}; crossover-1={hz}")).latency();
+            Harness::<Multiband>::typed(&format!("{OCTAVES}; bands=2; wavelet={wavelet}; crossover-1={hz}"))
+                .latency();
         format!("{:.2}", frames as f64 * 1e3 / RATE)
     };
     let headings = row("Lowest edge", edges_hz.map(|hz| format!("{hz} Hz")));
     let rows = WAVELETS.map(|wavelet| row(wavelet, edges_hz.map(|hz| latency(wavelet, hz))));
     table::print(
-        "Latency of both wavelet splits, in ms",
+        "Latency on octaves, decimated or not, in ms",
         &headings.iter().map(String::as_str).collect::<Vec<_>>(),
         rows,
     );
@@ -108,13 +115,14 @@ fn latencies() {
 
 pub fn run(bundle: &Path, picture: &Path) -> Result<()> {
     let mut rows = Vec::new();
-    for split in ["Wavelet", "Wavelet Decimated"] {
+    for (name, split) in [("Free", FREE), ("Octaves", OCTAVES), ("Decimated", DECIMATED)] {
         for wavelet in WAVELETS {
-            rows.push(Bank::ours(split, wavelet).row(&format!("{split}, {wavelet}"), bundle)?);
+            rows.push(Bank::ours(split, wavelet).row(&format!("{name}, {wavelet}"), bundle)?);
         }
     }
-    let crossover = Bank::ours("Crossover", "Haar");
-    rows.extend([crossover.row("Crossover", bundle)?, Bank::Qmf.row("Classic QMF", bundle)?]);
+    let crossover = Bank::ours(MINIMUM, "Haar");
+    rows.push(Bank::ours(DYNAMIC, "Haar").row("Crossover, Dynamic", bundle)?);
+    rows.extend([crossover.row("Crossover, Minimum", bundle)?, Bank::Qmf.row("Classic QMF", bundle)?]);
     let (mut rows, mut runners): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
     let costs = timing::race(&mut runners, &timing::music(2, 0.0), BUFFER_FRAMES)?;
     rows.iter_mut().zip(costs).for_each(|(row, ns)| row.push(nanoseconds(ns)));
@@ -136,7 +144,7 @@ pub fn run(bundle: &Path, picture: &Path) -> Result<()> {
         note: "dB against kHz, through analysis and synthesis",
         across,
         up: [-160.0, 6.0, 20.0],
-        traces: traces("Wavelet", ("Crossover", &crossover), |bank, hz| {
+        traces: traces(OCTAVES, ("Crossover", &crossover), |bank, hz| {
             bank.tone_and_alias_db(hz, Gains::LowAlone).0
         }),
     };
@@ -145,11 +153,9 @@ pub fn run(bundle: &Path, picture: &Path) -> Result<()> {
         note: "dB against a tone's kHz, with the low band 12 dB down",
         across,
         up: [-160.0, 0.0, 20.0],
-        traces: traces(
-            "Wavelet Decimated",
-            ("Undecimated", &Bank::ours("Wavelet", WAVELETS[2])),
-            |bank, hz| bank.tone_and_alias_db(hz, Gains::LowDown).1,
-        ),
+        traces: traces(DECIMATED, ("Undecimated", &Bank::ours(OCTAVES, WAVELETS[2])), |bank, hz| {
+            bank.tone_and_alias_db(hz, Gains::LowDown).1
+        }),
     };
     chart::save(picture, &[responses, aliases])
 }
