@@ -20,6 +20,8 @@ pub const HALF_BAND: [f32; 8] = [
 pub const LEVEL_DELAY_FRAMES: usize = 8;
 /// How much of a level's rate the sinc's pass band and slope may take, for its images to stay under −60 dB.
 const CLEAR_BAND: f64 = 0.34;
+/// The same for the edge itself, which a steep slope would otherwise let too near the half-band's own.
+const CLEAR_EDGE: f64 = 0.265;
 /// The most of the latency that the sinc may use. The rest is the cascade's.
 const SINC_SHARE: f64 = 0.72;
 /// The most taps from the sinc's centre to the first zero of its window.
@@ -86,8 +88,8 @@ impl FreeDesign {
         let (is_mirrored, cutoff) = (edge > 0.25, edge.min(0.5 - edge));
         let half_length = (self.cycles / cutoff).min(self.max_half_length);
         let stop_band = edge + half_length.recip();
-        let level =
-            (1..=self.levels).take_while(|level| stop_band * f64::from(1 << level) <= CLEAR_BAND).count();
+        let widest_spacing = (CLEAR_BAND / stop_band).min(CLEAR_EDGE / edge);
+        let level = (1..=self.levels).take_while(|level| f64::from(1 << level) <= widest_spacing).count();
         let spacing = f64::from(1 << level);
         let gain_at_cutoff = 0.5 / cascade_response(&HALF_BAND, level, edge);
         let half_taps = (half_length / spacing).min(MAX_HALF_TAPS as f64);
@@ -151,5 +153,59 @@ impl LowPass {
     pub fn response(&self, normalized_frequency: f64) -> f64 {
         let spread = normalized_frequency * f64::from(1 << self.level);
         cascade_response(&HALF_BAND, self.level, normalized_frequency) * response(self.taps(), spread).re
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WAVELETS: [Wavelet; 4] =
+        [Wavelet::Haar, Wavelet::Daubechies4, Wavelet::Daubechies10, Wavelet::Meyer];
+
+    fn sweep_hz(steps: i32) -> impl Iterator<Item = f32> {
+        (0..=steps).map(move |step| 20.0 * 1000f32.powf(step as f32 / steps as f32))
+    }
+
+    #[test]
+    fn every_edge_passes_half_of_its_tone_and_fits_its_latency_with_little_ripple() {
+        for rate_hz in [1e3, 1234.5, 8e3, 44.1e3, 48e3, 96e3, 768e3] {
+            for design in WAVELETS.map(|wavelet| FreeDesign::new(rate_hz, wavelet)) {
+                assert!(design.latency_frames as f64 <= 0.025 * rate_hz);
+                // Haar's filters have as few as five taps.
+                let ripple = if design.cycles < 1.0 { 0.08 } else { 0.03 };
+                for hz in sweep_hz(60) {
+                    let low_pass = design.low_pass(hz);
+                    let gain = |hz: f32| low_pass.response(f64::from(hz) / rate_hz);
+                    assert!((gain(design.clamp_hz(hz)) - 0.5).abs() < 1e-5, "{design:?} at {hz} Hz");
+                    let (level, reach) = (low_pass.level, (low_pass.length / 2) << low_pass.level);
+                    assert!(reach <= design.centre_frames(level));
+                    assert!(design.centre_frames(level) + reach <= design.history_frames(level));
+                    assert!(
+                        sweep_hz(50).all(|hz| (-ripple..1.0 + ripple).contains(&gain(hz))),
+                        "{design:?} at {hz} Hz"
+                    );
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_sharp_wavelets_part_tones_an_octave_from_the_edge() {
+        for (rate_hz, wavelet) in
+            [44.1e3, 48e3, 96e3].into_iter().flat_map(|rate| [(rate, WAVELETS[2]), (rate, WAVELETS[3])])
+        {
+            for edge_hz in sweep_hz(100).filter(|&hz| hz >= 200.0) {
+                let low_pass = FreeDesign::new(rate_hz, wavelet).low_pass(edge_hz);
+                for hz in sweep_hz(300) {
+                    let gain = low_pass.response(f64::from(hz) / rate_hz);
+                    assert!(hz < 2.0 * edge_hz || gain.abs() < 1e-3, "{hz} Hz past {edge_hz} Hz: {gain}");
+                    assert!(
+                        hz > edge_hz / 2.0 || (gain - 1.0).abs() < 3e-3,
+                        "{hz} Hz under {edge_hz} Hz: {gain}"
+                    );
+                }
+            }
+        }
     }
 }
