@@ -7,7 +7,6 @@ use super::undecimated::cascade_response;
 use crate::MultibandSettings;
 use crate::filter::designs::LinkwitzRiley;
 use crate::filter::{Cutoff, Design, prewarp};
-use crate::signal::decibel::gain_to_db;
 
 /// The true edges and responses of a multiband's bands. Making one allocates.
 pub struct BandResponse {
@@ -88,12 +87,7 @@ impl BandResponse {
         }
         let count = self.edges_hz.len();
         let corners: [f64; EDGES] = std::array::from_fn(|edge| self.corner(edge.min(count - 1)));
-        shelves::response(
-            self.rate_hz,
-            &corners[..count],
-            gains.map(|gain| gain_to_db(gain.into())),
-            self.prewarp_tone(hz),
-        ) as f32
+        shelves::response(self.rate_hz, &corners[..count], gains, self.prewarp_tone(hz)) as f32
     }
 
     fn corner(&self, edge: usize) -> f64 {

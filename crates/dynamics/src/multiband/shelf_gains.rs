@@ -3,12 +3,14 @@
 //! A shelf with fixed poles keeps its louder side flat up to the edge, and slopes into its quieter side. A band that is
 //! lower than both its neighbours, a valley, is therefore cut by one shelf and restored by the next. Three limits on
 //! a valley keep that from ever lifting a sound: the depth that the slopes can reach, a fixed depth, and a rate of fall.
+//!
+//! The sections work with each gain's *root*: the gain to the power 1 / [`ORDER`].
 
 use std::ops::Range;
 
 use super::layout::{BANDS, EDGES};
 use crate::signal::AudioBuffer;
-use crate::signal::decibel::{Quantity, fast_db_to_gain, fast_level_to_db};
+use crate::signal::decibel::{Quantity, db_to_gain, fast_db_to_gain, fast_level_to_db, gain_to_db};
 use crate::signal::vector::*;
 
 /// The order of each Butterworth shelf. A band of 200 to 350 Hz needs eight to reach most of a 9 dB cut.
@@ -18,86 +20,109 @@ pub const RUN_FRAMES: usize = 128;
 /// Room on each side of a run's weights, for the sections that start late and end late.
 pub const MARGIN_FRAMES: usize = LANES;
 
-/// The shortest time in which a band's gain, taken to the power 1 / [`ORDER`], goes from zero to one. Near unity that
-/// is 10 dB in a millisecond. The phase on both sides of a shelf follows that power, and would click if it jumped.
+/// The shortest time in which a band's root goes from zero to one. Near unity that is 10 dB in a millisecond.
+/// The phase on both sides of a shelf follows the root, and would click if it jumped.
 const FASTEST_SWING_MS: f64 = 7.0;
-const DEEPEST_VALLEY_DB: f32 = 60.0;
+/// The root of −60 dB.
+const DEEPEST_VALLEY: f32 = 0.421_696_5;
+/// −200 dB stands in for a muted band, so that every ratio is finite.
+const SMALLEST_GAIN: f32 = 1e-10;
 /// How much deeper a valley may get in one cycle of its upper edge. The shelf there still holds the sound from before
 /// the fall, and would restore that too.
 const FALL_DB_PER_CYCLE: f64 = 10.0;
 
-/// What the rate and the edges' places allow of the bands' gains.
+/// What the rate and the edges' places allow of the bands' roots.
 #[derive(Clone, Copy, Default)]
 pub struct GainLimits {
     bands: usize,
-    root_step_per_frame: f32,
-    /// `[below][band][above]`: how far under the straight line between two bands a band between them may lie.
-    /// Any deeper, and the slopes would cross and make a peak.
-    sags_db: [[[f32; BANDS]; BANDS]; BANDS],
-    falls_db_per_frame: [f32; EDGES],
+    step_per_frame: f32,
+    /// For each band, the factor by which its valley may deepen in one frame.
+    falls_per_frame: [f32; EDGES],
+    /// For each middle band, its lower edge over its upper edge. The slopes cross, and would make a peak, where the
+    /// square of its root is less than this times the roots of its neighbours.
+    edge_ratios: [f32; EDGES],
+    /// For each band, the sum in dB of the edges under it. Less these, the roots in dB must be concave.
+    offsets_db: [f32; BANDS],
 }
 
 impl GainLimits {
     /// `corners` are the prewarped edges, lowest first.
     pub fn new(rate_hz: f64, corners: &[f64]) -> Self {
-        let root_step_per_frame = (1e3 / (FASTEST_SWING_MS * rate_hz)) as f32;
-        let mut this = Self { bands: corners.len() + 1, root_step_per_frame, ..Self::default() };
-        let mut heights_db = [0.0; BANDS];
+        let step_per_frame = (1e3 / (FASTEST_SWING_MS * rate_hz)) as f32;
+        let mut this = Self { bands: corners.len() + 1, step_per_frame, ..Self::default() };
         for (edge, corner) in corners.iter().enumerate() {
-            heights_db[edge + 1] = heights_db[edge] + 20.0 * ORDER as f64 * corner.log10();
-            this.falls_db_per_frame[edge] = (FALL_DB_PER_CYCLE * corner.atan() / std::f64::consts::PI) as f32;
-        }
-        for band in 1..corners.len() {
-            for (below, above) in
-                (0..band).flat_map(|below| (band + 1..=corners.len()).map(move |above| (below, above)))
-            {
-                let along = (band - below) as f64 / (above - below) as f64;
-                let line_db = heights_db[below] + along * (heights_db[above] - heights_db[below]);
-                this.sags_db[below][band][above] = (line_db - heights_db[band]).max(0.0) as f32;
-            }
+            let fall_db = FALL_DB_PER_CYCLE * corner.atan() / std::f64::consts::PI;
+            this.falls_per_frame[edge] = db_to_gain(-fall_db as f32 / ORDER as f32);
+            this.edge_ratios[edge] = (corners[edge.saturating_sub(1)] / corner).min(1.0) as f32;
+            this.offsets_db[edge + 1] = this.offsets_db[edge] + gain_to_db(corner / corners[0]);
         }
         this
     }
 
     /// Raises each band to what the slopes can reach.
     #[inline(always)]
-    fn raise_to_slopes<S: Simd>(&self, gains_db: &mut [f32x16<S>]) {
-        for band in 1..gains_db.len() - 1 {
-            for below in 0..band {
-                for above in band + 1..gains_db.len() {
-                    let along = (band - below) as f32 / (above - below) as f32;
-                    let line_db = (gains_db[above] - gains_db[below]).mul_add(along, gains_db[below]);
-                    gains_db[band] = gains_db[band].max(line_db - self.sags_db[below][band][above]);
-                }
-            }
+    fn raise_to_slopes<S: Simd>(&self, simd: S, roots: &mut [f32x16<S>]) {
+        let mut shortfall = f32x16::splat(simd, 0.0);
+        for (three, &ratio) in roots.windows(3).zip(&self.edge_ratios[1..]) {
+            shortfall = shortfall.max(three[0] * three[2] * ratio - three[1] * three[1]);
+        }
+        if shortfall.simd_gt(0.0).any_true() {
+            self.raise_to_concave_hull(simd, roots, shortfall);
         }
     }
 
-    /// The gains that the shelves come to rest at, when these are asked for.
-    pub fn settled_db(&self, gains_db: [f32; BANDS]) -> [f32; BANDS] {
-        dispatch!(Cpu::baseline(), simd => {
-            let mut all = gains_db.map(|db| f32x16::splat(simd, db));
-            let used = &mut all[..self.bands];
-            for band in 1..self.bands - 1 {
-                used[band] = used[band].max(rim_db(used, band) - DEEPEST_VALLEY_DB);
+    /// Only the lanes with a shortfall change, so that no frame depends on which others share its vector.
+    #[simd]
+    #[inline(never)]
+    fn raise_to_concave_hull<S: Simd>(&self, simd: S, roots: &mut [f32x16<S>], shortfall: f32x16<S>) {
+        let mut heights_db = [f32x16::splat(simd, 0.0); BANDS];
+        for (band, &root) in roots.iter().enumerate() {
+            heights_db[band] = fast_level_to_db(root, Quantity::Amplitude) - self.offsets_db[band];
+        }
+        for band in 1..roots.len() - 1 {
+            let mut hull_db = heights_db[band];
+            for below in 0..band {
+                for above in band + 1..roots.len() {
+                    let along = (band - below) as f32 / (above - below) as f32;
+                    hull_db = hull_db
+                        .max((heights_db[above] - heights_db[below]).mul_add(along, heights_db[below]));
+                }
             }
-            self.raise_to_slopes(used);
-            all.map(|db| db[0])
+            roots[band] =
+                shortfall.simd_gt(0.0).select(fast_db_to_gain(hull_db + self.offsets_db[band]), roots[band]);
+        }
+    }
+
+    /// The roots that the shelves come to rest at, when these linear gains are asked for.
+    pub fn settled_roots(&self, gains: [f32; BANDS]) -> [f32; BANDS] {
+        dispatch!(Cpu::baseline(), simd => {
+            let mut all = gains.map(|gain| root(f32x16::splat(simd, gain)));
+            let roots = &mut all[..self.bands];
+            for band in 1..self.bands - 1 {
+                roots[band] = roots[band].max(rim(roots, band) * DEEPEST_VALLEY);
+            }
+            self.raise_to_slopes(simd, roots);
+            all.map(|root| root[0])
         })
     }
 }
 
+#[inline(always)]
+fn root<S: Simd>(gains: f32x16<S>) -> f32x16<S> {
+    gains.max(SMALLEST_GAIN).sqrt().sqrt().sqrt()
+}
+
 /// The lower of the highest gain below a band and the highest above it.
 #[inline(always)]
-fn rim_db<S: Simd>(gains_db: &[f32x16<S>], band: usize) -> f32x16<S> {
-    let (mut below_db, mut above_db) = (gains_db[0], gains_db[band + 1]);
-    for &db in &gains_db[1..band] {
-        below_db = below_db.max(db);
+fn rim<S: Simd>(roots: &[f32x16<S>], band: usize) -> f32x16<S> {
+    let (mut below, mut above) = (roots[0], roots[band + 1]);
+    for &root in &roots[1..band] {
+        below = below.max(root);
     }
-    for &db in &gains_db[band + 2..] {
-        above_db = above_db.max(db);
+    for &root in &roots[band + 2..] {
+        above = above.max(root);
     }
-    below_db.min(above_db)
+    below.min(above)
 }
 
 type Run = [f32; RUN_FRAMES];
@@ -119,9 +144,9 @@ pub struct ShelfWeights {
     pub shelves: [SectionWeights; EDGES],
     /// The highest band's gain, which comes last. The shelves only cut from it, but to restore a valley.
     pub output_gains: Run,
-    /// For each band: its gain to the power 1 / [`ORDER`], and the depth of its valley.
+    /// For each band: its root, and that over the rim of its valley.
     roots: [SlewLimiter; BANDS],
-    depths_db: [SlewLimiter; BANDS],
+    valleys: [SlewLimiter; BANDS],
 }
 
 impl ShelfWeights {
@@ -132,13 +157,13 @@ impl ShelfWeights {
             shelves: std::array::from_fn(|_| shelf.clone()),
             output_gains: [0.0; _],
             roots: [SlewLimiter::UNSET; BANDS],
-            depths_db: [SlewLimiter::UNSET; BANDS],
+            valleys: [SlewLimiter::UNSET; BANDS],
         }
     }
 
     /// Lets the first frame have any gains at once.
     pub fn reset(&mut self) {
-        (self.roots, self.depths_db) = ([SlewLimiter::UNSET; BANDS], [SlewLimiter::UNSET; BANDS]);
+        (self.roots, self.valleys) = ([SlewLimiter::UNSET; BANDS], [SlewLimiter::UNSET; BANDS]);
     }
 
     /// Weighs these frames of one channel of the bands' linear gains.
@@ -151,42 +176,44 @@ impl ShelfWeights {
         channel: usize,
         frames: Range<usize>,
     ) {
-        let bands = limits.bands;
-        for at in (0..frames.len()).step_by(LANES) {
-            let mut all = [f32x16::splat(simd, 0.0); BANDS];
-            let gains_db = &mut all[..bands];
-            let (count, step) = (LANES.min(frames.len() - at), limits.root_step_per_frame);
-            for ((db, gains), limiter) in gains_db.iter_mut().zip(gains).zip(&mut self.roots) {
-                let gains = load(simd, &gains.view().onward(channel)[frames.start + at..]);
-                *db = fast_level_to_db(gains, Quantity::Amplitude);
-                let roots = fast_db_to_gain(*db * (ORDER as f32).recip());
-                if let Some(limited) = limiter.process(roots, count, -step..step) {
-                    let limited_db = fast_level_to_db(limited, Quantity::Amplitude) * ORDER as f32;
-                    *db = limited.simd_eq(roots).select(*db, limited_db);
-                }
+        // Each stage takes the whole run, so that the square roots and divisions of several vectors overlap.
+        let (bands, step, vectors) = (limits.bands, limits.step_per_frame, frames.len().div_ceil(LANES));
+        let count = |vector: usize| LANES.min(frames.len() - vector * LANES);
+        let mut run = [[f32x16::splat(simd, 0.0); BANDS]; RUN_FRAMES / LANES];
+        let run = &mut run[..vectors];
+        for (band, gains) in gains[..bands].iter().enumerate() {
+            let gains = gains.view().onward(channel)[frames.start..].as_chunks::<LANES>().0;
+            for (roots, gains) in run.iter_mut().zip(gains) {
+                roots[band] = root(load(simd, gains));
+            }
+        }
+        for (vector, roots) in run.iter_mut().enumerate() {
+            let roots = &mut roots[..bands];
+            for (root, limiter) in roots.iter_mut().zip(&mut self.roots) {
+                *root = limiter.process(*root, count(vector), 1.0, -step..step);
             }
             for band in 1..bands - 1 {
-                let rim_db = rim_db(gains_db, band);
-                let depths_db = (rim_db - gains_db[band]).max(0.0).min(DEEPEST_VALLEY_DB);
-                let steps_db = f32::NEG_INFINITY..limits.falls_db_per_frame[band];
-                let depths_db = self.depths_db[band].process(depths_db, count, steps_db).unwrap_or(depths_db);
-                gains_db[band] = gains_db[band].max(rim_db - depths_db);
+                let rim = rim(roots, band);
+                let wanted = (roots[band] / rim).min(1.0);
+                let (floored, fall) = (wanted.max(DEEPEST_VALLEY), limits.falls_per_frame[band]);
+                let valley = self.valleys[band].process(floored, count(vector), fall, 0.0..f32::INFINITY);
+                roots[band] = valley.simd_gt(wanted).select(valley * rim, roots[band]);
             }
-            limits.raise_to_slopes(gains_db);
-
-            let mut highest_db = gains_db[0];
-            for (shelf, sides_db) in self.shelves.iter_mut().zip(gains_db.windows(2)) {
-                let low_db = highest_db - highest_db.max(sides_db[1]);
-                let high_db = low_db + (sides_db[1] - sides_db[0]);
-                highest_db = highest_db.max(sides_db[1]);
+            limits.raise_to_slopes(simd, roots);
+        }
+        for (at, roots) in (0..).step_by(LANES).zip(run.iter()) {
+            let mut highest = roots[0];
+            for (shelf, sides) in self.shelves.iter_mut().zip(roots[..bands].windows(2)) {
                 // A section's numerator is low² + low · high · damping · s + high² · s².
-                let low = fast_db_to_gain(low_db * (ORDER as f32).recip());
-                let high = fast_db_to_gain(high_db * (ORDER as f32).recip());
+                let low = highest / highest.max(sides[1]);
+                let high = low * (sides[1] / sides[0]);
+                highest = highest.max(sides[1]);
                 store(low * low, &mut shelf.input[MARGIN_FRAMES + at..]);
                 store((high - low) * low, &mut shelf.band_pass[MARGIN_FRAMES + at..]);
                 store((high - low) * (high + low), &mut shelf.high_pass[MARGIN_FRAMES + at..]);
             }
-            store(fast_db_to_gain(highest_db), &mut self.output_gains[at..]);
+            let fourth_power = (highest * highest) * (highest * highest);
+            store(fourth_power * fourth_power, &mut self.output_gains[at..]);
         }
     }
 }
@@ -201,19 +228,26 @@ impl SlewLimiter {
     /// No comparison with NaN holds, so the first value is free.
     const UNSET: Self = Self { last: f32::NAN };
 
-    /// Limits the first `count` values. It gives nothing where they pass as they are, as they nearly always do.
+    /// Holds each of the first `count` values within `steps` of `scale` times the one before. They nearly always are.
     #[inline(always)]
-    fn process<S: Simd>(&mut self, values: f32x16<S>, count: usize, steps: Range<f32>) -> Option<f32x16<S>> {
-        let (before, mut limited) =
-            (f32x16::splat(values.simd, self.last).slide::<15>(values), values.to_array());
+    fn process<S: Simd>(
+        &mut self,
+        values: f32x16<S>,
+        count: usize,
+        scale: f32,
+        steps: Range<f32>,
+    ) -> f32x16<S> {
+        let before = f32x16::splat(values.simd, self.last).slide::<15>(values) * scale;
+        let mut limited = values.to_array();
         if !(values.simd_lt(before + steps.start) | values.simd_gt(before + steps.end)).any_true() {
             self.last = limited[count - 1];
-            return None;
+            return values;
         }
         for value in &mut limited[..count] {
-            self.last = value.max(self.last + steps.start).min(self.last + steps.end);
+            let before = self.last * scale;
+            self.last = value.max(before + steps.start).min(before + steps.end);
             *value = self.last;
         }
-        Some(f32x16::load_array(values.simd, limited))
+        f32x16::load_array(values.simd, limited)
     }
 }

@@ -276,11 +276,15 @@ impl<S: Simd, const SHELVES: usize> Pipeline<S, SHELVES> {
             }
             (self.bands[shelf], self.lows[shelf]) = (new_band, new_low);
 
-            // The band-pass is taken as its state and its part of the high-pass, so the next shelf need not wait for it.
+            // The band-pass is taken as its state and its part of the high-pass, and the input comes in last,
+            // so the next shelf waits for only one multiply-add.
             let high_weight =
                 band_weight.mul_add(f32x8::load_array(simd, section.damped_corner), high_weight);
             let from_state = band_weight * (band_state * f32x8::load_array(simd, section.damping));
-            x = high.mul_add(high_weight, x.mul_add(input_weight, from_state));
+            x = x.mul_add(
+                high_weight.mul_add(feedback, input_weight),
+                (-held).mul_add(high_weight, from_state),
+            );
         }
         self.outputs = x;
         if let Some(frame) = step.checked_sub(SKEW) {
@@ -300,11 +304,79 @@ pub fn low_share(corner: f64, frequency: f64) -> f64 {
 }
 
 /// The gain of a tone through shelves that have settled on these gains. The frequencies are prewarped.
-pub fn response(rate_hz: f64, corners: &[f64], gains_db: [f32; BANDS], frequency: f64) -> f64 {
-    let powers =
-        GainLimits::new(rate_hz, corners).settled_db(gains_db).map(|db| 10f64.powf(f64::from(db) / 10.0));
+pub fn response(rate_hz: f64, corners: &[f64], gains: [f32; BANDS], frequency: f64) -> f64 {
+    let powers = GainLimits::new(rate_hz, corners)
+        .settled_roots(gains)
+        .map(|root| f64::from(root).powi(2 * ORDER as i32));
     let step = |(&corner, sides): (&f64, &[f64])| {
         low_share(corner, frequency) + low_share(frequency, corner) * sides[1] / sides[0]
     };
     (powers[0] * corners.iter().zip(powers.windows(2)).map(step).product::<f64>()).sqrt()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{in_chunks, noise, residue_db};
+
+    const RATE_HZ: f64 = 48e3;
+    const EDGES_HZ: [f32; EDGES] = [60.0, 300.0, 1500.0, 5e3, 16e3];
+
+    /// Each band wanders by 6 dB at a pace of its own, too gently for any limit on a valley.
+    fn gain(band: usize, frame: usize) -> f64 {
+        2f64.powf((frame as f64 * (band + 1) as f64 / 900.0).sin())
+    }
+
+    /// One section at a time and one frame at a time, in double precision.
+    fn reference(edges_hz: &[f32], input: &[f32]) -> Vec<f32> {
+        let mut states = [[[0.0; 2]; EDGES]; SECTIONS];
+        let frame = |(frame, &x): (usize, &f32)| {
+            let highest = |bands: usize| (0..bands).map(|band| gain(band, frame)).fold(0.0, f64::max);
+            let mut x = f64::from(x);
+            for (damping, states) in DAMPINGS.iter().rev().zip(&mut states) {
+                for (edge, (&hz, [band_state, low_state])) in edges_hz.iter().zip(states).enumerate() {
+                    let corner = Cutoff::at(hz, RATE_HZ).frequency;
+                    let high = (x - (damping + corner) * *band_state - *low_state)
+                        / (1.0 + corner * (corner + damping));
+                    let band = corner * high + *band_state;
+                    let low = corner * band + *low_state;
+                    (*band_state, *low_state) = (corner * high + band, corner * band + low);
+                    let step = (gain(edge + 1, frame) / gain(edge, frame)).powf(1.0 / ORDER as f64);
+                    let scale = (highest(edge + 1) / highest(edge + 2)).powf(1.0 / SECTIONS as f64);
+                    x = scale * (low + step * damping * band + step * step * high);
+                }
+            }
+            (x * highest(edges_hz.len() + 1)) as f32
+        };
+        input.iter().enumerate().map(frame).collect()
+    }
+
+    #[test]
+    fn the_pipeline_agrees_with_one_section_at_a_time_in_any_chunks() {
+        let (input, format) = (noise(5, 6000), Format::new(RATE_HZ, 1));
+        for (cpu, count) in every_cpu().into_iter().flat_map(|cpu| (1..=EDGES).map(move |count| (cpu, count)))
+        {
+            let run = |chunks: &[usize]| {
+                let (mut shelves, mut at) = (Shelves::new(format), 0);
+                let mut gains = std::array::from_fn(|_| AudioBuffer::new(format));
+                shelves.reset(&EDGES_HZ[..count], 0);
+                in_chunks(&input, chunks, |audio| {
+                    for (band, gains) in gains.iter_mut().enumerate() {
+                        gains.resize(1, audio.frames());
+                        gains
+                            .channel_mut(0)
+                            .iter_mut()
+                            .zip(at..)
+                            .for_each(|(out, at)| *out = gain(band, at) as f32);
+                    }
+                    at += audio.frames();
+                    dispatch!(cpu, simd => shelves.process(simd, audio, &gains));
+                })
+            };
+            let got = run(&[512]);
+            let residue_db = residue_db(&got, &reference(&EDGES_HZ[..count], &input));
+            assert!(residue_db < -100.0, "{count} shelves: {residue_db} dB");
+            assert_eq!(got, run(&[1, 37, 2, 16, 500, 3]));
+        }
+    }
 }
