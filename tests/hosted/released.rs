@@ -102,21 +102,25 @@ fn off_default<S: Settings>() -> S {
     settings
 }
 
-/// With everything off its default a plugin is bypassed, and much of the rest is switched out. So the sound
-/// is two takes: one with only bypass, mute and listen off, and one with every switch and choice at its default.
-/// The parameters whose ids end in one of `zeroed` are set to zero in both. The VST3 must play each as the CLAP does.
+/// With everything off its default a plugin is bypassed, and much of the rest is switched out. So the sound is
+/// several takes: one with only bypass, mute and listen off, one with every switch and choice at its default, and
+/// from format 2 one with each choice two places past that. The parameters whose ids end in one of `zeroed` are
+/// zero in them all. The VST3 must play each as the CLAP does.
 fn takes<E: Processor<Settings = S>, S: Settings>(
     plugin: &mut Plugin,
     settings: S,
     format: u32,
     zeroed: &[&str],
 ) -> Result<Vec<f32>> {
-    let mut plain = settings;
-    for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.labels().is_empty()) {
-        plain.set(index, param.default_in_format(format));
-    }
-    let mut samples = Vec::new();
-    for mut take in [audible(settings), plain] {
+    let past_defaults = |places: usize| {
+        let mut take = settings;
+        for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.labels().is_empty()) {
+            take.set(index, ((param.default_in_format(format) as usize + places) % param.labels().len()) as f32);
+        }
+        audible(take)
+    };
+    let (mut samples, mut playing) = (Vec::new(), settings);
+    for mut take in [audible(settings), past_defaults(0)].into_iter().chain((format > 1).then(|| past_defaults(2))) {
         for (index, param) in S::params().iter().enumerate() {
             if zeroed.iter().any(|ending| param.id().ends_with(ending)) {
                 take.set(index, 0.0);
@@ -124,10 +128,11 @@ fn takes<E: Processor<Settings = S>, S: Settings>(
         }
         // Only what differs is set, so the rest is what was loaded.
         for (index, param) in
-            S::params().iter().enumerate().filter(|&(at, _)| take.get(at) != settings.get(at))
+            S::params().iter().enumerate().filter(|&(at, _)| take.get(at) != playing.get(at))
         {
             plugin.set(param.name(), &param.format(take.get(index)))?;
         }
+        playing = take;
         plugin.start(RATE_HZ, 2, 512)?;
         let frames = plugin.latency_frames()? + TAKE_FRAMES;
         let [input, key] = [1, 2].map(|seed| {
