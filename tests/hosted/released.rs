@@ -115,12 +115,17 @@ fn takes<E: Processor<Settings = S>, S: Settings>(
     let past_defaults = |places: usize| {
         let mut take = settings;
         for (index, param) in S::params().iter().enumerate().filter(|(_, param)| !param.labels().is_empty()) {
-            take.set(index, ((param.default_in_format(format) as usize + places) % param.labels().len()) as f32);
+            take.set(
+                index,
+                ((param.default_in_format(format) as usize + places) % param.labels().len()) as f32,
+            );
         }
         audible(take)
     };
     let (mut samples, mut playing) = (Vec::new(), settings);
-    for mut take in [audible(settings), past_defaults(0)].into_iter().chain((format > 1).then(|| past_defaults(2))) {
+    for mut take in
+        [audible(settings), past_defaults(0)].into_iter().chain((format > 1).then(|| past_defaults(2)))
+    {
         for (index, param) in S::params().iter().enumerate() {
             if zeroed.iter().any(|ending| param.id().ends_with(ending)) {
                 take.set(index, 0.0);

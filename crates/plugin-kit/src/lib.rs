@@ -9,7 +9,8 @@
 //! | `audio`, `latency` | The engine, on the audio thread |
 //! | `requests`, `edits` | What the editor has to tell the host |
 //! | `editor` | The editor's window |
-//! | `guards` | The CLAP and VST3 interfaces, and each system's own calls |
+//! | `guards` | The CLAP and VST3 interfaces |
+//! | `native` | Each system's own calls |
 
 mod audio;
 mod changes;
@@ -21,6 +22,7 @@ mod edits;
 pub mod guards;
 mod instance;
 mod latency;
+mod native;
 mod params;
 mod requests;
 mod state;

@@ -4,7 +4,7 @@
 use plimsoll_editor::Window;
 use plimsoll_editor::egui::{Vec2, vec2};
 
-use crate::guards::platform::Screen;
+use crate::native::platform::Screen;
 
 /// What a host's title bar, tool bar and borders take of the screen, at a scale of 1.
 const HOST_FRAME: Vec2 = vec2(16.0, 96.0);

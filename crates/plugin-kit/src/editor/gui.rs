@@ -13,8 +13,8 @@ use plimsoll_editor::{HasEditor, Window};
 
 use super::geometry::Geometry;
 use super::handler::Handler;
-use crate::guards::platform::{self, WindowThread};
 use crate::instance::Instance;
+use crate::native::platform::{self, WindowThread};
 use crate::{catch_panic, locked};
 
 /// A width and a height, in the host's units.

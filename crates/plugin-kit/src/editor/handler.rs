@@ -16,9 +16,9 @@ use plimsoll_editor::{Editor, HasEditor, Window};
 use super::geometry::Geometry;
 use super::input::Input;
 use super::link::Link;
-use crate::guards::opengl::Renderer;
-use crate::guards::platform::{self, NativeWindow, Placement};
 use crate::instance::Instance;
+use crate::native::opengl::Renderer;
+use crate::native::platform::{self, NativeWindow, Placement};
 use crate::{catch_panic, locked};
 
 const TICK: Duration = Duration::from_millis(15);

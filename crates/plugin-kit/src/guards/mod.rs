@@ -1,12 +1,10 @@
-//! Where hosts and systems call in, and are called. The plugins' `unsafe` is here, and each module turns
+//! Where hosts call in, and are called. It is `unsafe` code, and each module turns
 //! pointers into plain values for the safe code around it.
 //!
 //! | Module | Holds |
 //! |---|---|
 //! | `clap`, `vst3` | The two formats' interfaces. nice-plug answers for the plugin's and the parameters' descriptions. |
 //! | `buses` | A host's audio buffers, in either format |
-//! | `opengl` | The drawing of a frame |
-//! | `platform` | What the window library does not offer, in one file for each system |
 //!
 //! Nothing here flushes denormals. The engine does that itself, for the command too, so the processor's mode
 //! stays as the host set it.
@@ -15,8 +13,6 @@
 
 mod buses;
 pub mod clap;
-pub(crate) mod opengl;
-pub(crate) mod platform;
 pub mod vst3;
 
 // The wrapper finds the plugin by the `clap_entry` of the library that it is in.

@@ -15,7 +15,7 @@ use super::is;
 use super::plugin::Plugin;
 use crate::Product;
 use crate::descriptor::Descriptor;
-use crate::guards::platform;
+use crate::native::platform;
 
 pub const fn entry<P: Product>() -> Entry {
     extern "C" fn init(_: *const c_char) -> bool {

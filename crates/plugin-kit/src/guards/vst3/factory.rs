@@ -12,7 +12,7 @@ use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
 use super::plugin::Plugin;
 use super::{answer, retained};
 use crate::descriptor::Descriptor;
-use crate::guards::platform;
+use crate::native::platform;
 use crate::{Product, locked};
 
 struct Factory<P> {

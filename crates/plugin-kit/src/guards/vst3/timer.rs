@@ -66,7 +66,7 @@ mod system {
     use nice_plug::wrapper::vst3::vst3::ComPtr;
     use nice_plug::wrapper::vst3::vst3::Steinberg::FUnknown;
 
-    use crate::guards::platform;
+    use crate::native::platform;
 
     pub struct Timer {
         _timer: platform::Timer,

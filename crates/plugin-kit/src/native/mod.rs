@@ -1,0 +1,11 @@
+//! The system's own calls, behind safe functions. With `guards` it holds all of the plugins' `unsafe`.
+//!
+//! | Module | Holds |
+//! |---|---|
+//! | `opengl` | The drawing of a frame |
+//! | `platform` | What the window library does not offer, in one file for each system |
+
+#![allow(unsafe_code)]
+
+pub mod opengl;
+pub mod platform;
