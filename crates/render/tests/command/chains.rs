@@ -8,7 +8,7 @@ fn take() -> Vec<u8> {
 fn a_chain_gives_the_samples_of_the_pipe() {
     let folder = Folder::new();
     folder.put("key.wav", float_wav(&[tone(0.9, 20_000)]));
-    folder.put("my, own.toml", "range = 3");
+    folder.put("my, own.toml", "format = 2\nrange = 3");
     for (steps, commands) in [
         ("-s deesser -s dynamics:podcast", &["deesser", "dynamics -p podcast"][..]),
         (
