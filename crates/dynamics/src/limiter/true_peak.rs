@@ -4,7 +4,8 @@
 //! gives the quarter points. A parabola through the highest of the four and its neighbours gives the rest.
 //!
 //! Meters have shorter filters, which lose the top of the spectrum, and that can make a peak higher. So what either
-//! of two such filters reads over the long one, halfway between the samples, is added.
+//! of two such filters reads over the long one, halfway between the samples, is added. So is a margin for the
+//! very top of the spectrum, of which a still longer filter would find more.
 
 use crate::filter::fir::{convolve, convolve_onto, filter_delay_line, windowed_sinc};
 use crate::signal::vector::*;
@@ -18,6 +19,9 @@ const QUARTER_BETA: f64 = 6.0;
 
 /// Taps and Kaiser beta. The first is as short as the meter of ITU-R BS.1770, and the second like a resampler's.
 const METERS: [(usize, f64); 2] = [(12, 5.0), (24, 5.0)];
+
+/// The margin, as a part of what the longer of those filters loses.
+const TOP_MARGIN: f32 = 0.25;
 
 /// The newest half point follows the sample this far back.
 const HALF_LAG: usize = HALF_TAPS / 2;
@@ -61,7 +65,9 @@ impl TruePeak {
         Self {
             half_taps,
             quarter_taps,
-            overshoot: (gain(&half_taps) + 1.0) * gain(&quarter_taps[0]) * 1.125 + gain(&meter_taps[1]),
+            overshoot: (gain(&half_taps) + 1.0) * gain(&quarter_taps[0]) * 1.125
+                + gain(&meter_taps[1])
+                + (gain(&half_taps) + gain(&meter_taps[1])) * TOP_MARGIN,
             meter_taps,
             halves: Delay::new(format, QUARTER_TAPS),
             first_quarters: AudioBuffer::new(format),
@@ -118,7 +124,7 @@ impl TruePeak {
             }
             let (short, longer) = (self.metered.channel(0), self.metered.channel(1));
             lanewise!(simd, peak in self.peaks.channel_mut(channel), a in short, b in longer, exact in half
-                => peak + (a.abs().max(b.abs()) - exact.abs()).max(0.0));
+                => (exact - b).abs().mul_add(TOP_MARGIN, peak) + (a.abs().max(b.abs()) - exact.abs()).max(0.0));
         }
         self.peaks.view()
     }

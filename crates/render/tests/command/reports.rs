@@ -69,3 +69,12 @@ fn a_plot_shows_the_reduction_where_it_happened_and_does_not_change_the_sound() 
         assert!(lowest_trace(1000) > lowest_trace(400) + 50, "{word}");
     }
 }
+
+#[test]
+fn the_report_reads_limited_white_noise_at_its_true_peak_ceiling() {
+    let noise = [1, 2].map(|seed| plimsoll_test_support::noise(seed, 4 * 48_000));
+    let flags = "--compressor off --limiter on --true-peak on --ceiling -1 --input-gain 15 --json";
+    let run = Folder::new().pipe(&format!("dynamics - -o out.wav {flags}"), &float_wav(&noise));
+    let json: Value = serde_json::from_slice(run.succeeds_quietly().stdout()).unwrap();
+    near(&json["files"][0]["after"]["true_peak_dbtp"], -1.0, 0.1);
+}
