@@ -4,6 +4,7 @@ The tracks take turns in one session, and an untreated track plays under all of 
 the export must leave what the command renders, which it cannot if any track is a sample out of line.
 """
 
+import functools
 import itertools
 import os
 import shutil
@@ -15,7 +16,7 @@ from signal import SIGABRT
 
 import numpy as np
 
-from job import JOB, PLUGINS, RATE, command, difference_db, expect, read, signal, write
+from job import JOB, PLUGINS, RATE, SAME_DB, command, difference_db, expect, read, signal, write
 
 HOME = Path.cwd()
 SESSION = HOME / "session"
@@ -23,6 +24,8 @@ ARDOUR = JOB["ardour"]
 LIBRARIES = f"/usr/lib/{ARDOUR}"
 TURN_FRAMES = 3 * RATE
 BLOCK_FRAMES = 32
+# The de-esser judges the voice in segments of 20 ms.
+SEGMENT_FRAMES = RATE // 50
 CASES = list(itertools.product(PLUGINS, (1, 2)))
 FRAMES = len(CASES) * TURN_FRAMES
 
@@ -81,11 +84,19 @@ def add_audio(clips):
     tree.write(SESSION / "session.ardour")
 
 
-def renders(plugin, audio):
-    """The command's render for each place that the grid of blocks can fall. Ardour runs a plugin before
-    the session starts, so its grid need not start with the clip."""
-    for lead in range(BLOCK_FRAMES):
-        yield command(plugin, np.pad(audio, ((0, 0), (lead, 0))))[:, lead:]
+def nearest_render(plugin, audio, got):
+    """The command's render, with its grids of blocks and segments where Ardour's fell. Ardour runs a plugin
+    before the session starts, so they need not start with the clip."""
+
+    def render(lead):
+        return command(plugin, np.pad(audio, ((0, 0), (lead, 0))))[:, lead:]
+
+    distance_db = functools.cache(lambda lead: difference_db(got, render(lead)))
+    lead = 0
+    for steps in 2 * [range(-BLOCK_FRAMES // 2, BLOCK_FRAMES // 2), range(0, SEGMENT_FRAMES, BLOCK_FRAMES)]:
+        if distance_db(lead) > SAME_DB:
+            lead = min([(lead + step) % SEGMENT_FRAMES for step in steps], key=distance_db)
+    return render(lead)
 
 
 turns = [np.pad(signal(1, channels), ((0, 0), (RATE // 2, RATE // 2))) for _, channels in CASES]
@@ -104,5 +115,5 @@ run(f"{ARDOUR}-export", "--bitdepth", "float", "--output", HOME / "export.wav", 
 treated = np.split(read("export.wav") - clips["untreated"], len(CASES), axis=1)
 for (plugin, channels), turn, got in zip(CASES, turns, treated, strict=True):
     got = got[:channels]
-    wanted = min(renders(plugin, turn), key=lambda render: difference_db(got, render))
+    wanted = nearest_render(plugin, turn, got)
     expect(f"{plugin['name']}, {'mono' if channels == 1 else 'stereo'} track", got, wanted, turn)

@@ -8,6 +8,7 @@ import numpy as np
 import soundfile
 
 RATE = 48000
+SAME_DB = -120
 JOB = json.loads(Path("job.json").read_text())
 PLUGINS = JOB["plugins"]
 
@@ -48,7 +49,7 @@ def difference_db(got, wanted):
         return 10 * np.log10(np.mean((got - wanted).astype(float) ** 2) / np.mean(wanted.astype(float) ** 2))
 
 
-def expect(label, got, wanted, unlike, limit_db=-120):
+def expect(label, got, wanted, unlike, limit_db=SAME_DB):
     """`got` must be `wanted`, which must be far from `unlike`: what a host that did nothing would give."""
     assert got.shape == wanted.shape, f"{label}: the shape is {got.shape}, and should be {wanted.shape}"
     found_db = difference_db(got, wanted)
