@@ -33,10 +33,6 @@ pub trait Fold {
     fn add<S: Simd, V: Floats<S>>(folded: V, samples: V) -> V {
         Self::join(folded, Self::take(samples))
     }
-
-    fn join_one(a: f64, b: f64) -> f64 {
-        a + b
-    }
 }
 
 /// The sum.
@@ -71,10 +67,6 @@ impl Fold for Peak {
     #[inline(always)]
     fn join<S: Simd, V: Floats<S>>(a: V, b: V) -> V {
         a.max(b)
-    }
-
-    fn join_one(a: f64, b: f64) -> f64 {
-        if a > b { a } else { b }
     }
 }
 

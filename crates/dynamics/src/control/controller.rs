@@ -108,6 +108,7 @@ impl Controller {
 
     /// Works out the gains for a chunk from its key. Of the audio it takes only the power.
     #[simd]
+    #[inline(never)]
     pub fn process<S: Simd>(&mut self, simd: S, key: AudioView, audio: AudioView) {
         let routing = self.config.routing;
         let levels = self.levels.process(simd, key.first_channels(routing.processed));

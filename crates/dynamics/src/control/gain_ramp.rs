@@ -41,11 +41,28 @@ impl GainRamp {
         self.ends.fill([gain; 2]);
     }
 
+    /// Whether the first gain is one, and on its way nowhere else.
+    #[inline]
+    pub fn is_at_unity(&self) -> bool {
+        self.ends[0] == [1.0; 2]
+    }
+
+    /// Stays at unity for these frames.
+    #[inline]
+    pub fn rest(&mut self, frames: usize) {
+        self.advance(frames);
+        self.is_unity = true;
+    }
+
+    #[inline]
+    fn advance(&mut self, frames: usize) {
+        (self.offset, self.phase) = (self.phase, (self.phase + frames) & (self.size - 1));
+    }
+
     /// Draws the next `frames` gains, given the gain of each block that those frames complete.
     #[inline(always)]
     pub fn interpolate<S: Simd>(&mut self, simd: S, block_gains: AudioView, frames: usize) {
-        self.offset = self.phase;
-        self.phase = (self.phase + frames) & (self.size - 1);
+        self.advance(frames);
         let is_unity = |index: usize| self.ends[index] == [1.0; 2] && are_ones(block_gains.samples(index));
         self.is_unity = self.ends[0][1] == 1.0 && (0..block_gains.channels()).all(is_unity);
         match self.size {
@@ -89,6 +106,18 @@ impl GainRamp {
         for channel in 0..audio.channels() {
             if let Some(gains) = self.gains(channel) {
                 lanewise!(simd, x in audio.channel_mut(channel), gain in gains => x * gain);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn apply_into<S: Simd>(&self, simd: S, input: AudioView, out: &mut AudioBuffer) {
+        out.resize(input.channels(), input.frames());
+        for channel in 0..input.channels() {
+            let (input, out) = (input.channel(channel), out.channel_mut(channel));
+            match self.gains(channel) {
+                Some(gains) => lanewise!(simd, _ in out, x in input, gain in gains => x * gain),
+                None => out.copy_from_slice(input),
             }
         }
     }

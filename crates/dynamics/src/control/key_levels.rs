@@ -130,12 +130,7 @@ impl KeyLevels {
 
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, key: AudioView) -> Levels<AudioView<'_>> {
-        let key = if self.delay.history_frames() > 0 {
-            self.delay.push(key);
-            self.delay.oldest()
-        } else {
-            key
-        };
+        let key = self.delay.pass(key);
         let quantity = self.detector.measure(simd, key, &mut self.detected.levels);
         let mut levels = Levels::from(self.detected.process(simd, quantity));
         if self.is_classic {

@@ -70,7 +70,7 @@ impl LevelDetector {
     /// Starts as if the level had long been this. A peak is held too briefly for that to matter.
     pub fn preload(&mut self, level_db: f32) {
         let power = db_to_power(level_db);
-        self.mean_squares.preload(power.into());
+        self.mean_squares.preload(power);
         for Channel { powers, .. } in &mut self.channels {
             powers.reset(powers.width(), power * self.block_frames as f32);
         }
@@ -81,7 +81,7 @@ impl LevelDetector {
         match self.kind {
             Detector::Rms => {
                 self.powers.fold(simd, key, levels);
-                self.mean_squares.process(levels);
+                self.mean_squares.process(simd, levels);
             }
             Detector::Peak => self.measure_peaks(simd, key, levels),
             Detector::Window => self.measure_windows(simd, key, levels),

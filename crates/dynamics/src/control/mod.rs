@@ -41,7 +41,7 @@ pub use controller::Controller;
 pub use curve::{Curve, Region};
 pub use gain_ramp::GainRamp;
 pub use level_detector::LevelDetector;
-pub use moving_window::{MovingMax, MovingSum};
+pub use moving_window::{MovingMax, MovingSum, RunningFold};
 pub use one_pole::OnePoles;
 pub use params::ControllerParams;
 pub use reading::ControllerReading;

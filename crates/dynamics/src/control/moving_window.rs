@@ -3,8 +3,6 @@
 //! After van Herk, Gil and Werman: the stream is cut into runs as long as the window, so a window is the end
 //! of one run joined to the start of the next. Nothing is ever subtracted, so a sum cannot drift.
 
-use std::marker::PhantomData;
-
 use super::block_fold::{Fold, Peak, Sum};
 
 /// A peak hold.
@@ -12,76 +10,128 @@ pub type MovingMax = MovingWindow<Peak>;
 /// A box filter, less its division.
 pub type MovingSum = MovingWindow<Sum>;
 
-pub struct MovingWindow<F> {
-    /// The present run up to `at`, and the run before from there on.
-    values: Vec<f32>,
-    /// For each place, the rest of the run before, folded.
-    ends: Vec<f32>,
-    start: f64,
-    at: usize,
-    width: usize,
-    fold: PhantomData<F>,
+/// A [`Fold`] of one value at a time.
+pub trait RunningFold: Fold {
+    type Total: Copy + From<f32>;
+
+    fn with(total: Self::Total, value: f32) -> Self::Total;
+
+    fn rounded(total: Self::Total) -> f32;
 }
 
-impl<F: Fold> MovingWindow<F> {
+impl RunningFold for Sum {
+    type Total = f64;
+
+    #[inline(always)]
+    fn with(total: f64, value: f32) -> f64 {
+        total + f64::from(value)
+    }
+
+    #[inline(always)]
+    fn rounded(total: f64) -> f32 {
+        total as f32
+    }
+}
+
+impl RunningFold for Peak {
+    type Total = f32;
+
+    #[inline(always)]
+    fn with(total: f32, value: f32) -> f32 {
+        if total > value { total } else { value }
+    }
+
+    #[inline(always)]
+    fn rounded(total: f32) -> f32 {
+        total
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    /// Of the present run if it has got here, and otherwise of the run before.
+    value: f32,
+    /// The rest of the run before, folded.
+    end: f32,
+}
+
+pub struct MovingWindow<F: RunningFold> {
+    /// As many as the window is wide. They never outgrow their first allocation.
+    places: Vec<Place>,
+    widest: usize,
+    /// The present run, folded, and its length.
+    start: F::Total,
+    at: usize,
+}
+
+impl<F: RunningFold> MovingWindow<F> {
     pub fn new(widest: usize) -> Self {
-        let (values, ends) = (vec![0.0; widest + 1], vec![0.0; widest + 2]);
-        Self { values, ends, start: 0.0, at: 0, width: 1, fold: PhantomData }
+        let mut window = Self { places: Vec::with_capacity(widest + 1), widest: widest + 1, start: 0.0.into(), at: 0 };
+        window.reset(1, 0.0);
+        window
     }
 
     pub fn width(&self) -> usize {
-        self.width
+        self.places.len()
     }
 
     /// Starts as if it had only ever seen `value`.
     pub fn reset(&mut self, width: usize, value: f32) {
-        self.width = width.clamp(1, self.values.len());
-        self.values[..self.width].fill(value);
+        self.places.clear();
+        self.places.resize(width.clamp(1, self.widest), Place { value, end: 0.0 });
         self.close_run();
     }
 
     /// Keeps the newest values. A wider window is filled out with their mean, so that a level does not dip.
     pub fn resize(&mut self, width: usize) {
-        let (old, new) = (self.width, width.clamp(1, self.values.len()));
+        let (old, new) = (self.width(), width.clamp(1, self.widest));
         if new == old {
             return;
         }
-        self.values[..old].rotate_left(self.at);
-        let mean = self.values[..old].iter().sum::<f32>() / old as f32;
-        let kept = old.min(new);
-        self.values.copy_within(old - kept..old, new - kept);
-        self.values[..new - kept].fill(mean);
-        self.width = new;
+        self.places.rotate_left(self.at);
+        let mean = self.places.iter().map(|place| place.value).sum::<f32>() / old as f32;
+        self.places.drain(..old.saturating_sub(new));
+        self.places.resize(new, Place { value: mean, end: 0.0 });
+        self.places.rotate_right(new.saturating_sub(old));
         self.close_run();
     }
 
-    /// Replaces each value by the fold of the window that ends with it.
-    #[inline]
-    pub fn process(&mut self, mut values: &mut [f32]) {
-        while !values.is_empty() {
-            let (run, rest) = values.split_at_mut(values.len().min(self.width - self.at));
-            let places = self.values[self.at..].iter_mut().zip(&self.ends[self.at + 1..]);
-            let mut start = self.start;
-            for (value, (kept, &end)) in run.iter_mut().zip(places) {
-                *kept = *value;
-                start = F::join_one(start, (*value).into());
-                *value = F::join_one(start, end.into()) as f32;
-            }
-            (self.start, self.at, values) = (start, self.at + run.len(), rest);
-            if self.at == self.width {
-                self.close_run();
-            }
+    /// The fold of the window that ends with this value.
+    #[inline(always)]
+    pub fn next(&mut self, value: f32) -> f32 {
+        if self.at >= self.places.len() {
+            self.close_run();
         }
+        let place = &mut self.places[self.at];
+        (place.value, self.start, self.at) = (value, F::with(self.start, value), self.at + 1);
+        F::rounded(F::with(self.start, place.end))
     }
 
+    /// Replaces each value by the fold of the window that ends with it.
+    #[inline(never)]
+    pub fn process(&mut self, values: &mut [f32]) {
+        values.iter_mut().for_each(|value| *value = self.next(*value));
+    }
+
+    #[inline(always)]
     fn close_run(&mut self) {
         let mut folded = F::IDENTITY.into();
-        self.ends[self.width] = F::IDENTITY;
-        for (end, &value) in self.ends[..self.width].iter_mut().zip(&self.values[..self.width]).rev() {
-            folded = F::join_one(folded, value.into());
-            *end = folded as f32;
+        for place in self.places.iter_mut().rev() {
+            (place.end, folded) = (F::rounded(folded), F::with(folded, place.value));
         }
         (self.start, self.at) = (F::IDENTITY.into(), 0);
+    }
+}
+
+impl MovingSum {
+    /// As if it took this many zeros, when its window holds nothing else.
+    #[inline]
+    pub fn skip_zeros(&mut self, count: usize) {
+        let at = self.at + count;
+        if at >= self.width() {
+            self.close_run();
+        }
+        self.at = at % self.width();
     }
 }
 
@@ -90,7 +140,7 @@ mod tests {
     use super::*;
     use crate::testing::noise;
 
-    fn agrees_with_a_plain_window<F: Fold>() {
+    fn agrees_with_a_plain_window<F: RunningFold>() {
         let input: Vec<f32> = noise(4, 900).iter().map(|x| x.abs()).collect();
         for (first, second) in [(1, 1), (7, 3), (64, 64), (100, 41)] {
             let (mut moving, mut got) = (MovingWindow::<F>::new(100), input.clone());
@@ -100,8 +150,8 @@ mod tests {
             moving.process(&mut got[450..]);
             for (end, &got) in got.iter().enumerate() {
                 let window = &input[(end + 1).saturating_sub(if end < 450 { first } else { second })..=end];
-                let wanted = window.iter().fold(0.0, |all, &x| F::join_one(all, x.into()));
-                assert!((f64::from(got) - wanted).abs() < 1e-5);
+                let wanted = F::rounded(window.iter().fold(0.0.into(), |all, &x| F::with(all, x)));
+                assert!((got - wanted).abs() < 1e-5);
             }
         }
     }

@@ -7,7 +7,7 @@ use crate::filter::fir::filter_delay_line;
 use crate::filter::{BandEdges, Cutoff, Filter};
 use crate::settings::Slope;
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, Delay, Format, Smoother};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother};
 
 /// The FIR's delay, and half its length. At a low rate the transition narrows, to fit under Nyquist.
 pub fn half_length_frames(rate_hz: f64, slope: Slope) -> usize {
@@ -117,10 +117,10 @@ impl BiquadBandPass {
     }
 
     #[simd]
-    pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
-        self.high_pass.process(simd, audio);
+    pub fn process<S: Simd>(&mut self, simd: S, input: AudioView, out: &mut AudioBuffer) {
+        self.high_pass.process(simd, Some(input), out);
         if self.has_low_pass {
-            self.low_pass.process(simd, audio);
+            self.low_pass.process(simd, None, out);
         }
     }
 }

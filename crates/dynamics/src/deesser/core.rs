@@ -131,9 +131,10 @@ impl Core for DeesserCore {
         }
         let band = self.band.view(self.config.lookahead_frames);
         if self.config.listens {
-            audio.copy_from(band);
             if self.config.has_tracking_filter {
-                self.tracking_filter.process(simd, audio);
+                self.tracking_filter.process(simd, Some(band), audio);
+            } else {
+                audio.copy_from(band);
             }
         } else {
             self.cut_filter.process(simd, &self.input, band, self.detector.ramp(), audio);
@@ -171,8 +172,7 @@ impl DeesserCore {
         let band = self.band.advance(wideband.channels(), wideband.frames());
         self.key_filter.process(simd, key, band);
         let tracked = (self.config.has_tracking_filter && !self.config.listens).then(|| {
-            self.tracked_band.copy_from(band.view());
-            self.tracking_filter.process(simd, &mut self.tracked_band);
+            self.tracking_filter.process(simd, Some(band.view()), &mut self.tracked_band);
             self.tracked_band.view()
         });
         self.detector.process(simd, KeySignals { wideband, band: band.view(), tracked });

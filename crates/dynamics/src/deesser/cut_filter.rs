@@ -79,13 +79,11 @@ impl CutFilter {
                 self.part.view()
             }
             Cut::BandShelf => {
-                self.part.copy_from(dry);
-                self.shelf.split(simd, &mut self.part, &mut self.second_part);
+                self.shelf.split(simd, Some(dry), &mut self.part, &mut self.second_part);
                 self.part.view()
             }
             Cut::Bell => {
-                self.part.copy_from(dry);
-                self.bell.process(simd, &mut self.part);
+                self.bell.process(simd, Some(dry), &mut self.part);
                 self.part.view()
             }
         };

@@ -58,10 +58,7 @@ impl KeyFilter {
         match self.kind {
             FilterKind::Fir => self.fir.process(simd, key, self.delay_frames, band),
             FilterKind::Custom => filter_delay_line(simd, &self.custom_taps, key, self.delay_frames, band),
-            FilterKind::Biquad => {
-                band.copy_from(key.view(self.delay_frames));
-                self.biquad.process(simd, band);
-            }
+            FilterKind::Biquad => self.biquad.process(simd, key.view(self.delay_frames), band),
         }
     }
 }

@@ -5,7 +5,7 @@ use super::oversampler::Oversampler;
 use crate::ControllerReading;
 use crate::DynamicsSettings;
 use crate::control::{Controller, ControllerConfig, ControllerParams, GainRamp};
-use crate::engine::{Context, Core, Latency, Report, Reports};
+use crate::engine::{Context, Core, Latency, Output, Report, Reports};
 use crate::limiter::{Limiter, LimiterConfig, LimiterParams};
 use crate::settings::{Common, Listen};
 use crate::signal::vector::*;
@@ -35,21 +35,6 @@ pub struct DynamicsCore {
 fn controller_params(settings: &DynamicsSettings) -> ControllerParams {
     let params = ControllerParams::new(settings.regions(), &settings.sensing, &settings.common);
     ControllerParams { key_filter: settings.key_filter, ..params }
-}
-
-impl DynamicsCore {
-    /// Has the controller work out the gains, and lines the audio up with them. Listening puts the key in its place.
-    #[inline(always)]
-    fn detect_and_delay<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, key: Option<AudioView>) {
-        let key = self.key_filters.process(simd, key.unwrap_or(audio.view())).or(key);
-        if self.config.oversampling > 1 {
-            self.oversampler.detect(simd, &mut self.controller, audio.view(), key);
-        } else {
-            self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
-        }
-        key.filter(|_| self.config.listens).inspect(|&key| audio.copy_from(key));
-        self.delay.shift(audio);
-    }
 }
 
 impl Core for DynamicsCore {
@@ -142,8 +127,16 @@ impl Core for DynamicsCore {
     }
 
     #[simd]
+    #[inline(never)]
     fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer, key: Option<AudioView>, _: bool) {
-        self.detect_and_delay(simd, audio, key);
+        let key = self.key_filters.process(simd, key.unwrap_or(audio.view())).or(key);
+        if self.config.oversampling > 1 {
+            self.oversampler.detect(simd, &mut self.controller, audio.view(), key);
+        } else {
+            self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
+        }
+        key.filter(|_| self.config.listens).inspect(|&key| audio.copy_from(key));
+        self.delay.shift(audio);
         if self.config.listens {
             return;
         }
@@ -155,19 +148,25 @@ impl Core for DynamicsCore {
     }
 
     #[inline(always)]
-    fn process_deferring_gain<S: Simd>(
-        &mut self,
+    fn process_whole<'a, S: Simd>(
+        &'a mut self,
         simd: S,
-        audio: &mut AudioBuffer,
+        input: AudioView<'a>,
         key: Option<AudioView>,
-    ) -> Option<&GainRamp> {
-        if self.config.oversampling > 1 || self.config.limiter.is_some() {
-            self.process(simd, audio, key, false);
-            self.post_process(simd, audio);
-            return None;
+        scratch: &'a mut AudioBuffer,
+    ) -> Output<'a> {
+        if self.config.oversampling > 1 {
+            return self.process_copy(simd, input, key, scratch);
         }
-        self.detect_and_delay(simd, audio, key);
-        Some(self.controller.ramp())
+        let key = key.unwrap_or(input);
+        self.controller.process(simd, self.key_filters.process(simd, key).unwrap_or(key), input);
+        let (audio, ramp) = (self.delay.pass(input), self.controller.ramp());
+        if self.config.limiter.is_none() {
+            return Output::Deferred(audio, ramp);
+        }
+        ramp.apply_into(simd, audio, self.limiter.input(audio.channels(), audio.frames()));
+        self.limiter.compute_gains(simd);
+        Output::Deferred(self.limiter.delayed(), self.limiter.ramp())
     }
 
     fn apply_static_gain<S: Simd>(&mut self, _: S, dry: &mut AudioBuffer) {
@@ -183,6 +182,7 @@ impl Core for DynamicsCore {
     }
 
     #[simd]
+    #[inline(never)]
     fn post_process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
         if self.config.limiter.is_some() {
             self.limiter.process(simd, audio);

@@ -93,21 +93,20 @@ impl KeyFilters {
     /// The filtered key, if any filter is on.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, key: AudioView) -> Option<AudioView<'_>> {
-        (self.config != KeyFilterConfig::default()).then(|| self.filter(simd, key))
-    }
-
-    #[inline(never)]
-    fn filter<S: Simd>(&mut self, simd: S, key: AudioView) -> AudioView<'_> {
-        self.filtered.copy_from(key);
+        if self.config == KeyFilterConfig::default() {
+            return None;
+        }
+        // The first filter reads the key, and the others work in place.
+        let mut key = Some(key);
         if self.config.high_pass {
-            self.high_pass.process(simd, &mut self.filtered);
+            self.high_pass.process(simd, key.take(), &mut self.filtered);
         }
         if self.config.low_pass {
-            self.low_pass.process(simd, &mut self.filtered);
+            self.low_pass.process(simd, key.take(), &mut self.filtered);
         }
         for (bell, _) in self.bells.iter_mut().zip(self.config.bells).filter(|&(_, is_on)| is_on) {
-            bell.process(simd, &mut self.filtered);
+            bell.process(simd, key.take(), &mut self.filtered);
         }
-        self.filtered.view()
+        Some(self.filtered.view())
     }
 }

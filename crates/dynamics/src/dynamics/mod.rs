@@ -1,6 +1,8 @@
-//! Dynamics: its `core` joins the `key_filter`s, the block controller, the `oversampler` and the limiter.
+//! Dynamics: its `core` joins the `key_filter`s, the block controller, the `oversampler` with its `half_band` stages,
+//! and the limiter.
 
 mod core;
+mod half_band;
 mod key_filter;
 mod oversampler;
 

@@ -1,86 +1,86 @@
-//! Runs the controller at a multiple of the rate.
+//! Runs the controller at a multiple of the rate, through a cascade of [half-band](super::half_band) stages.
 //!
-//! Only the change, x·(g − 1), comes back down through the filters, so idle audio stays exact. The filters
-//! lose the top tenth of the spectrum, which would then slip past a shut gate; that remainder gets the same
-//! gain at the host's rate.
+//! The audio gets its gain at the host's rate. What comes back down through the filters is only the difference that
+//! the higher rate makes. So idle audio stays exact, and the top of the spectrum, which the filters lose, cannot slip
+//! past a shut gate.
 
+use super::half_band::{Change, Decimator, Interpolator};
 use crate::control::{Controller, GainRamp};
-use crate::filter::fir::{filter_delay_line, windowed_sinc};
-use crate::filter::{Downsampler, Upsampler};
+use crate::filter::fir::half_sample_taps;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
-/// Slow frames on each side of the sinc's centre. With this window it is flat to 0.45 of the rate, and
-/// 100 dB down from 0.55.
-const HALF_LENGTH_FRAMES: usize = 32;
+const MOST_STAGES: usize = 3;
+/// The odd taps of each stage, slowest first, for 2x, 4x and 8x. Every cascade delays by 32 frames each way, is flat to
+/// 0.44 of the host's rate, and is about 100 dB down from 0.56.
+const TAP_COUNTS: [&[usize]; MOST_STAGES] = [&[64], &[56, 16], &[54, 16, 8]];
 const KAISER_BETA: f64 = 10.0;
 
-struct Kernels {
-    factor: usize,
-    sinc: Vec<f32>,
-    /// What a trip up and down again does not give back.
-    remainder: Vec<f32>,
+/// The way up.
+struct Upsampler {
+    stages: [Interpolator; MOST_STAGES],
+    fast: Delay,
 }
 
-impl Kernels {
-    fn new(factor: usize) -> Self {
-        let half_length = HALF_LENGTH_FRAMES as f64;
-        let tap = |k| {
-            windowed_sinc(k as f64 / factor as f64 - half_length, half_length, KAISER_BETA) / factor as f32
-        };
-        let sinc: Vec<f32> = (0..=2 * HALF_LENGTH_FRAMES * factor).map(tap).collect();
-        let remainder = |k: usize| {
-            let lag = k.abs_diff(2 * HALF_LENGTH_FRAMES) * factor;
-            let trip: f64 = sinc.iter().zip(&sinc[lag..]).map(|(&a, &b)| f64::from(a) * f64::from(b)).sum();
-            (f64::from(lag == 0) - trip * factor as f64) as f32
-        };
-        Self { factor, remainder: (0..=4 * HALF_LENGTH_FRAMES).map(remainder).collect(), sinc }
+impl Upsampler {
+    fn new(format: Format, longest_delay_frames: usize) -> Self {
+        let longest_frames = longest_delay_frames + Oversampler::LATENCY_FRAMES;
+        Self {
+            stages: std::array::from_fn(|stage| Interpolator::new(format.times(1 << stage), longest_frames << stage)),
+            fast: Delay::new(format.times(Oversampler::MOST_FACTOR), 0),
+        }
+    }
+
+    fn reset(&mut self, cascade: &[Vec<f32>], delay_frames: usize) {
+        let mut wait_frames = delay_frames << cascade.len();
+        for (stage, taps) in self.stages.iter_mut().zip(cascade).rev() {
+            stage.reset(taps, wait_frames / 2);
+            wait_frames = wait_frames / 2 + taps.len();
+        }
+    }
+
+    #[inline(always)]
+    fn process<S: Simd>(&mut self, simd: S, cascade: &[Vec<f32>], input: AudioView) -> AudioView<'_> {
+        self.stages[0].samples.push(input);
+        for (index, taps) in cascade.iter().enumerate() {
+            let (done, rest) = self.stages[..cascade.len()].split_at_mut(index + 1);
+            done[index].process(simd, taps, rest.first_mut().map_or(&mut self.fast, |next| &mut next.samples));
+        }
+        self.fast.view(0)
     }
 }
 
 pub struct Oversampler {
-    kernels: [Kernels; 3],
+    cascades: [Vec<Vec<f32>>; MOST_STAGES],
     chosen: usize,
     audio_up: Upsampler,
     key_up: Upsampler,
-    down: Downsampler,
-    fast: Delay,
-    slow: Delay,
-    slow_changes: Delay,
-    change: AudioBuffer,
-    scratch: AudioBuffer,
+    down: [Decimator; MOST_STAGES],
+    changes: AudioBuffer,
 }
 
 impl Oversampler {
-    pub const MOST_FACTOR: usize = 8;
-    pub const LATENCY_FRAMES: usize = 2 * HALF_LENGTH_FRAMES;
+    pub const MOST_FACTOR: usize = 1 << MOST_STAGES;
+    pub const LATENCY_FRAMES: usize = 64;
 
     pub fn new(format: Format, longest_delay_frames: usize) -> Self {
-        let (most, fast) = (Self::MOST_FACTOR, format.times(Self::MOST_FACTOR));
-        let taps = 2 * HALF_LENGTH_FRAMES * most + 1;
+        let cascade = |counts: &[usize]| counts.iter().map(|&count| half_sample_taps(count, KAISER_BETA)).collect();
         Self {
-            kernels: [2, 4, most].map(Kernels::new),
+            cascades: TAP_COUNTS.map(cascade),
             chosen: 0,
-            audio_up: Upsampler::new(format, most, taps),
-            key_up: Upsampler::new(format, most, taps),
-            down: Downsampler::new(format, most, taps),
-            fast: Delay::new(fast, longest_delay_frames * most),
-            slow: Delay::new(format, longest_delay_frames + 4 * HALF_LENGTH_FRAMES),
-            slow_changes: Delay::new(format, HALF_LENGTH_FRAMES),
-            change: AudioBuffer::new(fast),
-            scratch: AudioBuffer::new(format),
+            audio_up: Upsampler::new(format, longest_delay_frames),
+            key_up: Upsampler::new(format, 0),
+            down: std::array::from_fn(|stage| Decimator::new(format.times(1 << stage), Self::LATENCY_FRAMES)),
+            changes: AudioBuffer::new(format.times(Self::MOST_FACTOR)),
         }
     }
 
     pub fn reset(&mut self, factor: usize, delay_frames: usize) {
-        self.chosen = self.kernels.iter().position(|kernels| kernels.factor == factor).unwrap_or(0);
-        let sinc = &self.kernels[self.chosen].sinc;
-        self.audio_up.reset(factor, sinc);
-        self.key_up.reset(factor, sinc);
-        self.down.reset(factor, sinc);
-        self.fast.reset(delay_frames * factor);
-        self.slow.reset(delay_frames + 4 * HALF_LENGTH_FRAMES);
-        self.slow_changes.reset(HALF_LENGTH_FRAMES);
+        self.chosen = factor.trailing_zeros() as usize - 1;
+        let cascade = &self.cascades[self.chosen];
+        self.audio_up.reset(cascade, delay_frames);
+        self.key_up.reset(cascade, 0);
+        self.down.iter_mut().zip(cascade).for_each(|(stage, taps)| stage.reset(taps));
     }
 
     /// Takes a chunk in, and has the controller follow it at the fast rate.
@@ -93,44 +93,31 @@ impl Oversampler {
         audio: AudioView,
         key: Option<AudioView>,
     ) {
-        let frames = audio.frames() * self.kernels[self.chosen].factor;
-        let fast = self.audio_up.process(simd, audio, frames);
-        controller.process(simd, key.map_or(fast, |key| self.key_up.process(simd, key, frames)), fast);
-        self.fast.push(fast);
-        self.slow.push(audio);
+        let cascade = &self.cascades[self.chosen];
+        let fast = self.audio_up.process(simd, cascade, audio);
+        controller.process(simd, key.map_or(fast, |key| self.key_up.process(simd, cascade, key)), fast);
     }
 
-    /// Adds the change to `audio`, which the caller has delayed by the lookahead and [`Self::LATENCY_FRAMES`].
+    /// Applies the gain to `audio`, which the caller has delayed by the lookahead and [`Self::LATENCY_FRAMES`].
     #[simd]
+    #[inline(never)]
     pub fn apply<S: Simd>(&mut self, simd: S, ramp: &GainRamp, audio: &mut AudioBuffer) {
-        let (Kernels { factor, remainder, .. }, fast) = (&self.kernels[self.chosen], self.fast.oldest());
-        self.change.resize(fast.channels(), fast.frames());
-        let slow_changes = self.slow_changes.advance(audio.channels(), audio.frames());
+        let cascade = &self.cascades[self.chosen];
+        self.changes.resize(audio.channels(), audio.frames() << cascade.len());
         for channel in 0..audio.channels() {
-            let (change, slow_changes) =
-                (self.change.channel_mut(channel), slow_changes.channel_mut(channel));
-            if let Some(gains) = ramp.gains(channel) {
-                lanewise!(simd, _ in change, x in fast.channel(channel), gain in gains => x * (gain - 1.0));
-                let picked = gains[..fast.frames()].iter().step_by(*factor);
-                slow_changes.iter_mut().zip(picked).for_each(|(change, gain)| *change = gain - 1.0);
-            } else {
-                change.fill(0.0);
-                slow_changes.fill(0.0);
+            match ramp.gains(channel) {
+                Some(gains) => lanewise!(simd, _ in self.changes.channel_mut(channel), gain in gains => gain - 1.0),
+                None => self.changes.channel_mut(channel).fill(0.0),
             }
         }
-        self.down.process(simd, self.change.view(), &mut self.scratch);
-        audio.add(simd, self.scratch.view());
-        filter_delay_line(
-            simd,
-            remainder,
-            &self.slow,
-            self.slow.history_frames() - 4 * HALF_LENGTH_FRAMES,
-            &mut self.scratch,
-        );
+        let mut change = Change { changes: self.changes.view(), corrections: None };
+        for ((down, up), taps) in self.down.iter_mut().zip(&self.audio_up.stages).zip(cascade).rev() {
+            change = down.process(simd, taps, up, change);
+        }
+        let Change { changes, corrections: Some(corrections) } = change else { return };
         for channel in 0..audio.channels() {
-            let (lost, changes) =
-                (self.scratch.channel(channel), self.slow_changes.oldest().channel(channel));
-            lanewise!(simd, x in audio.channel_mut(channel), top in lost, change in changes => top.mul_add(change, x));
+            lanewise!(simd, x in audio.channel_mut(channel), change in changes.channel(channel),
+                correction in corrections.channel(channel) => x.mul_add(change, x) + correction);
         }
     }
 }

@@ -5,8 +5,7 @@ use super::gain_match::GainMatch;
 use super::levels::Levels;
 use super::meter::Meter;
 use super::mid_side::{decode, encode};
-use super::{Core, Reading};
-use crate::control::GainRamp;
+use super::{Core, Output, Reading};
 use crate::limiter::LimiterConfig;
 use crate::settings::{ChannelMode, Listen};
 use crate::signal::vector::*;
@@ -113,18 +112,21 @@ impl<C: Core> Chain<C> {
             && padding_frames == 0
     }
 
-    /// [`process`](Self::process) for a neutral shell. The caller must apply the gain that this gives, if any.
+    /// Where a neutral shell takes its next chunk.
+    #[inline]
+    pub fn neutral_input(&mut self, channels: usize, frames: usize) -> &mut AudioBuffer {
+        self.input.advance(channels, frames)
+    }
+
+    /// [`process`](Self::process) for a neutral shell.
     #[inline(always)]
-    pub fn process_neutral<S: Simd>(
-        &mut self,
+    pub fn process_neutral<'a, S: Simd>(
+        &'a mut self,
         simd: S,
-        audio: &mut AudioBuffer,
         key: &AudioBuffer,
-    ) -> Option<&GainRamp> {
-        if self.input.history_frames() > 0 {
-            self.input.push(audio.view());
-        }
-        self.core.process_deferring_gain(simd, audio, self.config.is_keyed.then(|| key.view()))
+        scratch: &'a mut AudioBuffer,
+    ) -> Output<'a> {
+        self.core.process_whole(simd, self.input.view(0), self.config.is_keyed.then(|| key.view()), scratch)
     }
 
     #[simd]

@@ -30,6 +30,14 @@ impl Latency {
     }
 }
 
+/// A chunk on its way out.
+#[derive(Clone, Copy)]
+pub enum Output<'a> {
+    Done(AudioView<'a>),
+    /// Sound that no filter has touched, and its last gain. It takes that as it is copied out, which saves a pass.
+    Deferred(AudioView<'a>, &'a GainRamp),
+}
+
 /// What differs between the processors.
 pub trait Core: Sized {
     type Settings: Settings;
@@ -84,18 +92,31 @@ pub trait Core: Sized {
     );
 
     /// As [`process`](Self::process) and [`post_process`](Self::post_process), when nothing lies between them
-    /// or after. Where the last step is a gain, it may be handed back undone: the output then takes it on its way
-    /// out, which saves a pass.
+    /// or after. `scratch` is there to work in, if the core has no better place.
     #[inline(always)]
-    fn process_deferring_gain<S: Simd>(
+    fn process_whole<'a, S: Simd>(
+        &'a mut self,
+        simd: S,
+        input: AudioView<'a>,
+        key: Option<AudioView>,
+        scratch: &'a mut AudioBuffer,
+    ) -> Output<'a> {
+        self.process_copy(simd, input, key, scratch)
+    }
+
+    /// The plain way to [`process_whole`](Self::process_whole).
+    #[inline(always)]
+    fn process_copy<'a, S: Simd>(
         &mut self,
         simd: S,
-        audio: &mut AudioBuffer,
+        input: AudioView,
         key: Option<AudioView>,
-    ) -> Option<&GainRamp> {
+        audio: &'a mut AudioBuffer,
+    ) -> Output<'a> {
+        audio.copy_from(input);
         self.process(simd, audio, key, false);
         self.post_process(simd, audio);
-        None
+        Output::Done(audio.view())
     }
 
     /// Gives the dry signal any phase shift that the wet one has. `is_cold` if the last chunk did not come here.

@@ -69,8 +69,7 @@ impl LoudnessMeter {
     #[simd]
     #[inline(never)]
     pub fn measure<S: Simd>(&mut self, simd: S, audio: AudioView, routing: Routing) {
-        self.weighted.copy_from(audio);
-        self.weighting.process(simd, &mut self.weighted);
+        self.weighting.process(simd, Some(audio), &mut self.weighted);
         self.squares.fold(simd, self.weighted.view(), &mut self.blocks);
         for block in 0..self.blocks.frames() {
             self.sum += routing

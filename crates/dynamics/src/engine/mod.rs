@@ -18,7 +18,7 @@ mod mid_side;
 mod sanitize;
 mod stream;
 
-pub use self::core::{Context, Core, Latency};
+pub use self::core::{Context, Core, Latency, Output};
 
 pub use error::FormatError;
 pub use meter::{EssLevels, Reading, Report, Reports};

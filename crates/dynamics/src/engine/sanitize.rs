@@ -2,6 +2,7 @@
 
 use fearless_simd::{i32x16, mask32x16};
 
+use super::Output;
 use crate::signal::AudioBuffer;
 use crate::signal::vector::*;
 
@@ -34,12 +35,19 @@ fn copy_in_tail<S: Simd>(simd: S, tail: &mut [f32], samples: &[f32]) {
     lanewise!(simd, x in tail => sanitized(x));
 }
 
-/// Copies one channel out, times any gains. The far tail of a cascade of filters can be denormal, and that stays behind.
+/// Copies one channel out. The far tail of a cascade of filters can be denormal, and that stays behind.
 #[inline(always)]
-pub fn copy_out<S: Simd>(simd: S, samples: &[f32], gains: Option<&[f32]>, out: &mut [f32]) {
-    let (body, tail) = out[..samples.len()].split_at_mut(samples.len() / LANES * LANES);
+pub fn copy_out<S: Simd>(simd: S, output: Output, channel: usize, out: &mut [f32]) {
+    let (samples, gains) = match output {
+        Output::Done(audio) => (audio.onward(channel), None),
+        Output::Deferred(audio, ramp) => match ramp.gains(channel) {
+            None => return out.copy_from_slice(audio.samples(channel)),
+            gains => (audio.onward(channel), gains),
+        },
+    };
+    let (body, tail) = out.split_at_mut(out.len() / LANES * LANES);
     match gains {
-        Some(gains) => lanewise!(simd, _ in body, x in samples, gain in gains => normal(x * gain)),
+        Some(gains) => lanewise!(simd, _ in body, x in samples, gain in gains => x * gain),
         None => lanewise!(simd, _ in body, x in samples => normal(x)),
     }
     if !tail.is_empty() {

@@ -8,7 +8,7 @@ use super::chain::Chain;
 use super::change::Change;
 use super::config::ChainConfig;
 use super::meter::Meter;
-use super::{Core, Reading, sanitize};
+use super::{Core, Output, Reading, sanitize};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, CHUNK_FRAMES, Format, Smoother, steps_in};
 use crate::{FormatError, Settings};
@@ -210,26 +210,33 @@ impl<C: Core> Engine<C> {
             }
             let frames = (length - at).min(self.max_chunk_frames(meter.is_some()));
             self.is_fresh = false;
-            self.audio.resize(self.format.channels, frames);
-            sanitize::copy_in(simd, &mut self.audio, |channel| match input {
+            let is_changing = !matches!(self.crossfade, Crossfade::None);
+            if self.active.config().is_keyed || (is_changing && self.standby.config().is_keyed) {
+                self.take_key(simd, key, at, frames);
+            }
+            let is_neutral = !is_changing && meter.is_none() && self.active.is_neutral();
+            let buffer = if is_neutral {
+                self.active.neutral_input(self.format.channels, frames)
+            } else {
+                self.audio.resize(self.format.channels, frames);
+                &mut self.audio
+            };
+            sanitize::copy_in(simd, buffer, |channel| match input {
                 Some(input) => input.get(channel)?.get(at..),
                 None => audio.get(channel)?.get(at..),
             });
-            let is_changing = !matches!(self.crossfade, Crossfade::None);
-            if self.active.config().is_keyed || (is_changing && self.standby.config().is_keyed) {
-                self.take_key(simd, key, at);
-            }
-            let mut deferred_gain = None;
-            if is_changing {
-                self.run_both_chains(simd, meter.is_some());
-            } else if meter.is_none() && self.active.is_neutral() {
-                deferred_gain = self.active.process_neutral(simd, &mut self.audio, &self.key);
+            let output = if is_neutral {
+                self.active.process_neutral(simd, &self.key, &mut self.audio)
             } else {
-                self.active.process(simd, &mut self.audio, &self.key, meter.is_some());
-            }
+                if is_changing {
+                    self.run_both_chains(simd, meter.is_some());
+                } else {
+                    self.active.process(simd, &mut self.audio, &self.key, meter.is_some());
+                }
+                Output::Done(self.audio.view())
+            };
             for (channel, samples) in audio.iter_mut().enumerate() {
-                let gains = deferred_gain.and_then(|ramp| ramp.gains(channel));
-                sanitize::copy_out(simd, self.audio.view().samples(channel), gains, &mut samples[at..]);
+                sanitize::copy_out(simd, output, channel, &mut samples[at..at + frames]);
             }
             if let Some(meter) = &mut meter
                 && let Some(reading) = self.active.read(simd, self.audio.view(), &mut self.meter)
@@ -256,8 +263,8 @@ impl<C: Core> Engine<C> {
 
     #[simd]
     #[inline(never)]
-    fn take_key<S: Simd>(&mut self, simd: S, key: &[&[f32]], at: usize) {
-        self.key.resize(self.format.channels, self.audio.frames());
+    fn take_key<S: Simd>(&mut self, simd: S, key: &[&[f32]], at: usize, frames: usize) {
+        self.key.resize(self.format.channels, frames);
         sanitize::copy_in(simd, &mut self.key, |channel| key.get(channel % key.len().max(1))?.get(at..));
     }
 

@@ -11,13 +11,13 @@ use crate::signal::{AudioBuffer, Delay};
 /// `out[i] = Σ taps[k] · past[i + k · spacing]`, so the taps are in order of the samples, oldest first.
 #[inline(always)]
 pub fn convolve<S: Simd>(simd: S, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
-    sweep(simd, Kernel::new(taps, spacing, false), past, out);
+    sweep(simd, Kernel::new::<S>(taps, spacing, false), past, out);
 }
 
 /// As [`convolve`], added to what `out` holds.
 #[inline(always)]
 pub fn convolve_onto<S: Simd>(simd: S, taps: &[f32], spacing: usize, past: &[f32], out: &mut [f32]) {
-    sweep(simd, Kernel::new(taps, spacing, true), past, out);
+    sweep(simd, Kernel::new::<S>(taps, spacing, true), past, out);
 }
 
 /// Filters the newest chunk of a line on every channel, as it was `delay_frames` ago.
@@ -47,10 +47,10 @@ struct Kernel<'a> {
 
 impl<'a> Kernel<'a> {
     #[inline]
-    fn new(taps: &'a [f32], spacing: usize, adds: bool) -> Self {
+    fn new<S: Simd>(taps: &'a [f32], spacing: usize, adds: bool) -> Self {
         // Taps that lie further apart have aligned loads, and gain nothing from sharing them.
-        let shares = matches!(spacing, 1 | 2 | 4);
-        Self { taps, spacing, row: if shares { LANES >> spacing.ilog2() } else { taps.len() }, adds }
+        let shares = spacing.is_power_of_two() && spacing <= S::f32s::LEN / 4;
+        Self { taps, spacing, row: if shares { S::f32s::LEN >> spacing.ilog2() } else { taps.len() }, adds }
     }
 }
 
@@ -66,16 +66,17 @@ fn sweep<S: Simd>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) {
 #[simd]
 fn all_tiles<S: Simd, const SHARES: bool>(simd: S, kernel: Kernel, past: &[f32], out: &mut [f32]) {
     // Enough sums to hide the latency of a multiply-add, and few enough to stay in registers.
-    let mut done = 0;
-    if S::f32s::LEN == LANES {
-        done = tiles::<S, SHARES, 8>(simd, kernel, past, out);
-    }
+    let mut done = tiles::<S, SHARES, 8>(simd, kernel, past, out);
     done += tiles::<S, SHARES, 4>(simd, kernel, &past[done..], &mut out[done..]);
-    tiles::<S, SHARES, 1>(simd, kernel, &past[done..], &mut out[done..]);
+    match LANES / S::f32s::LEN {
+        1 => tiles::<S, SHARES, 1>(simd, kernel, &past[done..], &mut out[done..]),
+        2 => tiles::<S, SHARES, 2>(simd, kernel, &past[done..], &mut out[done..]),
+        _ => 0,
+    };
 }
 
-/// Fills as many whole tiles of `VECTORS` as fit, and says how many frames that was. Unaligned loads cost more than
-/// the arithmetic, so the taps are laid out in rows, and up to three that lie one under another share each load.
+/// Fills as many whole tiles of the CPU's own `VECTORS` as fit, and says how many frames that was. Unaligned loads cost
+/// more than the arithmetic, so the taps are laid out in rows, and up to three that lie one under another share each load.
 #[inline(always)]
 fn tiles<S: Simd, const SHARES: bool, const VECTORS: usize>(
     simd: S,
@@ -83,12 +84,12 @@ fn tiles<S: Simd, const SHARES: bool, const VECTORS: usize>(
     past: &[f32],
     out: &mut [f32],
 ) -> usize {
-    let (row, width) = (kernel.row, VECTORS * LANES);
+    let (row, lanes, width) = (kernel.row, S::f32s::LEN, VECTORS * S::f32s::LEN);
     for (tile, out) in out.chunks_exact_mut(width).enumerate() {
-        let mut sums = [f32x16::splat(simd, 0.0); VECTORS];
+        let mut sums = [S::f32s::splat(simd, 0.0); VECTORS];
         if kernel.adds {
             for (index, sum) in sums.iter_mut().enumerate() {
-                *sum = load(simd, &out[index * LANES..]);
+                *sum = S::f32s::from_slice(simd, &out[index * lanes..][..lanes]);
             }
         }
         let (mut taps, mut past) = (kernel.taps, &past[tile * width..]);
@@ -101,10 +102,10 @@ fn tiles<S: Simd, const SHARES: bool, const VECTORS: usize>(
             add_columns::<S, VECTORS, 2>(simd, Kernel { taps, ..kernel }, threes..twos, past, &mut sums);
             add_columns::<S, VECTORS, 1>(simd, Kernel { taps, ..kernel }, twos..ones, past, &mut sums);
             (taps, past) =
-                (taps.get(3 * row..).unwrap_or_default(), past.get(3 * LANES..).unwrap_or_default());
+                (taps.get(3 * row..).unwrap_or_default(), past.get(3 * lanes..).unwrap_or_default());
         }
         for (index, &sum) in sums.iter().enumerate() {
-            store(sum, &mut out[index * LANES..]);
+            sum.store_slice(&mut out[index * lanes..][..lanes]);
         }
     }
     out.len() / width * width
@@ -116,21 +117,22 @@ fn add_columns<S: Simd, const VECTORS: usize, const ROWS: usize>(
     Kernel { taps, spacing, row, .. }: Kernel,
     columns: Range<usize>,
     past: &[f32],
-    sums: &mut [f32x16<S>; VECTORS],
+    sums: &mut [S::f32s; VECTORS],
 ) {
     if columns.is_empty() {
         return;
     }
+    let lanes = S::f32s::LEN;
     let (mut rows, count, mut at) = ([taps; ROWS], columns.len(), columns.start * spacing);
     for (index, taps) in rows.iter_mut().enumerate() {
         *taps = &taps[columns.start + index * row..][..count];
     }
     for column in 0..count {
-        let past = past[at..at + (VECTORS + ROWS - 1) * LANES].as_chunks::<LANES>().0;
-        for (index, taps) in rows.iter().enumerate() {
-            let tap = f32x16::splat(simd, taps[column]);
-            for (sum, past) in sums.iter_mut().zip(&past[index..]) {
-                *sum = load(simd, past).mul_add(tap, *sum);
+        let past = &past[at..][..(VECTORS + ROWS - 1) * lanes];
+        for (down, taps) in rows.iter().enumerate() {
+            let tap = S::f32s::splat(simd, taps[column]);
+            for (along, sum) in sums.iter_mut().enumerate() {
+                *sum = S::f32s::from_slice(simd, &past[(down + along) * lanes..][..lanes]).mul_add(tap, *sum);
             }
         }
         at += spacing;
@@ -142,6 +144,12 @@ pub fn response(taps: &[f32], normalized_frequency: f64) -> Complex64 {
     let step = Complex64::cis(TAU * normalized_frequency);
     let sum = taps.iter().fold(Complex64::ZERO, |sum, &tap| sum * step + f64::from(tap));
     sum * Complex64::cis(-PI * normalized_frequency * (taps.len() - 1) as f64)
+}
+
+/// The taps that give the point halfway between the middle two of this many samples.
+pub fn half_sample_taps(count: usize, beta: f64) -> Vec<f32> {
+    let half_length = count as f64 / 2.0;
+    (0..count).map(|k| windowed_sinc(k as f64 + 0.5 - half_length, half_length, beta)).collect()
 }
 
 fn bessel_i0(x: f64) -> f64 {

@@ -6,6 +6,7 @@ pub mod fir;
 pub mod params;
 mod recursive;
 mod resample;
+mod state_space;
 mod svf;
 
 pub use params::{BandEdges, Cutoff, FilterParams, Resonance};

@@ -8,10 +8,10 @@
 
 use super::true_peak::TruePeak;
 use super::{LimiterConfig, LimiterParams};
-use crate::control::{BlockFold, GainRamp, MovingMax, MovingSum, OnePoles, Peak, Routing, StereoLink, Sum};
-use crate::signal::decibel::{ERROR_DB, NEVER_ZERO_DB, Quantity, db_to_gain, fast_db_to_gain};
+use crate::control::{BlockFold, GainRamp, MovingMax, MovingSum, OnePoles, Peak, Routing, RunningFold, StereoLink, Sum};
+use crate::signal::decibel::{ERROR_DB, Quantity, db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, Delay, Format, Smoother, smoothing_coefficient, steps_in};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, smoothing_coefficient, steps_in};
 
 /// Covers the fast logarithm, the fast exponential and rounding, so that no clipper is needed.
 const MARGIN_DB: f32 = 5.0 * ERROR_DB;
@@ -25,6 +25,8 @@ const BASS_POLE_MS: f32 = 1.0;
 const BASS_ALLOWANCE: f64 = 1.14;
 /// Half a cycle of the lowest tone that the bass's hold does not cover in full.
 const SHORTEST_HOLD_MS: f32 = 4.0;
+/// A release aims this far past its target and stops there. So it ends, and the limiter can rest.
+const RELEASE_OVERSHOOT_DB: f64 = 1e-4;
 
 struct Channel {
     hold: MovingMax,
@@ -48,6 +50,7 @@ pub struct Limiter {
     overshoots: AudioBuffer,
     bass_overshoots: AudioBuffer,
     ramp: GainRamp,
+    /// The deepest sum of the mean at the last block. At zero, every window holds nothing else.
     reduction_db: f32,
 }
 
@@ -90,7 +93,6 @@ impl Limiter {
         self.bass.tune(smoothing_coefficient(BASS_POLE_MS, block_rate_hz), BASS_ALLOWANCE / size as f64);
         self.inverse_ceiling.reset(block_rate_hz, db_to_gain(MARGIN_DB - params.ceiling_db));
         self.line.reset(config.latency_frames());
-        self.true_peak.reset();
         self.peaks.reset(size);
         self.sums.reset(size);
         self.links.iter_mut().for_each(|link| link.reset(config.routing, block_rate_hz, params.link_percent));
@@ -111,52 +113,69 @@ impl Limiter {
         self.links.iter_mut().for_each(|link| link.set_target(params.link_percent));
     }
 
-    #[simd]
+    #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
         self.line.push(audio.view());
-        self.measure_overshoots(simd);
+        self.compute_gains(simd);
+        self.ramp.apply_into(simd, self.line.oldest(), audio);
+    }
+
+    /// [`Self::process`] in parts: the caller fills this, has the gains computed, and applies them to [`Self::delayed`].
+    #[inline]
+    pub fn input(&mut self, channels: usize, frames: usize) -> &mut AudioBuffer {
+        self.line.advance(channels, frames)
+    }
+
+    #[inline]
+    pub fn delayed(&self) -> AudioView<'_> {
+        self.line.oldest()
+    }
+
+    #[simd]
+    #[inline(never)]
+    pub fn compute_gains<S: Simd>(&mut self, simd: S) {
+        let lowest_ceiling = self.inverse_ceiling.value().max(self.inverse_ceiling.target()).recip();
+        let samples = self.line.view(self.config.latency_frames() - self.config.lookahead_frames);
+        let (frames, processed) = (samples.frames(), self.config.routing.processed);
+        let peaks =
+            if self.config.true_peak { self.true_peak.measure(simd, &self.line, lowest_ceiling) } else { samples };
+        self.peaks.fold(simd, peaks.first_channels(processed), &mut self.overshoots);
+        self.sums.fold(simd, samples.first_channels(processed), &mut self.bass_overshoots);
+        self.bass.process(simd, &mut self.bass_overshoots);
         let count = self.overshoots.frames();
+        if self.is_at_rest() && self.overshoots.view().peak(simd) * self.inverse_ceiling.target() <= 1.0 {
+            self.channels[0].mean.skip_zeros(count);
+            self.overshoots.resize(1, 0);
+            return self.ramp.rest(frames);
+        }
+        self.convert_to_overshoots(simd);
+        let mut reduction_db = if count == 0 { self.reduction_db } else { 0.0 };
         for (index, channel) in self.channels[..self.overshoots.channels()].iter_mut().enumerate() {
             let (overshoots_db, bass_db) =
                 (self.overshoots.channel_mut(index), self.bass_overshoots.channel_mut(index));
-            channel.hold.process(&mut overshoots_db[..count]);
-            channel.bass_hold.process(&mut bass_db[..count]);
-            lanewise!(simd, need in overshoots_db, bass in bass_db => need.max(bass));
-            channel.release(self.release, &mut overshoots_db[..count]);
-            channel.mean.process(&mut overshoots_db[..count]);
+            reduction_db = reduction_db.max(channel.smooth(self.release, &mut overshoots_db[..count], bass_db));
             let weight = -(channel.mean.width() as f32).recip();
             // The bass's channel is done with, and takes the gains.
             lanewise!(simd, _ in bass_db, sum in overshoots_db => fast_db_to_gain(sum * weight));
         }
-        if let Some(last) = count.checked_sub(1) {
-            self.reduction_db = (0..self.overshoots.channels())
-                .map(|index| self.overshoots.channel(index)[last])
-                .fold(0.0, f32::max);
-        }
-        self.ramp.interpolate(simd, self.bass_overshoots.view(), audio.frames());
-        audio.copy_from(self.line.oldest());
-        self.ramp.apply(simd, audio);
+        self.reduction_db = reduction_db;
+        self.ramp.interpolate(simd, self.bass_overshoots.view(), frames);
     }
 
-    /// How far over the ceiling each block and its bass are, in dB, for each gain.
-    #[simd]
-    fn measure_overshoots<S: Simd>(&mut self, simd: S) {
-        let processed = self.config.routing.processed;
-        let samples = self
-            .line
-            .view(self.config.latency_frames() - self.config.lookahead_frames)
-            .first_channels(processed);
-        let peaks = if self.config.true_peak {
-            let lowest_ceiling = self.inverse_ceiling.value().max(self.inverse_ceiling.target()).recip();
-            self.true_peak.measure(simd, &self.line, lowest_ceiling).first_channels(processed)
-        } else {
-            samples
-        };
-        self.peaks.fold(simd, peaks, &mut self.overshoots);
-        self.sums.fold(simd, samples, &mut self.bass_overshoots);
-        self.bass.process(&mut self.bass_overshoots);
+    /// Whether sound under the ceiling would leave it as it is.
+    #[inline]
+    fn is_at_rest(&self) -> bool {
+        self.reduction_db == 0.0
+            && self.config.routing.fully_linked
+            && self.inverse_ceiling.steps_left() == 0
+            && self.ramp.is_at_unity()
+    }
+
+    /// From the peak and the bass of each block and channel, to how far they are over the ceiling in dB for each gain.
+    #[inline(always)]
+    fn convert_to_overshoots<S: Simd>(&mut self, simd: S) {
         let inverses = self.inverse_ceiling.next(self.overshoots.frames());
-        for index in 0..processed {
+        for index in 0..self.overshoots.channels() {
             let (overshoots, bass_overshoots) =
                 (self.overshoots.channel_mut(index), self.bass_overshoots.channel_mut(index));
             lanewise!(simd, peak in overshoots, inverse in inverses => (peak * inverse).max(1.0));
@@ -166,7 +185,7 @@ impl Limiter {
         self.links[1].link(simd, &mut self.bass_overshoots, Quantity::Amplitude);
     }
 
-    /// The gains that the last chunk got.
+    /// The gains for the last chunk.
     pub fn ramp(&self) -> &GainRamp {
         &self.ramp
     }
@@ -178,14 +197,17 @@ impl Limiter {
 }
 
 impl Channel {
-    fn release(&mut self, pole: f64, overshoots_db: &mut [f32]) {
-        let mut released = self.released_db;
-        for need_db in overshoots_db {
-            let need = f64::from(*need_db) + NEVER_ZERO_DB;
-            let falling = released * (1.0 - pole) + need * pole;
-            released = if need > falling { need } else { falling };
-            *need_db = released as f32;
+    /// The holds, the release and the mean's sum. It gives the last sum, or zero if there is none.
+    #[inline(never)]
+    fn smooth(&mut self, release: f64, overshoots_db: &mut [f32], bass_db: &[f32]) -> f32 {
+        let mut sum_db = 0.0;
+        for (overshoot_db, &bass_db) in overshoots_db.iter_mut().zip(bass_db) {
+            let need = f64::from(Peak::with(self.hold.next(*overshoot_db), self.bass_hold.next(bass_db)));
+            let falling = self.released_db * (1.0 - release) + (need - RELEASE_OVERSHOOT_DB) * release;
+            self.released_db = if need > falling { need } else { falling };
+            sum_db = self.mean.next(self.released_db as f32);
+            *overshoot_db = sum_db;
         }
-        self.released_db = released;
+        sum_db
     }
 }

@@ -36,7 +36,7 @@ impl PhaseCompensation {
 
     #[simd]
     pub fn process<S: Simd>(&mut self, simd: S, audio: &mut AudioBuffer) {
-        self.allpasses[..self.in_use].iter_mut().for_each(|allpass| allpass.process(simd, audio));
+        self.allpasses[..self.in_use].iter_mut().for_each(|allpass| allpass.process(simd, None, audio));
     }
 }
 
@@ -79,10 +79,9 @@ impl Crossover {
 
     #[simd]
     pub fn split<S: Simd>(&mut self, simd: S, input: AudioView, bands: &mut [AudioBuffer; BANDS]) {
-        bands[0].copy_from(input);
         for (edge, Stage { filter, compensation }) in self.stages[..self.edges].iter_mut().enumerate() {
             let (below, above) = bands.split_at_mut(edge + 1);
-            filter.split(simd, &mut below[edge], &mut above[0]);
+            filter.split(simd, (edge == 0).then_some(input), &mut below[edge], &mut above[0]);
             compensation.process(simd, &mut below[edge]);
         }
     }

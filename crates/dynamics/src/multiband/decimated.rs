@@ -37,11 +37,11 @@ pub struct AnalysisBank {
 
 impl AnalysisBank {
     pub fn new(format: Format) -> Self {
-        let down = || Downsampler::new(half_rate(format), 2, MAX_TAPS);
+        let down = || Downsampler::new(half_rate(format), MAX_TAPS);
         let level = |_| AnalysisLevel {
             low: down(),
             high: down(),
-            reconstruction: Upsampler::new(half_rate(format), 2, MAX_TAPS),
+            reconstruction: Upsampler::new(half_rate(format), MAX_TAPS),
         };
         Self {
             levels: (0..max_levels(format.rate_hz)).map(level).collect(),
@@ -52,9 +52,9 @@ impl AnalysisBank {
     pub fn reset(&mut self, layout: Layout, approximations: &mut [Delay]) {
         let filters = layout.filters();
         for level in &mut self.levels[..layout.levels()] {
-            level.low.reset(2, &filters.analysis.low);
-            level.high.reset(2, &filters.analysis.high);
-            level.reconstruction.reset(2, &filters.synthesis.low);
+            level.low.reset(&filters.analysis.low);
+            level.high.reset(&filters.analysis.high);
+            level.reconstruction.reset(&filters.synthesis.low);
         }
         approximations.iter_mut().for_each(|line| line.reset(0));
         for band in (1..layout.bands).filter(|&band| !layout.is_empty(band)) {
@@ -104,15 +104,15 @@ pub struct SynthesisBank {
 
 impl SynthesisBank {
     pub fn new(format: Format) -> Self {
-        let up = || Upsampler::new(half_rate(format), 2, MAX_TAPS);
+        let up = || Upsampler::new(half_rate(format), MAX_TAPS);
         let level = |_| FilterPair { low: up(), high: up() };
         Self { levels: (0..max_levels(format.rate_hz)).map(level).collect(), sum: AudioBuffer::new(format) }
     }
 
     pub fn reset(&mut self, layout: Layout) {
         for level in &mut self.levels[..layout.levels()] {
-            level.low.reset(2, &layout.filters().synthesis.low);
-            level.high.reset(2, &layout.filters().synthesis.high);
+            level.low.reset(&layout.filters().synthesis.low);
+            level.high.reset(&layout.filters().synthesis.high);
         }
     }
 

@@ -186,17 +186,17 @@ impl<'a> AudioView<'a> {
     /// The largest magnitude on any channel.
     #[simd]
     pub fn peak<S: Simd>(self, simd: S) -> f32 {
-        let mut peak = 0f32;
+        let mut peaks = f32x16::splat(simd, 0.0);
+        let is_real = f32x16::from_fn(simd, |lane| lane as f32).simd_lt((self.frames % LANES) as f32);
         for channel in 0..self.channels {
-            let (vectors, tail) = self.samples(channel).as_chunks::<LANES>();
-
-            let mut peaks = f32x16::splat(simd, peak);
-            for vector in vectors {
+            let (whole, rest) = self.channel(channel).as_chunks::<LANES>().0.split_at(self.frames / LANES);
+            for vector in whole {
                 peaks = peaks.max(load(simd, vector).abs());
             }
-
-            peak = tail.iter().fold(peaks.reduce_max(), |peak, sample| peak.max(sample.abs()));
+            if let Some(vector) = rest.first() {
+                peaks = is_real.select(peaks.max(load(simd, vector).abs()), peaks);
+            }
         }
-        peak
+        peaks.reduce_max()
     }
 }

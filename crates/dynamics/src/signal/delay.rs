@@ -69,6 +69,16 @@ impl Delay {
         self.view(self.history_frames)
     }
 
+    /// `chunk`, delayed by the whole history.
+    #[inline]
+    pub fn pass<'a>(&'a mut self, chunk: AudioView<'a>) -> AudioView<'a> {
+        if self.history_frames == 0 {
+            return chunk;
+        }
+        self.push(chunk);
+        self.oldest()
+    }
+
     /// Delays `chunk` in place by the whole history.
     #[inline]
     pub fn shift(&mut self, chunk: &mut AudioBuffer) {

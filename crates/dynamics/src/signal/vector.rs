@@ -6,11 +6,13 @@
 //! What is seldom used is also `#[inline(never)]`. Inlined, its loops would be set up on every call, used or not,
 //! and in a short buffer that costs more than the audio does.
 
+use fearless_simd::f32x8;
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{Level as Cpu, dispatch, f32x16};
 pub use fearless_simd_macros::simd;
 
 pub const LANES: usize = 16;
+const HALF_LANES: usize = LANES / 2;
 
 /// `frames`, rounded up to whole vectors.
 #[inline]
@@ -41,6 +43,27 @@ macro_rules! lanewise {
     }};
 }
 pub(crate) use lanewise;
+
+/// Fills `out` from the two in turn.
+#[inline(always)]
+pub fn interleave<S: Simd>(simd: S, even: &[f32], odd: &[f32], out: &mut [f32]) {
+    let halves = even.as_chunks::<HALF_LANES>().0.iter().zip(odd.as_chunks::<HALF_LANES>().0);
+    for (out, (&even, &odd)) in out.as_chunks_mut::<LANES>().0.iter_mut().zip(halves) {
+        let (first, second) = f32x8::load_array(simd, even).interleave(f32x8::load_array(simd, odd));
+        store(first.combine(second), out);
+    }
+}
+
+/// Deals `input` out to the two in turn, until they are full.
+#[inline(always)]
+pub fn deinterleave<S: Simd>(simd: S, input: &[f32], even: &mut [f32], odd: &mut [f32]) {
+    let halves = even.as_chunks_mut::<HALF_LANES>().0.iter_mut().zip(odd.as_chunks_mut::<HALF_LANES>().0);
+    for (input, (even, odd)) in input.as_chunks::<LANES>().0.iter().zip(halves) {
+        let (first, second) = load(simd, input).split();
+        let parted = first.deinterleave(second);
+        (*even, *odd) = (parted.0.to_array(), parted.1.to_array());
+    }
+}
 
 /// The vector instructions that this CPU runs the processors on, such as `AVX2` or `NEON`.
 pub fn instruction_set() -> &'static str {
