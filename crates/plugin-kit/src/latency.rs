@@ -4,6 +4,8 @@ use plimsoll_dynamics::{Processor, Settings};
 
 /// With these at their least, a limiter adds no latency.
 const LIMITER_DELAYS: [&str; 2] = ["limiter-lookahead", "true-peak"];
+/// More than any plugin has.
+const MOST_PARAMS: usize = 512;
 /// Longer than a recursive filter takes to die away.
 const RING_SECONDS: f64 = 0.5;
 
@@ -23,16 +25,36 @@ pub fn with_same_latency<E: Processor>(
 ) -> E::Settings {
     let latency_frames = E::latency_frames_for(rate_hz, &playing);
     let fits = |settings: &E::Settings| E::latency_frames_for(rate_hz, settings) == latency_frames;
-    for index in 0..E::Settings::params().len() {
-        if playing.get(index) != requested.get(index) {
-            let mut changed = playing;
-            changed.set(index, requested.get(index));
-            let undelayed = || Some(without_limiter_delays(changed)).filter(fits);
-            playing = Some(changed).filter(fits).or_else(undelayed).unwrap_or(playing);
-        }
+    let (mut indices, mut count) = ([0; MOST_PARAMS], 0);
+    let differing =
+        (0..E::Settings::params().len()).filter(|&index| playing.get(index) != requested.get(index));
+    for (place, index) in indices.iter_mut().zip(differing) {
+        (*place, count) = (index, count + 1);
     }
+    take_what_fits(&mut playing, requested, &indices[..count], &fits);
     let mut changed = playing;
-    if changed.set_table(requested.table()).is_ok() && fits(&changed) { changed } else { playing }
+    let has_new_table = playing.table() != requested.table() && changed.set_table(requested.table()).is_ok();
+    if has_new_table && fits(&changed) { changed } else { playing }
+}
+
+/// Few parameters of a preset move the latency, so they are found by halving.
+fn take_what_fits<S: Settings>(
+    playing: &mut S,
+    requested: &S,
+    indices: &[usize],
+    fits: &impl Fn(&S) -> bool,
+) {
+    let mut changed = *playing;
+    indices.iter().for_each(|&index| changed.set(index, requested.get(index)));
+    if fits(&changed) {
+        *playing = changed;
+    } else if indices.len() > 1 {
+        let (first, second) = indices.split_at(indices.len() / 2);
+        take_what_fits(playing, requested, first, fits);
+        take_what_fits(playing, requested, second, fits);
+    } else {
+        *playing = Some(without_limiter_delays(changed)).filter(fits).unwrap_or(*playing);
+    }
 }
 
 fn without_limiter_delays<S: Settings>(mut settings: S) -> S {

@@ -147,7 +147,7 @@ impl Session {
     }
 
     /// The host has made room for all of the page, which is drawn, and works, at its scale.
-    fn is_whole<E: Processor>(mut self) -> Result<()> {
+    fn draws_whole<E: Processor>(mut self) -> Result<()> {
         self.drag_output_up()?;
         assert_eq!(self.output_gain::<E>()?, "9 dB");
         let size = self.pixel(DEFAULT_SIZE).map(|length| length as u32);
@@ -175,7 +175,7 @@ mod scaled {
     fn it_opens_at_the_screens_scale_takes_a_drag_draws_and_closes<E: Processor>() -> Result<()> {
         [Format::Clap, Format::Vst3]
             .into_iter()
-            .try_for_each(|format| Session::open::<E>(format, None)?.is_whole::<E>())
+            .try_for_each(|format| Session::open::<E>(format, None)?.draws_whole::<E>())
     }
 
     #[test]
@@ -183,7 +183,7 @@ mod scaled {
         for (format, scale) in
             [(Format::Vst3, 1.0), (Format::Vst3, 1.5), (Format::Vst3, 2.0), (Format::Clap, 1.5)]
         {
-            Session::open::<Deesser>(format, Some(scale))?.is_whole::<Deesser>()?;
+            Session::open::<Deesser>(format, Some(scale))?.draws_whole::<Deesser>()?;
         }
         Ok(())
     }
@@ -224,5 +224,5 @@ fn the_audio_units_wrapper_gets_an_editor_without_showing_it() -> Result<()> {
     window.set_size(plugin.editor_size()?);
     plugin.attach_editor(window.as_parent())?;
     Session { hosted: Hosted::Clap(plugin), scale: window.scale, window, edits: Vec::new() }
-        .is_whole::<Dynamics>()
+        .draws_whole::<Dynamics>()
 }

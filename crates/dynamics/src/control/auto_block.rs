@@ -3,8 +3,8 @@
 //! A block shows in two ways. A hit is caught early or late by where in the block it lands. And the ripple that a
 //! steady tone leaves in the level is sampled at the block rate, which folds it into stray tones.
 
-use super::ControllerParams;
 use super::gain_smoother::Times;
+use super::{ControllerParams, largest_block};
 use crate::settings::{Detector, Style};
 
 /// With these many blocks in the attack, like hits come out within a dB of each other. So they do with fewer in
@@ -20,7 +20,7 @@ const BLOCKS_IN_CLASSIC_TIME: f32 = 100.0;
 
 pub fn block_frames(rate_hz: f64, longest_frames: usize, params: &ControllerParams) -> usize {
     let frames = f64::from(longest_block_ms(params)) * rate_hz / 1e3;
-    [64, 32, 16, 8, 4].into_iter().find(|&size| size <= longest_frames && size as f64 <= frames).unwrap_or(1)
+    largest_block(|size| size <= longest_frames && size as f64 <= frames)
 }
 
 fn longest_block_ms(params: &ControllerParams) -> f32 {

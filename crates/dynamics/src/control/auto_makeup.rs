@@ -8,12 +8,12 @@
 //! low for seconds. A second estimate leaves that onset out. It would be too high for a drum that meets the
 //! compressor at rest every time, so it counts only as far as the present reduction goes.
 
-use super::level_history::{LevelHistory, Readings, SILENT_POWER};
+use super::level_history::{Entry, LevelHistory, SILENT_POWER};
 use super::replay::{Loudness, Replay};
-use super::{ControllerParams, Routing};
+use super::{ControllerParams, Peak, RunningFold};
 use crate::signal::decibel::fast_db_to_gain;
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Format, Smoother, smoothing_coefficient, steps_in};
+use crate::signal::{Format, Smoother, smoothing_coefficient, steps_in};
 
 /// Keeps the makeup from undoing the compression. It is shorter while the memory is.
 const SMOOTHING_MS: f32 = 1000.0;
@@ -24,14 +24,6 @@ const REPLAY_INTERVAL_MS: f32 = 20.0;
 /// much of it is given, and what is heard next soon outweighs it.
 const UNSURE_LOSS: f32 = 0.8;
 const UNSURE_WEIGHT: f64 = 0.15;
-
-/// What a chunk has given the makeup to go by.
-pub struct Chunk<'a> {
-    pub readings: Readings,
-    pub levels_db: AudioView<'a>,
-    pub compressor_db: AudioView<'a>,
-    pub routing: Routing,
-}
 
 /// The coefficients of its one-poles: the first two for an entry of the history, and the others for a reading.
 #[derive(Default)]
@@ -73,11 +65,8 @@ pub struct AutoMakeup {
     from_db: f32,
     to_db: f32,
     blocks_along: usize,
-    /// Each channel's compressor gain at the end of the last reading.
+    /// Each of the compressor's gains at the end of the last reading.
     last_gains_db: Vec<f32>,
-    /// For each reading: a gain, and the power after the compressor.
-    scratch: AudioBuffer,
-    makeups_db: AudioBuffer,
 }
 
 impl AutoMakeup {
@@ -94,8 +83,6 @@ impl AutoMakeup {
             to_db: 0.0,
             blocks_along: 0,
             last_gains_db: vec![0.0; format.channels],
-            scratch: AudioBuffer::new(format.with_channels(2)),
-            makeups_db: AudioBuffer::new(format.with_channels(1)),
         }
     }
 
@@ -171,73 +158,49 @@ impl AutoMakeup {
         self.to_db
     }
 
-    /// Records the chunk in the history, and gives the makeup in dB for each of its blocks.
-    #[simd]
-    #[inline(never)]
-    pub fn process<S: Simd>(
+    /// Fills in the makeup for the next blocks of a reading that has `blocks_each`.
+    #[inline(always)]
+    pub fn interpolate(&mut self, makeups_db: &mut [f32], blocks_each: usize) {
+        let (from_db, step_db) = (self.from_db, (self.to_db - self.from_db) / blocks_each as f32);
+        let first = self.blocks_along as i32 + 1;
+        self.blocks_along += makeups_db.len();
+        for (makeup_db, along) in makeups_db.iter_mut().zip(first..) {
+            *makeup_db = from_db + step_db * along as f32;
+        }
+    }
+
+    /// Counts the power of the channels that share a gain, and where the compressor has that gain as the reading ends.
+    #[inline(always)]
+    pub fn hear<S: Simd>(&mut self, simd: S, gain_index: usize, power: f32, end_db: f32) {
+        // As a ratio of powers, this is the gain halfway through the reading.
+        let db = std::mem::replace(&mut self.last_gains_db[gain_index], end_db) + end_db;
+        self.pending_after += fast_db_to_gain(f32x16::splat(simd, db))[0] * Peak::with(power, 1e-20);
+    }
+
+    /// Records the reading that was just [heard](Self::hear), and sets out for the makeup at the end of the next.
+    #[inline(always)]
+    pub fn end_reading(
         &mut self,
-        simd: S,
-        chunk: Chunk,
+        reading: Entry,
+        reduction_db: f32,
         history: &mut LevelHistory,
         replay: &mut Replay,
         params: &ControllerParams,
-    ) -> &mut [f32] {
-        let (readings, blocks) = (chunk.readings, chunk.levels_db.frames());
-        self.measure_after(simd, &chunk, history.powers());
-        self.makeups_db.resize(1, blocks);
-        let mut done = 0;
-        for reading in 0..readings.count {
-            let end = readings.last_block(reading) + 1;
-            self.interpolate(done..end, readings.blocks_each);
-            done = end;
-            self.pending_after += self.scratch.channel(1)[reading];
-            if let Some(power) = history.record(readings, reading, chunk.levels_db) {
-                self.add_entry(power, history.power_scale());
-            }
-            self.readings_to_replay = self.readings_to_replay.saturating_sub(1);
-            if self.outdated.is_some() && self.readings_to_replay == 0 {
-                self.follow_knobs(history, replay, params);
-            }
-            let reduction_db = -chunk.compressor_db.onward(0)[end - 1];
-            let wanted_db = self.whole.loss_db.max(self.past_onset.loss_db.min(reduction_db));
-            let distance_db = wanted_db - self.to_db;
-            // The reduction that it follows at the start has already arrived.
-            let must_wait = distance_db > 0.0 && wanted_db <= self.whole.loss_db;
-            let coefficient = if must_wait { self.coefficients.rise } else { self.coefficients.fall };
-            let to_db =
-                if distance_db.abs() < 1e-3 { wanted_db } else { self.to_db + coefficient * distance_db };
-            (self.from_db, self.to_db, self.blocks_along) = (self.to_db, to_db, 0);
+    ) {
+        if let Some(power) = history.record(reading) {
+            self.add_entry(power, history.power_scale());
         }
-        self.interpolate(done..blocks, readings.blocks_each);
-        self.makeups_db.channel_mut(0)
-    }
-
-    #[inline(always)]
-    fn measure_after<S: Simd>(&mut self, simd: S, chunk: &Chunk, powers: AudioView) {
-        self.scratch.resize(2, chunk.readings.count);
-        let (gains_db, after) = self.scratch.pair_mut(0, 1);
-        after.fill(0.0);
-        for channel in chunk.routing.main_channels() {
-            let blocks_db = chunk.compressor_db.onward(chunk.routing.gain_index(channel));
-            let last_db = &mut self.last_gains_db[channel];
-            for (reading, gain_db) in gains_db[..chunk.readings.count].iter_mut().enumerate() {
-                // As a ratio of powers, this is the gain halfway through the reading.
-                let end_db = blocks_db[chunk.readings.last_block(reading)];
-                *gain_db = std::mem::replace(last_db, end_db) + end_db;
-            }
-            lanewise!(simd, total in after, db in gains_db, power in powers.channel(channel)
-                => fast_db_to_gain(db).mul_add(power.max(1e-20), total));
+        self.readings_to_replay = self.readings_to_replay.saturating_sub(1);
+        if self.outdated.is_some() && self.readings_to_replay == 0 {
+            self.follow_knobs(history, replay, params);
         }
-    }
-
-    #[inline(always)]
-    fn interpolate(&mut self, blocks: std::ops::Range<usize>, blocks_each: usize) {
-        let (from_db, step_db) = (self.from_db, (self.to_db - self.from_db) / blocks_each as f32);
-        let first = self.blocks_along as i32 + 1;
-        self.blocks_along += blocks.len();
-        for (makeup_db, along) in self.makeups_db.channel_mut(0)[blocks].iter_mut().zip(first..) {
-            *makeup_db = from_db + step_db * along as f32;
-        }
+        let wanted_db = self.whole.loss_db.max(self.past_onset.loss_db.min(reduction_db));
+        let distance_db = wanted_db - self.to_db;
+        // The reduction that it follows at the start has already arrived.
+        let must_wait = distance_db > 0.0 && wanted_db <= self.whole.loss_db;
+        let coefficient = if must_wait { self.coefficients.rise } else { self.coefficients.fall };
+        let to_db = if distance_db.abs() < 1e-3 { wanted_db } else { self.to_db + coefficient * distance_db };
+        (self.from_db, self.to_db, self.blocks_along) = (self.to_db, to_db, 0);
     }
 
     #[inline(never)]
@@ -254,6 +217,7 @@ impl AutoMakeup {
         self.readings_to_replay = steps_in(REPLAY_INTERVAL_MS, history.reading_rate_hz());
     }
 
+    #[inline(never)]
     fn add_entry(&mut self, before: f32, power_scale: f32) {
         let after = std::mem::take(&mut self.pending_after) * power_scale;
         if self.onset_entries_left > 0 && before > SILENT_POWER {

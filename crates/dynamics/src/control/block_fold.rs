@@ -9,6 +9,14 @@ use crate::signal::{AudioBuffer, AudioView, Format};
 
 pub const LARGEST_BLOCK: usize = 64;
 
+/// One largest block of one channel, on the stream's grid. A chunk of whole tiles has no part of any block.
+pub type Tile = [f32; LARGEST_BLOCK];
+
+/// The largest size of block that `fits`, or else 1.
+pub fn largest_block(fits: impl Fn(usize) -> bool) -> usize {
+    [LARGEST_BLOCK, 32, 16, 8, 4].into_iter().find(|&size| fits(size)).unwrap_or(1)
+}
+
 /// A vector of any width.
 pub trait Floats<S: Simd>: SimdFloat<S, Element = f32> {}
 
@@ -88,6 +96,11 @@ impl<F: Fold> BlockFold<F> {
         (self.size, self.pending) = (size, 0);
     }
 
+    #[inline]
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
     /// How far into a block the stream is.
     #[inline]
     pub fn phase(&self) -> usize {
@@ -148,16 +161,31 @@ fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: AudioView, o
         let (fours, rest) = input.samples(channel).as_chunks::<SIZE>().0.as_chunks::<4>();
         let (out, out_rest) = out.channel_mut(channel).split_at_mut(4 * fours.len());
         for ([a, b, c, d], out) in fours.iter().zip(out.as_chunks_mut::<4>().0) {
-            let first = join_neighbours::<S, F>(narrowed::<S, F>(simd, a), narrowed::<S, F>(simd, b));
-            let second = join_neighbours::<S, F>(narrowed::<S, F>(simd, c), narrowed::<S, F>(simd, d));
-            join_neighbours::<S, F>(first, second).store_slice(out);
+            fold_four::<S, F>(simd, [a, b, c, d]).store_slice(out);
         }
         for (block, out) in rest.iter().zip(out_rest).take(3) {
-            let four = narrowed::<S, F>(simd, block);
-            let two = join_neighbours::<S, F>(four, four);
-            *out = join_neighbours::<S, F>(two, two)[0];
+            *out = fold_four::<S, F>(simd, [block; 4])[0];
         }
     }
+}
+
+/// The numbers that a [`BlockFold`] gives for a tile, repeated to fill the vector. `SIZE` is at least 8.
+#[inline(always)]
+pub fn fold_tile<S: Simd, F: Fold, const SIZE: usize>(simd: S, tile: &Tile) -> f32x8<S> {
+    let block = |index: usize| &tile[index * SIZE % LARGEST_BLOCK..][..SIZE];
+    let first = fold_four::<S, F>(simd, [block(0), block(1), block(2), block(3)]);
+    first.combine(if SIZE == 8 {
+        fold_four::<S, F>(simd, [block(4), block(5), block(6), block(7)])
+    } else {
+        first
+    })
+}
+
+#[inline(always)]
+fn fold_four<S: Simd, F: Fold>(simd: S, [a, b, c, d]: [&[f32]; 4]) -> f32x4<S> {
+    let first = join_neighbours::<S, F>(narrowed::<S, F>(simd, a), narrowed::<S, F>(simd, b));
+    let second = join_neighbours::<S, F>(narrowed::<S, F>(simd, c), narrowed::<S, F>(simd, d));
+    join_neighbours::<S, F>(first, second)
 }
 
 /// A block, folded to four numbers.

@@ -67,30 +67,68 @@ impl GainRamp {
         self.is_unity = self.ends[0][1] == 1.0 && (0..block_gains.channels()).all(is_unity);
         match self.size {
             _ if self.is_unity => {}
-            32 => self.interpolate_lines::<S, 32>(simd, block_gains),
-            16 => self.interpolate_lines::<S, 16>(simd, block_gains),
-            64 => self.interpolate_lines::<S, 64>(simd, block_gains),
-            8 => self.interpolate_lines::<S, 8>(simd, block_gains),
-            4 => self.interpolate_lines::<S, 4>(simd, block_gains),
+            32 => self.interpolate_blocks::<S, 32>(simd, block_gains),
+            16 => self.interpolate_blocks::<S, 16>(simd, block_gains),
+            64 => self.interpolate_blocks::<S, 64>(simd, block_gains),
+            8 => self.interpolate_blocks::<S, 8>(simd, block_gains),
+            4 => self.interpolate_blocks::<S, 4>(simd, block_gains),
             _ => self.gains.copy_from(block_gains),
+        }
+    }
+
+    /// As [`Self::interpolate`], for one gain and a chunk that starts and ends with a block.
+    #[inline(always)]
+    pub fn interpolate_whole_blocks<S: Simd, const SIZE: usize>(&mut self, simd: S, gains: &[f32]) {
+        (self.offset, self.is_unity) = (0, self.is_at_unity() && are_ones(gains));
+        if !self.is_unity {
+            self.gains.resize(1, gains.len() * SIZE);
+            interpolate_lines::<S, SIZE>(
+                simd,
+                &mut self.ends[0],
+                gains,
+                self.gains.channel_mut(0).as_chunks_mut().0,
+            );
+        }
+    }
+
+    /// Applies the lines that [`Self::interpolate_whole_blocks`] would draw. `SIZE` is at least 8.
+    /// The gains come after two spare places in `points`.
+    #[inline(always)]
+    pub fn apply_whole_blocks<S: Simd, const N: usize, const SIZE: usize>(
+        &mut self,
+        simd: S,
+        points: &mut [f32],
+        input: &[&[f32]; N],
+        output: &mut [&mut [f32]; N],
+    ) {
+        let blocks = points.len() - 2;
+        points[..2].copy_from_slice(&self.ends[0]);
+        self.ends[0].copy_from_slice(&points[blocks..]);
+        let input = input.map(|samples| &samples.as_chunks::<SIZE>().0[..blocks]);
+        let output = output.each_mut().map(|samples| &mut samples.as_chunks_mut::<SIZE>().0[..blocks]);
+        let (froms, tos) = (&points[..blocks], &points[1..][..blocks]);
+        for block in 0..blocks {
+            let (from, to) = (f32x8::splat(simd, froms[block]), f32x8::splat(simd, tos[block]));
+            for part in (0..SIZE).step_by(8) {
+                let line = progress::<S, SIZE>(simd, part).mul_add(to - from, from);
+                for channel in 0..N {
+                    let samples = f32x8::from_slice(simd, &input[channel][block][part..][..8]);
+                    (samples * line).store_slice(&mut output[channel][block][part..][..8]);
+                }
+            }
         }
     }
 
     /// A line for each block that was completed, and one for the block after.
     #[simd]
-    fn interpolate_lines<S: Simd, const SIZE: usize>(&mut self, simd: S, block_gains: AudioView) {
+    fn interpolate_blocks<S: Simd, const SIZE: usize>(&mut self, simd: S, block_gains: AudioView) {
         self.gains.resize(block_gains.channels(), (block_gains.frames() + 1) * SIZE);
         for (index, ends) in self.ends[..block_gains.channels()].iter_mut().enumerate() {
             let gains = block_gains.samples(index);
             let (lines, after) =
                 self.gains.channel_mut(index).as_chunks_mut::<SIZE>().0.split_at_mut(gains.len());
-            let [mut from, mut to] = *ends;
-            for (line, &next) in lines.iter_mut().zip(gains) {
-                interpolate_line(simd, from, to, line);
-                (from, to) = (to, next);
-            }
-            interpolate_line(simd, from, to, &mut after[0]);
-            *ends = [from, to];
+            interpolate_lines(simd, ends, gains, lines);
+            interpolate_line(simd, ends[0], ends[1], &mut after[0]);
         }
     }
 
@@ -125,7 +163,22 @@ impl GainRamp {
 
 #[inline(always)]
 fn are_ones(gains: &[f32]) -> bool {
-    gains.iter().fold(true, |all, &gain| all & (gain == 1.0))
+    gains.first().is_none_or(|&gain| gain == 1.0) && gains.iter().fold(true, |all, &gain| all & (gain == 1.0))
+}
+
+#[inline(always)]
+fn interpolate_lines<S: Simd, const SIZE: usize>(
+    simd: S,
+    ends: &mut [f32; 2],
+    gains: &[f32],
+    lines: &mut [[f32; SIZE]],
+) {
+    let [mut from, mut to] = *ends;
+    for (line, &next) in lines.iter_mut().zip(gains) {
+        interpolate_line(simd, from, to, line);
+        (from, to) = (to, next);
+    }
+    *ends = [from, to];
 }
 
 #[inline(always)]
@@ -134,7 +187,12 @@ fn interpolate_line<S: Simd, const SIZE: usize>(simd: S, from: f32, to: f32, lin
         return f32x4::load_array(simd, [0.25, 0.5, 0.75, 1.0]).mul_add(to - from, from).store_slice(line);
     }
     for (part, eight) in line.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-        let progress = f32x8::from_fn(simd, |lane| (8 * part + lane + 1) as f32 / SIZE as f32);
-        progress.mul_add(to - from, from).store_slice(eight);
+        progress::<S, SIZE>(simd, 8 * part).mul_add(to - from, from).store_slice(eight);
     }
+}
+
+/// How far along a block's line its eight samples from `start` on are.
+#[inline(always)]
+fn progress<S: Simd, const SIZE: usize>(simd: S, start: usize) -> f32x8<S> {
+    f32x8::from_fn(simd, |lane| (start + lane + 1) as f32 / SIZE as f32)
 }

@@ -87,4 +87,30 @@ impl GainStage {
             self.smoother.process(simd, &params.ballistics, &mut gains_db[..input.blocks]);
         }
     }
+
+    /// The lower gain of two stages that have one curve, which is not changing.
+    #[simd]
+    #[inline(never)]
+    pub fn process_both<S: Simd>(
+        simd: S,
+        [first, second]: [&mut Self; 2],
+        params: [&StageParams; 2],
+        input: StageInput,
+        scratch: &mut [f32],
+        gains_db: &mut [f32],
+    ) {
+        params[0].computer.process(simd, input.levels_db, input.blocks, &mut first.is_open, gains_db);
+        let ballistics = params.map(|params| &params.ballistics);
+        if ballistics.iter().all(|ballistics| ballistics.is_plain_attack_and_release()) {
+            let smoothers = [&mut first.smoother, &mut second.smoother];
+            return GainSmoother::run_both(simd, smoothers, ballistics, &mut gains_db[..input.blocks]);
+        }
+        scratch.copy_from_slice(gains_db);
+        for (stage, (ballistics, gains_db)) in
+            [first, second].into_iter().zip(ballistics.into_iter().zip([&mut *gains_db, scratch]))
+        {
+            stage.smoother.process(simd, ballistics, &mut gains_db[..input.blocks]);
+        }
+        lanewise!(simd, lowest in gains_db, gain in scratch => lowest.min(gain));
+    }
 }

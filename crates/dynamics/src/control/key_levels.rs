@@ -144,6 +144,11 @@ impl KeyLevels {
         levels
     }
 
+    #[inline]
+    pub fn detector(&mut self) -> &mut LevelDetector {
+        &mut self.detector
+    }
+
     /// The levels of the last chunk that the compressor heard, before the lookahead's hold.
     pub fn compressor_db(&self) -> AudioView<'_> {
         if self.is_classic { &self.followed } else { &self.detected }.levels.view()

@@ -89,6 +89,12 @@ impl LevelDetector {
         if self.kind == Detector::Peak { Quantity::Amplitude } else { Quantity::Power }
     }
 
+    /// What the RMS detector puts its blocks' powers through.
+    #[inline]
+    pub(super) fn mean_squares(&mut self) -> &mut OnePoles {
+        &mut self.mean_squares
+    }
+
     #[inline(never)]
     fn measure_peaks<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) {
         self.peaks.fold(simd, key, levels);

@@ -3,7 +3,10 @@
 //! New settings are [replayed](super::replay) over it, which tells what they would be doing by now.
 
 use super::weighting::Weighting;
-use super::{BlockFold, ControllerConfig, ControllerParams, Power, Routing};
+use super::{
+    BlockFold, ControllerConfig, ControllerParams, LARGEST_BLOCK, Peak, Power, Routing, RunningFold, Tile,
+    fold_tile, largest_block,
+};
 use crate::settings::Detector;
 use crate::signal::decibel::{FLOOR_DB, Quantity, db_to_power, fast_level_to_db};
 use crate::signal::vector::*;
@@ -19,6 +22,11 @@ pub const SILENT_POWER: f32 = 1e-7;
 const LONGEST_PAUSE_ENTRIES: usize = 128;
 /// About how far the peaks of speech and music lie over the RMS of one entry.
 const CREST_DB: f32 = 8.0;
+
+/// How long a reading is, unless a block is longer.
+pub fn reading_frames(rate_hz: f64) -> usize {
+    largest_block(|size| size as f64 <= rate_hz / READING_RATE_HZ)
+}
 
 /// Which of a chunk's blocks end a reading.
 #[derive(Clone, Copy)]
@@ -44,6 +52,11 @@ pub struct Entry {
 
 impl Entry {
     const SILENT: Self = Self { level_db: FLOOR_DB, power: 0.0 };
+
+    #[inline(always)]
+    fn add(&mut self, other: Self) {
+        *self = Self { level_db: Peak::with(self.level_db, other.level_db), power: self.power + other.power };
+    }
 }
 
 pub struct LevelHistory {
@@ -98,8 +111,7 @@ impl LevelHistory {
     }
 
     pub fn reset(&mut self, config: &ControllerConfig, input_gain_db: f32) {
-        let fits = |size: &usize| *size as f64 <= config.rate_hz / READING_RATE_HZ;
-        let frames = [64, 32, 16, 8, 4].into_iter().find(fits).unwrap_or(1).max(config.block_frames);
+        let frames = reading_frames(config.rate_hz).max(config.block_frames);
         (self.routing, self.is_keyed) = (config.routing, config.is_keyed);
         (self.block_frames, self.reading_frames) = (config.block_frames, frames);
         self.reading_rate_hz = config.rate_hz / frames as f64;
@@ -149,19 +161,39 @@ impl LevelHistory {
         Readings { count: self.powers.frames(), first_block: blocks_each - blocks_done - 1, blocks_each }
     }
 
-    /// Takes one reading, and gives the power of the entry that it completes, if it does.
+    /// Whether the last chunk ended with a reading.
+    #[inline]
+    pub fn is_on_grid(&self) -> bool {
+        self.squares.phase() == 0
+    }
+
+    /// The power that [`Self::measure`] finds for a reading of one tile.
     #[inline(always)]
-    pub fn record(&mut self, readings: Readings, reading: usize, levels_db: AudioView) -> Option<f32> {
+    pub fn measure_tile<S: Simd>(&mut self, simd: S, channel: usize, tile: &Tile) -> f32 {
+        let power = fold_tile::<S, Power, LARGEST_BLOCK>(simd, tile)[0];
+        if self.is_weighted { self.weighting.weight_tile(simd, channel, tile, power) } else { power }
+    }
+
+    /// A reading of the last chunk over all channels: the highest level, and the sum of the squares.
+    #[inline(always)]
+    pub fn reading(&self, readings: Readings, reading: usize, levels_db: AudioView) -> Entry {
+        let mut all = Entry::SILENT;
         for channel in self.routing.main_channels() {
             let level_db = levels_db.onward(self.routing.gain_index(channel))[readings.last_block(reading)];
-            self.pending.level_db =
-                if level_db > self.pending.level_db { level_db } else { self.pending.level_db };
-            self.pending.power += self.powers.view().onward(channel)[reading];
+            all.add(Entry { level_db, power: self.powers.view().onward(channel)[reading] });
         }
+        all
+    }
+
+    /// Takes one reading, and gives the power of the entry that it completes, if it does.
+    #[inline(always)]
+    pub fn record(&mut self, reading: Entry) -> Option<f32> {
+        self.pending.add(reading);
         self.pending_readings += 1;
         (self.pending_readings == self.readings_per_entry).then(|| self.close_entry())
     }
 
+    #[inline(never)]
     fn close_entry(&mut self) -> f32 {
         let Entry { level_db, power } = std::mem::replace(&mut self.pending, Entry::SILENT);
         let power = if power > 1e-20 { power * self.power_scale } else { 0.0 };

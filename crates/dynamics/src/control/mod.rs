@@ -35,7 +35,8 @@ mod replay;
 mod stereo_link;
 mod weighting;
 
-pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum};
+use block_fold::Tile;
+pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum, fold_tile, largest_block};
 pub use config::ControllerConfig;
 pub use controller::Controller;
 pub use curve::{Curve, Region};

@@ -66,7 +66,8 @@ pub struct MovingWindow<F: RunningFold> {
 
 impl<F: RunningFold> MovingWindow<F> {
     pub fn new(widest: usize) -> Self {
-        let mut window = Self { places: Vec::with_capacity(widest + 1), widest: widest + 1, start: 0.0.into(), at: 0 };
+        let mut window =
+            Self { places: Vec::with_capacity(widest + 1), widest: widest + 1, start: 0.0.into(), at: 0 };
         window.reset(1, 0.0);
         window
     }

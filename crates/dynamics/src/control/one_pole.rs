@@ -27,7 +27,12 @@ pub struct OnePoles {
 
 impl OnePoles {
     pub fn new(format: Format) -> Self {
-        Self { channels: vec![Past::default(); format.channels], poles: [0.0; 4], unity_weight: 1.0, weight: 1.0 }
+        Self {
+            channels: vec![Past::default(); format.channels],
+            poles: [0.0; 4],
+            unity_weight: 1.0,
+            weight: 1.0,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -62,30 +67,74 @@ impl OnePoles {
 
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, buffer: &mut AudioBuffer) {
-        let (count, [one, two, four, eight]) = (buffer.frames(), self.poles);
-        for (index, past) in self.channels[..buffer.channels()].iter_mut().enumerate() {
-            let mut now = [
-                f32x8::load_array(simd, past[0]),
-                f32x8::load_array(simd, past[1]),
-                f32x8::load_array(simd, past[2]),
-                f32x8::load_array(simd, past[3]),
-            ];
-            let mut before = now;
-            for values in &mut buffer.channel_mut(index).as_chunks_mut::<STEP>().0[..count.div_ceil(STEP)] {
-                before = now;
-                now[0] = (f32x8::load_array(simd, *values) + LEAST_INPUT) * self.weight;
-                now[1] = before[0].slide::<7>(now[0]).mul_add(one, now[0]);
-                now[2] = before[1].slide::<6>(now[1]).mul_add(two, now[1]);
-                now[3] = before[3].mul_add(eight, before[2].slide::<4>(now[2]).mul_add(four, now[2]));
-                now[3].store_slice(values);
+        let count = buffer.frames();
+        for index in 0..buffer.channels() {
+            let mut pole = self.channels::<S, 1>(simd, index);
+            let steps = buffer.channel_mut(index).as_chunks_mut::<STEP>().0;
+            let (whole, rest) = steps.split_at_mut(count / STEP);
+            for values in whole {
+                pole.next(0, f32x8::load_array(simd, *values), STEP).store_slice(values);
             }
-            for (past, (before, now)) in past.iter_mut().zip(before.into_iter().zip(now)) {
-                *past = now.to_array();
-                if count % STEP > 0 {
-                    past.copy_from_slice(&before.combine(now).to_array()[count % STEP..][..STEP]);
-                }
+            if let Some(values) = rest.first_mut().filter(|_| count % STEP > 0) {
+                pole.next(0, f32x8::load_array(simd, *values), count % STEP).store_slice(values);
             }
+            pole.finish();
         }
+    }
+
+    /// `N` channels from `first` on.
+    #[inline(always)]
+    pub fn channels<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> Running<'_, S, N> {
+        let (kept, mut pasts) = (&mut self.channels[first..][..N], [[f32x8::splat(simd, 0.0); 4]; N]);
+        for index in 0..4 * N {
+            pasts[index / 4][index % 4] = f32x8::load_array(simd, kept[index / 4][index % 4]);
+        }
+        Running { pasts, kept, poles: self.poles, weight: self.weight }
+    }
+}
+
+/// Channels whose past is in registers until they are [finished](Self::finish).
+pub struct Running<'a, S: Simd, const N: usize> {
+    pasts: [[f32x8<S>; 4]; N],
+    kept: &'a mut [Past],
+    poles: [f32; 4],
+    weight: f32,
+}
+
+impl<S: Simd, const N: usize> Running<'_, S, N> {
+    /// Filters the first `count` of these values.
+    #[inline(always)]
+    pub fn next(&mut self, channel: usize, values: f32x8<S>, count: usize) -> f32x8<S> {
+        let (past, [one, two, four, eight]) = (self.pasts[channel], self.poles);
+        let inputs = (values + LEAST_INPUT) * self.weight;
+        let twos = past[0].slide::<7>(inputs).mul_add(one, inputs);
+        let fours = past[1].slide::<6>(twos).mul_add(two, twos);
+        let outputs = past[3].mul_add(eight, past[2].slide::<4>(fours).mul_add(four, fours));
+        self.pasts[channel] = [
+            last_eight(past[0], inputs, count),
+            last_eight(past[1], twos, count),
+            last_eight(past[2], fours, count),
+            last_eight(past[3], outputs, count),
+        ];
+        outputs
+    }
+
+    #[inline(always)]
+    pub fn finish(self) {
+        for index in 0..4 * N {
+            self.kept[index / 4][index % 4] = self.pasts[index / 4][index % 4].to_array();
+        }
+    }
+}
+
+/// Of `past` and then the first `count` of `now`.
+#[inline(always)]
+fn last_eight<S: Simd>(past: f32x8<S>, now: f32x8<S>, count: usize) -> f32x8<S> {
+    match count {
+        STEP => now,
+        4 => past.slide::<4>(now),
+        2 => past.slide::<2>(now),
+        _ => f32x8::from_slice(now.simd, &past.combine(now).to_array()[count % STEP..][..STEP]),
     }
 }
 
@@ -98,8 +147,9 @@ mod tests {
     fn it_follows_the_plain_recursion_in_any_chunks_and_through_a_change_of_time() {
         let mut input: Vec<f32> = noise(5, 40_000).iter().map(|x| x * x).collect();
         input[9000..9100].iter_mut().for_each(|power| *power *= 1e-12);
-        for (cpu, coefficients) in
-            every_cpu().into_iter().flat_map(|cpu| [[1.0, 0.3], [0.9, 2e-4], [2e-4, 0.01]].map(|pair| (cpu, pair)))
+        for (cpu, coefficients) in every_cpu()
+            .into_iter()
+            .flat_map(|cpu| [[1.0, 0.3], [0.9, 2e-4], [2e-4, 0.01]].map(|pair| (cpu, pair)))
         {
             let run = |chunks: &[usize]| {
                 let mut poles = OnePoles::new(Format::new(48e3, 1));

@@ -58,10 +58,41 @@ impl Channel {
         }
     }
 
-    /// Whether any stage but the compressor shapes the gain.
+    /// Whether any stage but the compressor, with the slow half of its auto release, shapes the gain.
     fn has_others(&self, params: &Stages<StageParams>) -> bool {
-        let all = self.stages.each_ref().into_iter().zip(params.each_ref());
-        all.skip(1).any(|(stage, params)| stage.is_running(params, false))
+        let Stages { slow_compressor, gate, expander, upward, lift_cap, .. } = &self.stages;
+        let is_fading = params.slow_compressor.computer == GainComputer::Off
+            && slow_compressor.is_running(&params.slow_compressor, false);
+        let others = [
+            (gate, &params.gate),
+            (expander, &params.expander),
+            (upward, &params.upward),
+            (lift_cap, &params.lift_cap),
+        ];
+        is_fading || others.iter().any(|(stage, params)| stage.is_running(params, false))
+    }
+
+    /// The compressor alone, on a curve that is not changing.
+    #[inline(always)]
+    fn compress<S: Simd>(
+        &mut self,
+        simd: S,
+        params: &Stages<StageParams>,
+        (levels_db, blocks): (&[f32], usize),
+        scratch: &mut AudioBuffer,
+        gains_db: &mut [f32],
+    ) {
+        let input = StageInput { levels_db, blocks, offset_weights: None };
+        let Stages { compressor, slow_compressor, .. } = &mut self.stages;
+        if matches!(params.slow_compressor.computer, GainComputer::Off) {
+            compressor.process(simd, &params.compressor, input, gains_db);
+        } else {
+            scratch.resize(1, blocks);
+            let (stages, params) =
+                ([compressor, slow_compressor], [&params.compressor, &params.slow_compressor]);
+            GainStage::process_both(simd, stages, params, input, scratch.channel_mut(0), gains_db);
+        }
+        self.gain_db = gains_db[..blocks].last().copied().unwrap_or(self.gain_db);
     }
 }
 
@@ -160,11 +191,27 @@ impl RegionBank {
         if !self.is_plain {
             return self.process_all(simd, levels_db);
         }
-        let channel = &mut self.channels[0];
-        let input = StageInput { levels_db: levels_db.compressor.channel(0), blocks, offset_weights: None };
+        let (channel, input) = (&mut self.channels[0], (levels_db.compressor.channel(0), blocks));
         channel.note_levels(levels_db, 0);
-        channel.stages.compressor.process(simd, &self.params.compressor, input, self.gains_db.channel_mut(0));
-        channel.gain_db = channel.stages.compressor.gain_db();
+        channel.compress(simd, &self.params, input, &mut self.scratch, self.gains_db.channel_mut(0));
+    }
+
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.is_plain
+    }
+
+    /// As [`Self::process`] when it [is plain](Self::is_plain), on the caller's own slices. They hold at least a block.
+    #[inline(always)]
+    pub fn process_plain<S: Simd>(
+        &mut self,
+        simd: S,
+        levels_db: &[f32],
+        blocks: usize,
+        gains_db: &mut [f32],
+    ) {
+        self.channels[0].last_db = levels_db[blocks - 1].into();
+        self.channels[0].compress(simd, &self.params, (levels_db, blocks), &mut self.scratch, gains_db);
     }
 
     #[simd]

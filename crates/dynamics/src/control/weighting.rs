@@ -3,7 +3,7 @@
 //! The means of short blocks are the sound below the shelf, and their power is part of the whole. What is left
 //! lies above the shelf, and gets its gain. The high-pass needs to run only on the means.
 
-use super::{BlockFold, Sum};
+use super::{BlockFold, LARGEST_BLOCK, Sum, Tile, fold_tile, largest_block};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format};
 
@@ -12,7 +12,8 @@ const LOWEST_BLOCK_RATE_HZ: f64 = 2400.0;
 const SHELF_POWER: f32 = 2.5;
 /// A first-order corner that matches the standard's second-order one down to 35 Hz.
 const HIGH_PASS_HZ: f64 = 58.0;
-const SMALLEST_SUM: f32 = 1e-9;
+/// Nothing so small is heard, and it keeps every square from being denormal.
+const SUM_OFFSET: f32 = 1e-9;
 
 #[derive(Clone, Copy, Default)]
 struct Channel {
@@ -20,6 +21,24 @@ struct Channel {
     /// The squares of the sums so far in this reading, as they are and through the high-pass.
     plain: f32,
     filtered: f32,
+}
+
+impl Channel {
+    #[inline(always)]
+    fn add(&mut self, coefficient: f32, sum: f32) {
+        let sum = sum + SUM_OFFSET;
+        let difference = sum - self.low_pass;
+        self.low_pass += difference * coefficient;
+        (self.plain, self.filtered) = (self.plain + sum * sum, self.filtered + difference * difference);
+    }
+
+    /// Ends a reading, and weights the sum of its squares.
+    #[inline(always)]
+    fn weighted(&mut self, coefficient: f32, block_frames: usize, power: f32) -> f32 {
+        let (plain, filtered) = (std::mem::take(&mut self.plain), std::mem::take(&mut self.filtered));
+        let (scale, top_gain) = ((block_frames as f32).recip(), 1.0 - coefficient / 2.0);
+        filtered * (top_gain * top_gain * scale) + SHELF_POWER * (power - plain * scale).max(0.0)
+    }
 }
 
 pub struct Weighting {
@@ -46,8 +65,8 @@ impl Weighting {
     }
 
     pub fn reset(&mut self, rate_hz: f64, reading_frames: usize) {
-        let fits = |&size: &usize| size <= reading_frames && rate_hz / size as f64 >= LOWEST_BLOCK_RATE_HZ;
-        self.block_frames = [64, 32, 16, 8, 4].into_iter().find(fits).unwrap_or(1);
+        self.block_frames =
+            largest_block(|size| size <= reading_frames && rate_hz / size as f64 >= LOWEST_BLOCK_RATE_HZ);
         (self.blocks_per_reading, self.blocks_done) = (reading_frames / self.block_frames, 0);
         let corner = std::f64::consts::TAU * HIGH_PASS_HZ * self.block_frames as f64 / rate_hz;
         self.coefficient = -(-corner).exp_m1() as f32;
@@ -60,29 +79,46 @@ impl Weighting {
     #[inline(never)]
     pub fn process<S: Simd>(&mut self, simd: S, audio: AudioView, powers: &mut AudioBuffer) {
         self.fold.fold(simd, audio, &mut self.sums);
-        let (coefficient, scale) = (self.coefficient, (self.block_frames as f32).recip());
         for (index, channel) in self.channels[..audio.channels()].iter_mut().enumerate() {
             let (mut state, mut done, mut powers) =
                 (*channel, self.blocks_done, powers.channel_mut(index).iter_mut());
             for &sum in self.sums.view().samples(index) {
-                // Nothing so small is heard, and its square could be denormal.
-                let sum = if sum.abs() > SMALLEST_SUM { sum } else { SMALLEST_SUM };
-                let difference = sum - state.low_pass;
-                state.low_pass = state.low_pass * (1.0 - coefficient) + sum * coefficient;
-                let high_passed = difference * (1.0 - coefficient / 2.0);
-                (state.plain, state.filtered) =
-                    (state.plain + sum * sum, state.filtered + high_passed * high_passed);
+                state.add(self.coefficient, sum);
                 done += 1;
                 if done == self.blocks_per_reading
                     && let Some(power) = powers.next()
                 {
-                    *power = state.filtered * scale + SHELF_POWER * (*power - state.plain * scale).max(0.0);
-                    (state.plain, state.filtered, done) = (0.0, 0.0, 0);
+                    (*power, done) = (state.weighted(self.coefficient, self.block_frames, *power), 0);
                 }
             }
             *channel = state;
         }
         self.blocks_done = (self.blocks_done + self.sums.frames()) & (self.blocks_per_reading - 1);
+    }
+
+    /// As [`Self::process`], for a reading of one tile. That has at most four blocks.
+    #[inline(always)]
+    pub fn weight_tile<S: Simd>(&mut self, simd: S, channel: usize, tile: &Tile, power: f32) -> f32 {
+        match self.block_frames {
+            16 => self.weight_blocks::<S, 16>(simd, channel, tile, power),
+            32 => self.weight_blocks::<S, 32>(simd, channel, tile, power),
+            _ => self.weight_blocks::<S, 64>(simd, channel, tile, power),
+        }
+    }
+
+    #[inline(always)]
+    fn weight_blocks<S: Simd, const SIZE: usize>(
+        &mut self,
+        simd: S,
+        channel: usize,
+        tile: &Tile,
+        power: f32,
+    ) -> f32 {
+        let (mut state, sums) = (self.channels[channel], fold_tile::<S, Sum, SIZE>(simd, tile));
+        (0..LARGEST_BLOCK / SIZE).for_each(|block| state.add(self.coefficient, sums[block]));
+        let weighted = state.weighted(self.coefficient, SIZE, power);
+        self.channels[channel] = state;
+        weighted
     }
 }
 

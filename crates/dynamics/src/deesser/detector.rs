@@ -3,7 +3,7 @@
 use super::even::Even;
 use super::powers::{KeySignals, Powers};
 use super::uniform::Uniform;
-use crate::control::{GainRamp, RegionBank, Routing, StereoLink};
+use crate::control::{GainRamp, RegionBank, Routing, StereoLink, largest_block};
 use crate::engine::EssLevels;
 use crate::settings::{Detection, Response};
 use crate::signal::decibel::{Quantity, fast_db_to_gain, gain_to_db};
@@ -48,7 +48,7 @@ impl DetectorConfig {
 
     /// A block stays under a millisecond down to 8 kHz.
     pub fn block_frames(&self) -> usize {
-        [64, 32, 16].into_iter().find(|&size| size as f64 <= self.rate_hz / 1e3).unwrap_or(8)
+        largest_block(|size| size as f64 <= self.rate_hz / 1e3).max(8)
     }
 }
 

@@ -147,7 +147,8 @@ impl Core for DynamicsCore {
         }
     }
 
-    #[inline(always)]
+    #[simd]
+    #[inline(never)]
     fn process_whole<'a, S: Simd>(
         &'a mut self,
         simd: S,
@@ -167,6 +168,33 @@ impl Core for DynamicsCore {
         ramp.apply_into(simd, audio, self.limiter.input(audio.channels(), audio.frames()));
         self.limiter.compute_gains(simd);
         Output::Deferred(self.limiter.delayed(), self.limiter.ramp())
+    }
+
+    #[inline(always)]
+    fn process_short<'a, S: Simd, const N: usize>(
+        &'a mut self,
+        simd: S,
+        input: AudioView<'a>,
+        output: &mut [&mut [f32]; N],
+        scratch: &'a mut AudioBuffer,
+    ) -> Option<Output<'a>> {
+        if self.config.oversampling > 1 || self.controller.tiled_channels(input.frames()) != Some(N) {
+            return Some(self.process_whole(simd, input, None, scratch));
+        }
+        let audio = input.each_channel();
+        let key = self.key_filters.process(simd, input).map_or(audio, AudioView::each_channel);
+        if self.config.limiter.is_none() {
+            self.controller.process_tiles(simd, key, audio, Some(output));
+            return None;
+        }
+        self.controller.process_tiles(
+            simd,
+            key,
+            audio,
+            Some(&mut self.limiter.input(N, input.frames()).samples_mut()),
+        );
+        self.limiter.compute_gains(simd);
+        Some(Output::Deferred(self.limiter.delayed(), self.limiter.ramp()))
     }
 
     fn apply_static_gain<S: Simd>(&mut self, _: S, dry: &mut AudioBuffer) {

@@ -93,20 +93,26 @@ impl KeyFilters {
     /// The filtered key, if any filter is on.
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, key: AudioView) -> Option<AudioView<'_>> {
-        if self.config == KeyFilterConfig::default() {
-            return None;
-        }
+        (self.config != KeyFilterConfig::default()).then(|| {
+            self.filter(simd, &key);
+            self.filtered.view()
+        })
+    }
+
+    #[inline(never)]
+    fn filter<S: Simd>(&mut self, simd: S, key: &AudioView) {
         // The first filter reads the key, and the others work in place.
-        let mut key = Some(key);
+        let mut key = Some(*key);
         if self.config.high_pass {
             self.high_pass.process(simd, key.take(), &mut self.filtered);
         }
         if self.config.low_pass {
             self.low_pass.process(simd, key.take(), &mut self.filtered);
         }
-        for (bell, _) in self.bells.iter_mut().zip(self.config.bells).filter(|&(_, is_on)| is_on) {
-            bell.process(simd, key.take(), &mut self.filtered);
+        for (bell, is_on) in self.bells.iter_mut().zip(self.config.bells) {
+            if is_on {
+                bell.process(simd, key.take(), &mut self.filtered);
+            }
         }
-        Some(self.filtered.view())
     }
 }

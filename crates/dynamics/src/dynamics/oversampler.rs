@@ -26,7 +26,9 @@ impl Upsampler {
     fn new(format: Format, longest_delay_frames: usize) -> Self {
         let longest_frames = longest_delay_frames + Oversampler::LATENCY_FRAMES;
         Self {
-            stages: std::array::from_fn(|stage| Interpolator::new(format.times(1 << stage), longest_frames << stage)),
+            stages: std::array::from_fn(|stage| {
+                Interpolator::new(format.times(1 << stage), longest_frames << stage)
+            }),
             fast: Delay::new(format.times(Oversampler::MOST_FACTOR), 0),
         }
     }
@@ -44,7 +46,11 @@ impl Upsampler {
         self.stages[0].samples.push(input);
         for (index, taps) in cascade.iter().enumerate() {
             let (done, rest) = self.stages[..cascade.len()].split_at_mut(index + 1);
-            done[index].process(simd, taps, rest.first_mut().map_or(&mut self.fast, |next| &mut next.samples));
+            done[index].process(
+                simd,
+                taps,
+                rest.first_mut().map_or(&mut self.fast, |next| &mut next.samples),
+            );
         }
         self.fast.view(0)
     }
@@ -64,7 +70,8 @@ impl Oversampler {
     pub const LATENCY_FRAMES: usize = 64;
 
     pub fn new(format: Format, longest_delay_frames: usize) -> Self {
-        let cascade = |counts: &[usize]| counts.iter().map(|&count| half_sample_taps(count, KAISER_BETA)).collect();
+        let cascade =
+            |counts: &[usize]| counts.iter().map(|&count| half_sample_taps(count, KAISER_BETA)).collect();
         Self {
             cascades: TAP_COUNTS.map(cascade),
             chosen: 0,
@@ -106,7 +113,9 @@ impl Oversampler {
         self.changes.resize(audio.channels(), audio.frames() << cascade.len());
         for channel in 0..audio.channels() {
             match ramp.gains(channel) {
-                Some(gains) => lanewise!(simd, _ in self.changes.channel_mut(channel), gain in gains => gain - 1.0),
+                Some(gains) => {
+                    lanewise!(simd, _ in self.changes.channel_mut(channel), gain in gains => gain - 1.0)
+                }
                 None => self.changes.channel_mut(channel).fill(0.0),
             }
         }

@@ -123,10 +123,21 @@ impl<C: Core> Chain<C> {
     pub fn process_neutral<'a, S: Simd>(
         &'a mut self,
         simd: S,
-        key: &AudioBuffer,
+        key: Option<AudioView>,
         scratch: &'a mut AudioBuffer,
     ) -> Output<'a> {
-        self.core.process_whole(simd, self.input.view(0), self.config.is_keyed.then(|| key.view()), scratch)
+        self.core.process_whole(simd, self.input.view(0), key, scratch)
+    }
+
+    /// See [`Core::process_short`].
+    #[inline(always)]
+    pub fn process_short<'a, S: Simd, const N: usize>(
+        &'a mut self,
+        simd: S,
+        output: &mut [&mut [f32]; N],
+        scratch: &'a mut AudioBuffer,
+    ) -> Option<Output<'a>> {
+        self.core.process_short(simd, self.input.view(0), output, scratch)
     }
 
     #[simd]

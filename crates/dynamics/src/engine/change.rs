@@ -2,6 +2,7 @@
 
 use super::Core;
 use crate::Settings;
+use crate::param::changes::differing;
 
 /// A control that moves by more than this part of its range at once has jumped.
 const LARGEST_STEP: f64 = 0.02;
@@ -22,7 +23,7 @@ impl Change {
     pub fn between<C: Core>(from: &C::Settings, to: &C::Settings) -> Self {
         let has_new_table = from.table() != to.table();
         let (mut has_moved, mut jumps) = (has_new_table, usize::from(has_new_table));
-        for (index, param) in C::Settings::params().iter().enumerate() {
+        for (index, param) in differing(from, to) {
             let (from, to) = (from.get(index), to.get(index));
             if from != to && param.id() != "bypass" {
                 has_moved = true;

@@ -104,6 +104,19 @@ pub trait Core: Sized {
         self.process_copy(simd, input, key, scratch)
     }
 
+    /// As [`process_whole`](Self::process_whole) with no key, for `N` channels of whole vectors. Where it can, it
+    /// writes the `output` itself and gives nothing.
+    #[inline(always)]
+    fn process_short<'a, S: Simd, const N: usize>(
+        &'a mut self,
+        simd: S,
+        input: AudioView<'a>,
+        _output: &mut [&mut [f32]; N],
+        scratch: &'a mut AudioBuffer,
+    ) -> Option<Output<'a>> {
+        Some(self.process_whole(simd, input, None, scratch))
+    }
+
     /// The plain way to [`process_whole`](Self::process_whole).
     #[inline(always)]
     fn process_copy<'a, S: Simd>(

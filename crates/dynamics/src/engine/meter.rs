@@ -93,12 +93,18 @@ impl Meter {
     }
 
     /// Drops what it had, so that a display that opens later shows nothing stale.
+    #[inline]
     pub fn stop(&mut self) {
-        if std::mem::take(&mut self.is_running) {
-            self.reading = Reading::default();
-            self.past.fill([None; BANDS]);
-            self.past_esses.fill(None);
+        if self.is_running {
+            self.clear();
         }
+    }
+
+    #[inline(never)]
+    fn clear(&mut self) {
+        (self.is_running, self.reading) = (false, Reading::default());
+        self.past.fill([None; BANDS]);
+        self.past_esses.fill(None);
     }
 
     pub fn frames_left(&self) -> usize {

@@ -19,11 +19,17 @@ pub fn copy_in<'a, S: Simd>(simd: S, buffer: &mut AudioBuffer, source: impl Fn(u
         let samples = source(channel).unwrap_or_default();
         let samples = &samples[..frames.min(samples.len())];
         let (body, tail) = buffer.channel_mut(channel).split_at_mut(samples.len() / LANES * LANES);
-        lanewise!(simd, _ in body, x in samples => sanitized(x));
+        copy_vectors_in(simd, samples, body);
         if !tail.is_empty() {
             copy_in_tail(simd, tail, &samples[body.len()..]);
         }
     }
+}
+
+/// Fills `out`, which is whole vectors.
+#[inline(always)]
+pub fn copy_vectors_in<S: Simd>(simd: S, samples: &[f32], out: &mut [f32]) {
+    lanewise!(simd, _ in out, x in samples => sanitized(x));
 }
 
 #[simd]
@@ -38,26 +44,32 @@ fn copy_in_tail<S: Simd>(simd: S, tail: &mut [f32], samples: &[f32]) {
 /// Copies one channel out. The far tail of a cascade of filters can be denormal, and that stays behind.
 #[inline(always)]
 pub fn copy_out<S: Simd>(simd: S, output: Output, channel: usize, out: &mut [f32]) {
-    let (samples, gains) = match output {
-        Output::Done(audio) => (audio.onward(channel), None),
-        Output::Deferred(audio, ramp) => match ramp.gains(channel) {
-            None => return out.copy_from_slice(audio.samples(channel)),
-            gains => (audio.onward(channel), gains),
-        },
-    };
-    let (body, tail) = out.split_at_mut(out.len() / LANES * LANES);
-    match gains {
-        Some(gains) => lanewise!(simd, _ in body, x in samples, gain in gains => x * gain),
-        None => lanewise!(simd, _ in body, x in samples => normal(x)),
+    copy_vectors_out(simd, output, channel, out);
+    if !out.len().is_multiple_of(LANES) {
+        copy_out_tail(output, channel, out);
     }
-    if !tail.is_empty() {
-        copy_out_tail(samples, gains, body.len(), tail);
+}
+
+/// As [`copy_out`], for the whole vectors alone.
+#[inline(always)]
+pub fn copy_vectors_out<S: Simd>(simd: S, output: Output, channel: usize, out: &mut [f32]) {
+    match output {
+        Output::Done(audio) => lanewise!(simd, _ in out, x in audio.onward(channel) => normal(x)),
+        Output::Deferred(audio, ramp) => match ramp.gains(channel) {
+            Some(gains) => lanewise!(simd, _ in out, x in audio.onward(channel), gain in gains => x * gain),
+            None => lanewise!(simd, _ in out, x in audio.onward(channel) => x),
+        },
     }
 }
 
 #[inline(never)]
-fn copy_out_tail(samples: &[f32], gains: Option<&[f32]>, start: usize, out: &mut [f32]) {
-    for (out, frame) in out.iter_mut().zip(start..) {
+fn copy_out_tail(output: Output, channel: usize, out: &mut [f32]) {
+    let (samples, gains) = match output {
+        Output::Done(audio) => (audio.onward(channel), None),
+        Output::Deferred(audio, ramp) => (audio.onward(channel), ramp.gains(channel)),
+    };
+    let start = out.len() / LANES * LANES;
+    for (out, frame) in out[start..].iter_mut().zip(start..) {
         let x = samples[frame] * gains.map_or(1.0, |gains| gains[frame]);
         *out = if x.abs() >= f32::MIN_POSITIVE { x } else { 0.0 };
     }

@@ -9,9 +9,10 @@ use super::change::Change;
 use super::config::ChainConfig;
 use super::meter::Meter;
 use super::{Core, Output, Reading, sanitize};
+use crate::FormatError;
+use crate::param::changes::clamped;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, CHUNK_FRAMES, Format, Smoother, steps_in};
-use crate::{FormatError, Settings};
 
 /// How long a new chain's detectors get to settle, beyond its latency.
 const SETTLING_MS: f32 = 30.0;
@@ -47,18 +48,14 @@ pub struct Engine<C: Core> {
     /// The chains have yet to be told of the settings. They are told with the next audio, so that it makes no
     /// difference in how many calls, or in what order, the settings came.
     has_new_settings: bool,
+    /// The last chunk had nothing for the shell, no key, no meter and no crossfade, and nothing has changed since.
+    is_steady: bool,
     audio: AudioBuffer,
     standby_audio: AudioBuffer,
     standby_key: AudioBuffer,
     standby_input_gain: Smoother,
     key: AudioBuffer,
     meter: Meter,
-}
-
-fn clamped<S: Settings>(settings: &S) -> S {
-    let mut clamped = *settings;
-    (0..S::params().len()).for_each(|index| clamped.set(index, settings.get(index)));
-    clamped
 }
 
 impl<C: Core> Engine<C> {
@@ -71,7 +68,7 @@ impl<C: Core> Engine<C> {
         if !(1..=256).contains(&channels) {
             return Err(FormatError::Channels(channels));
         }
-        let (format, settings) = (Format::new(rate_hz, channels), clamped(settings));
+        let (format, settings) = (Format::new(rate_hz, channels), clamped(settings, &Default::default()));
         // 5.1 and 7.1 have it fourth, in every common order.
         let lfe = matches!(channels, 6 | 8).then_some(3);
         let config = ChainConfig::new::<C>(format, lfe, &settings);
@@ -88,6 +85,7 @@ impl<C: Core> Engine<C> {
             active_weight: Smoother::new(format),
             is_fresh: true,
             has_new_settings: false,
+            is_steady: false,
             audio: AudioBuffer::new(format),
             standby_audio: AudioBuffer::new(format),
             standby_key: AudioBuffer::new(format),
@@ -102,11 +100,12 @@ impl<C: Core> Engine<C> {
     pub fn reset(&mut self) {
         self.active.reset(self.config, &self.settings);
         (self.crossfade, self.is_fresh, self.has_new_settings) = (Crossfade::None, true, false);
+        self.is_steady = false;
         self.meter.stop();
     }
 
     pub fn configure(&mut self, settings: &C::Settings) {
-        self.settings = clamped(settings);
+        self.settings = clamped(settings, &self.settings);
         self.reconfigure();
     }
 
@@ -118,6 +117,7 @@ impl<C: Core> Engine<C> {
     fn reconfigure(&mut self) {
         (self.config, self.has_new_settings) =
             (ChainConfig::new::<C>(self.format, self.lfe, &self.settings), true);
+        self.is_steady = false;
         if self.is_fresh {
             self.reset();
         }
@@ -174,10 +174,11 @@ impl<C: Core> Engine<C> {
             if rate_hz >= Self::RATES_HZ[0] { rate_hz.min(Self::RATES_HZ[1]) } else { Self::RATES_HZ[0] },
             1,
         );
-        ChainConfig::new::<C>(format, None, &clamped(settings)).latency_frames()
+        ChainConfig::new::<C>(format, None, &clamped(settings, &Default::default())).latency_frames()
     }
 
     /// With no `input`, it works in place.
+    #[inline]
     pub fn process(
         &mut self,
         input: Option<&[&[f32]]>,
@@ -185,11 +186,54 @@ impl<C: Core> Engine<C> {
         key: &[&[f32]],
         meter: Listener,
     ) {
-        dispatch!(self.cpu, simd => self.process_with(simd, input, audio, key, meter));
+        let is_done = meter.is_none()
+            && self.is_steady
+            && (self.process_short::<2>(input, audio).is_some()
+                || self.process_short::<1>(input, audio).is_some());
+        if !is_done {
+            dispatch!(self.cpu, simd => self.process_any(simd, input, audio, key, meter));
+        }
+    }
+
+    /// Takes a call that is one chunk of whole vectors on `N` channels, as most of a host's are, and no other.
+    #[inline(always)]
+    fn process_short<const N: usize>(
+        &mut self,
+        input: Option<&[&[f32]]>,
+        audio: &mut [&mut [f32]],
+    ) -> Option<()> {
+        let audio: &mut [_; N] = audio.as_mut_array().filter(|_| self.format.channels == N)?;
+        let input: Option<&[_; N]> = input.map(TryInto::try_into).transpose().ok()?;
+        let frames = audio[0].len();
+        let fits = |channel: usize| {
+            audio[channel].len() == frames && input.is_none_or(|x| x[channel].len() == frames)
+        };
+        let longest = CHUNK_FRAMES.min(self.active.max_chunk_frames());
+        ((0..N).all(fits) && frames.is_multiple_of(LANES) && (1..=longest).contains(&frames))
+            .then(|| dispatch!(self.cpu, simd => self.run_short(simd, input, audio)))
     }
 
     #[inline(always)]
-    fn process_with<S: Simd>(
+    fn run_short<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        input: Option<&[&[f32]; N]>,
+        audio: &mut [&mut [f32]; N],
+    ) {
+        let buffer = self.active.neutral_input(N, audio[0].len());
+        for (channel, out) in buffer.samples_mut::<N>().into_iter().enumerate() {
+            sanitize::copy_vectors_in(simd, input.map_or(audio[channel], |input| input[channel]), out);
+        }
+        if let Some(output) = self.active.process_short(simd, audio, &mut self.audio) {
+            for (channel, samples) in audio.iter_mut().enumerate() {
+                sanitize::copy_vectors_out(simd, output, channel, samples);
+            }
+        }
+    }
+
+    #[simd]
+    #[inline(never)]
+    fn process_any<S: Simd>(
         &mut self,
         simd: S,
         input: Option<&[&[f32]]>,
@@ -203,6 +247,7 @@ impl<C: Core> Engine<C> {
         if meter.is_none() {
             self.meter.stop();
         }
+        self.is_steady = false;
         let mut at = 0;
         while at < length {
             if self.has_new_settings {
@@ -215,6 +260,7 @@ impl<C: Core> Engine<C> {
                 self.take_key(simd, key, at, frames);
             }
             let is_neutral = !is_changing && meter.is_none() && self.active.is_neutral();
+            self.is_steady = is_neutral && !self.active.config().is_keyed;
             let buffer = if is_neutral {
                 self.active.neutral_input(self.format.channels, frames)
             } else {
@@ -226,7 +272,8 @@ impl<C: Core> Engine<C> {
                 None => audio.get(channel)?.get(at..),
             });
             let output = if is_neutral {
-                self.active.process_neutral(simd, &self.key, &mut self.audio)
+                let key = self.active.config().is_keyed.then(|| self.key.view());
+                self.active.process_neutral(simd, key, &mut self.audio)
             } else {
                 if is_changing {
                     self.run_both_chains(simd, meter.is_some());

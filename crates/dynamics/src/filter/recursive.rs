@@ -88,8 +88,7 @@ impl<D: Design> Filter<D> {
         self.run(simd, input, audio, Some(second));
     }
 
-    #[simd]
-    #[inline(never)]
+    #[inline(always)]
     fn run<S: Simd>(
         &mut self,
         simd: S,
@@ -97,9 +96,36 @@ impl<D: Design> Filter<D> {
         audio: &mut AudioBuffer,
         mut second: Option<&mut AudioBuffer>,
     ) {
-        let (channels, frames) = input.map_or((audio.channels(), audio.frames()), |x| (x.channels(), x.frames()));
+        let (channels, frames) =
+            input.map_or((audio.channels(), audio.frames()), |x| (x.channels(), x.frames()));
         audio.resize(channels, frames);
         second.iter_mut().for_each(|second| second.resize(channels, frames));
+        if channels == 2
+            && !self.is_moving
+            && self.retunes_left == 0
+            && (self.phase | frames).is_multiple_of(STEP)
+        {
+            let steps = Steps {
+                input: input.map(AudioView::each_channel),
+                first: audio.samples_mut(),
+                second: second.map(AudioBuffer::samples_mut).unwrap_or_default(),
+            };
+            self.phase = (self.phase + frames) % RETUNE_FRAMES;
+            self.matrix.run::<S, D>(simd, &mut self.pairs[0].state, steps);
+        } else {
+            self.run_in_parts(simd, input, audio, second);
+        }
+    }
+
+    #[inline(never)]
+    fn run_in_parts<S: Simd>(
+        &mut self,
+        simd: S,
+        input: Option<AudioView>,
+        audio: &mut AudioBuffer,
+        mut second: Option<&mut AudioBuffer>,
+    ) {
+        let (channels, frames) = (audio.channels(), audio.frames());
         self.spare.resize(2, frames);
         let mut at = 0;
         while at < frames {
@@ -114,7 +140,8 @@ impl<D: Design> Filter<D> {
                 let last = (2 * index + 1).min(channels - 1);
                 let (spare, second_spare) = self.spare.pair_mut(0, 1);
                 let steps = Steps {
-                    input: input.map(|input| [2 * index, last].map(|channel| &input.onward(channel)[span.clone()])),
+                    input: input
+                        .map(|input| [2 * index, last].map(|channel| &input.onward(channel)[span.clone()])),
                     first: pair_of(audio, index, spare, &span),
                     second: match &mut second {
                         Some(second) if D::OUTPUTS > 1 => pair_of(second, index, second_spare, &span),
@@ -170,7 +197,8 @@ impl Pair {
                 let mut state = rounded.map(f64::from);
                 let outputs = design.step(&mut state, f64::from(*sample));
                 // Rounding the state at every sample keeps the result the same wherever a chunk ends.
-                rounded = state.map(|value| if value.abs() < SMALLEST_STATE.into() { 0.0 } else { value as f32 });
+                rounded =
+                    state.map(|value| if value.abs() < SMALLEST_STATE.into() { 0.0 } else { value as f32 });
                 *sample = outputs[0] as f32;
                 if let Some(other) = second.get_mut(frame) {
                     *other = outputs[1] as f32;
@@ -180,7 +208,6 @@ impl Pair {
         }
     }
 
-    #[simd]
     #[inline(never)]
     fn part_of_a_step<S: Simd, D: Design>(&mut self, simd: S, matrix: &Matrix, start: usize, steps: Steps) {
         let part = start..start + steps.first[0].len();
@@ -218,7 +245,9 @@ mod tests {
             let frames = frames.min(FRAMES - at);
             let source = if in_place { &mut first } else { &mut input };
             source.resize(3, frames);
-            (0..3).for_each(|index| source.channel_mut(index)[..frames].copy_from_slice(&inputs[index][at..][..frames]));
+            (0..3).for_each(|index| {
+                source.channel_mut(index)[..frames].copy_from_slice(&inputs[index][at..][..frames])
+            });
             dispatch!(cpu, simd => filter.split(simd, (!in_place).then(|| input.view()), &mut first, &mut second));
             for (index, output) in outputs.iter_mut().enumerate() {
                 output.extend([&first, &second][index / 3].view().samples(index % 3));

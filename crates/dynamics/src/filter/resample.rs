@@ -19,7 +19,9 @@ impl Phases {
         let length = response.len().div_ceil(2);
         for (phase, taps) in self.0.iter_mut().enumerate() {
             taps.clear();
-            taps.extend((0..length).rev().map(|age| response.get(2 * age + phase).map_or(0.0, |tap| tap * gain)));
+            taps.extend(
+                (0..length).rev().map(|age| response.get(2 * age + phase).map_or(0.0, |tap| tap * gain)),
+            );
         }
         length - 1
     }
@@ -107,7 +109,12 @@ impl Downsampler {
         self.waiting = (self.waiting + input.frames()) % 2;
         let [later, earlier] = self.polyphase.each_mut().map(|line| line.advance(input.channels(), frames));
         for channel in 0..input.channels() {
-            deinterleave(simd, fast.onward(channel), earlier.channel_mut(channel), later.channel_mut(channel));
+            deinterleave(
+                simd,
+                fast.onward(channel),
+                earlier.channel_mut(channel),
+                later.channel_mut(channel),
+            );
         }
         out.resize(input.channels(), frames);
         for channel in 0..input.channels() {

@@ -3,15 +3,15 @@
 //! Over one step, the outputs and the change of state are the matrix times the inputs and the present state. A vector
 //! holds four numbers of one channel and the same four of the other, so no number has to cross its middle.
 
-use fearless_simd::{f32x4, f32x8};
+use fearless_simd::{f32x4, f32x8, i32x8};
 
 use super::svf::{Design, MOST_SECTIONS, State};
 use crate::signal::vector::*;
 
 pub const STEP: usize = 8;
 const STATES: usize = 2 * MOST_SECTIONS;
-/// A state below this is zero, so that a dying tail never turns denormal.
-pub const SMALLEST_STATE: f32 = 1e-20;
+/// A state below this is zero, so that a dying tail never turns denormal. It is 2⁻⁶³, which has one bit set.
+pub const SMALLEST_STATE: f32 = f32::from_bits(1 << 29);
 
 /// Eight numbers for each of two channels, as two vectors: the first four of each channel, and the last four.
 #[derive(Clone, Copy, Default)]
@@ -66,22 +66,30 @@ impl Matrix {
         for (index, column) in self.0[..STEP + 2 * D::SECTIONS].iter_mut().enumerate() {
             let start: State = std::array::from_fn(|variable| f64::from(STEP + variable == index));
             let mut state = start;
-            let outputs: [_; STEP] = std::array::from_fn(|at| design.step(&mut state, f64::from(at == index)));
+            let outputs: [_; STEP] =
+                std::array::from_fn(|at| design.step(&mut state, f64::from(at == index)));
             column.outputs = [0, 1].map(|output| Interleaved::for_both(outputs.map(|both| both[output])));
             column.change = Interleaved::for_both(std::array::from_fn(|at| state[at] - start[at]));
         }
     }
 
-    #[inline(always)]
+    #[simd]
     pub fn run<S: Simd, D: Design>(&self, simd: S, state: &mut Interleaved, steps: Steps) {
         let Steps { input, first: [left, right], second: [second_left, second_right] } = steps;
         let (left, right) = (left.as_chunks_mut::<STEP>().0, right.as_chunks_mut::<STEP>().0);
-        let input = input.map(|input| input.map(|input| &input.as_chunks::<STEP>().0[..left.len()]));
-        let (right, mut now) = (&mut right[..left.len()], [state.half(simd, 0), state.half(simd, 1)]);
-        for step in 0..left.len() {
-            let [x, y] = input.map_or([&left[step], &right[step]], |[left, right]| [&left[step], &right[step]]);
-            let outputs = self.step::<S, D>(simd, &mut now, [both(simd, x, y), both(simd, &x[4..], &y[4..])]);
-            store_apart(outputs[0], &mut left[step], &mut right[step]);
+        let (count, mut now) = (left.len(), [state.half(simd, 0), state.half(simd, 1)]);
+        let [from_left, from_right] = input.unwrap_or_default().map(|input| input.as_chunks::<STEP>().0);
+        for (step, (left, right)) in left.iter_mut().zip(&mut right[..count]).enumerate() {
+            let (x, y) = (from_left.get(step).unwrap_or(left), from_right.get(step).unwrap_or(right));
+            // Two short sums are done sooner than one long one. Only the states wait for the step before.
+            let early = self.add_four::<S, D, 0>(both(simd, x, y), Sums::zero(simd));
+            let late = self.add_four::<S, D, 4>(both(simd, &x[4..], &y[4..]), Sums::zero(simd));
+            let sums = self.add_four::<S, D, STEP>(now[0], early.with_later(late));
+            let Sums { outputs, change } = self.add_four::<S, D, { STEP + 4 }>(now[1], sums);
+            for half in 0..D::SECTIONS.div_ceil(2) {
+                now[half] = sum_unless_tiny(now[half], change[half]);
+            }
+            store_apart(outputs[0], left, right);
             if D::OUTPUTS > 1 {
                 store_apart(outputs[1], &mut second_left[step * STEP..], &mut second_right[step * STEP..]);
             }
@@ -89,46 +97,61 @@ impl Matrix {
         *state = Interleaved([now[0].to_array(), now[1].to_array()]);
     }
 
-    #[inline(always)]
-    fn step<S: Simd, D: Design>(&self, simd: S, state: &mut [f32x8<S>; 2], input: [f32x8<S>; 2]) -> [[f32x8<S>; 2]; 2] {
-        let zero = f32x8::splat(simd, 0.0);
-        let (mut outputs, mut change) = ([[zero; 2]; 2], [zero; 2]);
-        // The inputs come first, because they do not wait for the step before.
-        self.add_four::<S, D, 0>(input[0], &mut outputs, &mut change);
-        self.add_four::<S, D, 4>(input[1], &mut outputs, &mut change);
-        self.add_four::<S, D, STEP>(state[0], &mut outputs, &mut change);
-        self.add_four::<S, D, { STEP + 4 }>(state[1], &mut outputs, &mut change);
-        for half in 0..D::SECTIONS.div_ceil(2) {
-            let next = state[half] + change[half];
-            state[half] = next.abs().simd_ge(SMALLEST_STATE).select(next, zero);
-        }
-        outputs
-    }
-
     /// Adds the four columns from `FIRST` on, or as many as the design has, each times its lane of `weights`.
     #[inline(always)]
     fn add_four<S: Simd, D: Design, const FIRST: usize>(
         &self,
         weights: f32x8<S>,
-        outputs: &mut [[f32x8<S>; 2]; 2],
-        change: &mut [f32x8<S>; 2],
-    ) {
+        mut sums: Sums<S>,
+    ) -> Sums<S> {
         let simd = weights.simd;
         for lane in 0..(STEP + 2 * D::SECTIONS).saturating_sub(FIRST).min(4) {
             let (column, [first, second]) = (&self.0[FIRST + lane], [weights[lane], weights[4 + lane]]);
-            let weight = f32x8::load_array(simd, [first, first, first, first, second, second, second, second]);
-            for (output, row) in outputs.iter_mut().zip(&column.outputs).take(D::OUTPUTS) {
-                // The last four inputs come too late for the first four outputs.
-                if FIRST != 4 {
-                    output[0] = row.half(simd, 0).mul_add(weight, output[0]);
+            let weight =
+                f32x8::load_array(simd, [first, first, first, first, second, second, second, second]);
+            for half in 0..2 {
+                for (output, row) in sums.outputs.iter_mut().zip(&column.outputs) {
+                    output[half] = row.half(simd, half).mul_add(weight, output[half]);
                 }
-                output[1] = row.half(simd, 1).mul_add(weight, output[1]);
-            }
-            for (half, change) in change.iter_mut().enumerate().take(D::SECTIONS.div_ceil(2)) {
-                *change = column.change.half(simd, half).mul_add(weight, *change);
+                sums.change[half] = column.change.half(simd, half).mul_add(weight, sums.change[half]);
             }
         }
+        sums
     }
+}
+
+/// Columns times their weights. What a design has no use for is never worked out.
+#[derive(Clone, Copy)]
+struct Sums<S: Simd> {
+    outputs: [[f32x8<S>; 2]; 2],
+    change: [f32x8<S>; 2],
+}
+
+impl<S: Simd> Sums<S> {
+    /// Negative, since adding that is no operation at all.
+    #[inline(always)]
+    fn zero(simd: S) -> Self {
+        let zero = [f32x8::splat(simd, -0.0); 2];
+        Self { outputs: [zero; 2], change: zero }
+    }
+
+    /// The last four inputs come too late for the first four outputs.
+    #[inline(always)]
+    fn with_later(mut self, later: Self) -> Self {
+        for index in 0..2 {
+            self.outputs[index][1] += later.outputs[index][1];
+            self.change[index] += later.change[index];
+        }
+        self
+    }
+}
+
+/// Zero where both are under [`SMALLEST_STATE`]. That is found from their bits while they are being added, since the
+/// next step waits for it.
+#[inline(always)]
+fn sum_unless_tiny<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
+    let bits = (a.bitcast::<i32x8<S>>() | b.bitcast::<i32x8<S>>()) & i32::MAX;
+    bits.simd_gt(SMALLEST_STATE.to_bits() as i32 - 1).select(a + b, f32x8::splat(a.simd, 0.0))
 }
 
 /// The first four samples of each.

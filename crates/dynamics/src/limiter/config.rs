@@ -1,7 +1,7 @@
 //! What a limiter is set to, and the latency and window lengths that follow from it.
 
 use super::true_peak::TruePeak;
-use crate::control::Routing;
+use crate::control::{Routing, largest_block};
 use crate::settings::{self, Common, LONGEST_LIMITER_LOOKAHEAD_MS};
 use crate::signal::steps_in;
 
@@ -33,10 +33,9 @@ impl LimiterConfig {
     }
 
     pub(super) fn block_frames(&self) -> usize {
-        [64, 32, 16, 8]
-            .into_iter()
-            .find(|size| self.lookahead_frames >= 5 * size && *size as f64 <= self.rate_hz / 2.5e3)
-            .unwrap_or(1)
+        largest_block(|size| {
+            size >= 8 && self.lookahead_frames >= 5 * size && size as f64 <= self.rate_hz / 2.5e3
+        })
     }
 
     /// How many blocks the maximum and the mean span.

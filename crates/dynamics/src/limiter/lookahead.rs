@@ -8,7 +8,10 @@
 
 use super::true_peak::TruePeak;
 use super::{LimiterConfig, LimiterParams};
-use crate::control::{BlockFold, GainRamp, MovingMax, MovingSum, OnePoles, Peak, Routing, RunningFold, StereoLink, Sum};
+use crate::control::{
+    BlockFold, GainRamp, LARGEST_BLOCK, MovingMax, MovingSum, OnePoles, Peak, Routing, RunningFold,
+    StereoLink, Sum, fold_tile,
+};
 use crate::signal::decibel::{ERROR_DB, Quantity, db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, smoothing_coefficient, steps_in};
@@ -132,28 +135,44 @@ impl Limiter {
     }
 
     #[simd]
-    #[inline(never)]
     pub fn compute_gains<S: Simd>(&mut self, simd: S) {
-        let lowest_ceiling = self.inverse_ceiling.value().max(self.inverse_ceiling.target()).recip();
         let samples = self.line.view(self.config.latency_frames() - self.config.lookahead_frames);
         let (frames, processed) = (samples.frames(), self.config.routing.processed);
-        let peaks =
-            if self.config.true_peak { self.true_peak.measure(simd, &self.line, lowest_ceiling) } else { samples };
-        self.peaks.fold(simd, peaks.first_channels(processed), &mut self.overshoots);
-        self.sums.fold(simd, samples.first_channels(processed), &mut self.bass_overshoots);
+        let (is_at_rest, inverse_ceiling) = (self.is_at_rest(), self.inverse_ceiling.target());
+        let peaks = if self.config.true_peak {
+            self.true_peak.measure(
+                simd,
+                &self.line,
+                self.inverse_ceiling.value().max(inverse_ceiling).recip(),
+            )
+        } else {
+            samples
+        };
+        let (peaks, samples) = (peaks.first_channels(processed), samples.first_channels(processed));
+        // Where no block lies across an end of the chunk, one peak says whether it can rest.
+        let size = self.peaks.size();
+        let is_tiles =
+            self.peaks.phase() == 0 && frames.is_multiple_of(LARGEST_BLOCK) && matches!(size, 16 | 32);
+        let is_under = |peaks: AudioView| peaks.peak(simd) * inverse_ceiling <= 1.0;
+        if is_at_rest && is_tiles && is_under(peaks) {
+            let follow = if size == 16 { follow_bass::<S, 16> } else { follow_bass::<S, 32> };
+            follow(simd, &mut self.bass, &samples);
+            return self.rest(frames, frames >> size.trailing_zeros());
+        }
+        self.peaks.fold(simd, peaks, &mut self.overshoots);
+        self.sums.fold(simd, samples, &mut self.bass_overshoots);
         self.bass.process(simd, &mut self.bass_overshoots);
         let count = self.overshoots.frames();
-        if self.is_at_rest() && self.overshoots.view().peak(simd) * self.inverse_ceiling.target() <= 1.0 {
-            self.channels[0].mean.skip_zeros(count);
-            self.overshoots.resize(1, 0);
-            return self.ramp.rest(frames);
+        if is_at_rest && is_under(self.overshoots.view()) {
+            return self.rest(frames, count);
         }
         self.convert_to_overshoots(simd);
         let mut reduction_db = if count == 0 { self.reduction_db } else { 0.0 };
         for (index, channel) in self.channels[..self.overshoots.channels()].iter_mut().enumerate() {
             let (overshoots_db, bass_db) =
                 (self.overshoots.channel_mut(index), self.bass_overshoots.channel_mut(index));
-            reduction_db = reduction_db.max(channel.smooth(self.release, &mut overshoots_db[..count], bass_db));
+            reduction_db =
+                reduction_db.max(channel.smooth(self.release, &mut overshoots_db[..count], bass_db));
             let weight = -(channel.mean.width() as f32).recip();
             // The bass's channel is done with, and takes the gains.
             lanewise!(simd, _ in bass_db, sum in overshoots_db => fast_db_to_gain(sum * weight));
@@ -169,6 +188,13 @@ impl Limiter {
             && self.config.routing.fully_linked
             && self.inverse_ceiling.steps_left() == 0
             && self.ramp.is_at_unity()
+    }
+
+    #[inline(always)]
+    fn rest(&mut self, frames: usize, blocks: usize) {
+        self.channels[0].mean.skip_zeros(blocks);
+        self.overshoots.resize(1, 0);
+        self.ramp.rest(frames);
     }
 
     /// From the peak and the bass of each block and channel, to how far they are over the ceiling in dB for each gain.
@@ -193,6 +219,18 @@ impl Limiter {
     /// The deepest reduction in the last chunk.
     pub fn reduction_db(&self) -> f32 {
         self.overshoots.view().highest().unwrap_or(self.reduction_db) / self.channels[0].mean.width() as f32
+    }
+}
+
+/// Keeps the bass's filter up with a chunk of whole tiles, whose bass nobody needs.
+#[simd]
+fn follow_bass<S: Simd, const SIZE: usize>(simd: S, bass: &mut OnePoles, samples: &AudioView) {
+    for channel in 0..samples.channels() {
+        let mut bass = bass.channels::<S, 1>(simd, channel);
+        for tile in samples.samples(channel).as_chunks().0 {
+            bass.next(0, fold_tile::<S, Sum, SIZE>(simd, tile), LARGEST_BLOCK / SIZE);
+        }
+        bass.finish();
     }
 }
 

@@ -18,7 +18,9 @@ pub struct PeakBound {
 impl PeakBound {
     /// For these places and taps, where the two samples are at 0 and 1.
     pub fn of(taps: &[(isize, f32)]) -> Self {
-        let sum = |weight: &dyn Fn(isize) -> isize| taps.iter().map(|&(at, tap)| tap * weight(at) as f32).sum::<f32>();
+        let sum = |weight: &dyn Fn(isize) -> isize| {
+            taps.iter().map(|&(at, tap)| tap * weight(at) as f32).sum::<f32>()
+        };
         let reach = taps.iter().map(|(at, _)| at.abs()).max().unwrap_or(0);
         let weight_of_bend = |bend: isize| sum(&|at| (if bend > 0 { at - bend } else { bend - at }).max(0));
         Self {
@@ -54,7 +56,8 @@ impl PeakBound {
         let mut bends = f32x16::splat(simd, 0.0);
         for at in overlapping_vectors(around.len() - 2) {
             let three = &around[at..][..LANES + 2];
-            bends = bends.max(load(simd, &three[1..]).mul_sub(2.0, load(simd, three) + load(simd, &three[2..])).abs());
+            bends = bends
+                .max(load(simd, &three[1..]).mul_sub(2.0, load(simd, three) + load(simd, &three[2..])).abs());
         }
         self.on_bend * bends.reduce_max() < room
     }

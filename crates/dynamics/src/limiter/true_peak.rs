@@ -109,9 +109,15 @@ impl Interpolator {
         let halves = (-2..).zip(after).flat_map(|(shift, &weight)| placed(&self.half_taps, shift, weight));
         let quarter = PeakBound::of(&halves.chain(placed(before, 0, 1.0)).collect::<Vec<_>>());
         let half = placed(&self.half_taps, 0, 1.0);
-        let [short, longer] =
-            self.meter_taps.each_ref().map(|taps| PeakBound::of(&[&half[..], &placed(taps, 0, -1.0)].concat()));
-        PeakBound::of(&half).max(quarter).times(HIGHEST_CREST).plus(short.max(longer)).plus(longer.times(TOP_MARGIN))
+        let [short, longer] = self
+            .meter_taps
+            .each_ref()
+            .map(|taps| PeakBound::of(&[&half[..], &placed(taps, 0, -1.0)].concat()));
+        PeakBound::of(&half)
+            .max(quarter)
+            .times(HIGHEST_CREST)
+            .plus(short.max(longer))
+            .plus(longer.times(TOP_MARGIN))
     }
 
     /// `past` starts [`REACH`] frames before the sample of the first peak.
@@ -122,7 +128,8 @@ impl Interpolator {
         self.points.resize(2, frames + 2 * LANES);
         self.metered.resize(METERS.len(), frames);
         // The half points start two frames early, and the last quarter points one.
-        let ((halves, last_quarters), (short, longer)) = (self.points.pair_mut(0, 1), self.metered.pair_mut(0, 1));
+        let ((halves, last_quarters), (short, longer)) =
+            (self.points.pair_mut(0, 1), self.metered.pair_mut(0, 1));
         convolve(simd, &self.half_taps, 1, &past[1..], &mut halves[..frames + LANES]);
         for (taps, out) in self.meter_taps.iter().zip([&mut *short, &mut *longer]) {
             convolve(simd, taps, 1, &past[REACH + 1 - taps.len() / 2..], out);
@@ -132,8 +139,10 @@ impl Interpolator {
             store(quarter(simd, after, &whole[at..], before, &halves[at..]), &mut last_quarters[at..]);
         }
         for at in (0..frames).step_by(LANES) {
-            let [whole, halves, last] = [whole, halves, last_quarters].map(|points| &points[at..][..2 * LANES]);
-            let (first, exact) = (quarter(simd, before, &whole[1..], after, halves), load(simd, &halves[2..]));
+            let [whole, halves, last] =
+                [whole, halves, last_quarters].map(|points| &points[at..][..2 * LANES]);
+            let (first, exact) =
+                (quarter(simd, before, &whole[1..], after, halves), load(simd, &halves[2..]));
             let peak = crest([
                 load(simd, last).abs(),
                 load(simd, &whole[2..]).abs(),
@@ -195,8 +204,11 @@ mod tests {
         let swell = |signal: Vec<f32>| signal.into_iter().zip(0..).map(|(x, n)| x * n as f32 / 8e3).collect();
         let spikes = (0..8000).map(|n| if n % 397 == 0 { 1.0 } else { 0.0 }).collect();
         let tones = [50.0, 5e3, 12e3, 23.5e3].map(|hz| sine(hz, 0.0, 8000, 48e3));
-        let input: Vec<f32> =
-            tones.into_iter().chain([noise(1, 8000), hits(1, 8000), spikes]).flat_map::<Vec<_>, _>(swell).collect();
+        let input: Vec<f32> = tones
+            .into_iter()
+            .chain([noise(1, 8000), hits(1, 8000), spikes])
+            .flat_map::<Vec<_>, _>(swell)
+            .collect();
         let peaks = |ceiling: f32| {
             let format = Format::new(48e3, 1);
             let (mut true_peak, mut line) = (TruePeak::new(format), Delay::new(format, 2 * REACH));
@@ -210,7 +222,9 @@ mod tests {
         for ceiling in [0.1, 0.3, 0.8] {
             let some = peaks(ceiling);
             assert!(some != every, "nothing was skipped");
-            assert!(some.iter().zip(&every).all(|(some, every)| some.abs().max(ceiling) == every.max(ceiling)));
+            assert!(
+                some.iter().zip(&every).all(|(some, every)| some.abs().max(ceiling) == every.max(ceiling))
+            );
         }
     }
 }

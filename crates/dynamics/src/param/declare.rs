@@ -183,6 +183,12 @@ pub trait Fields {
     #[doc(hidden)]
     fn write(&mut self, index: usize, value: f32);
 
+    /// Marks each value that is not the same in `other`. There is a mark for each.
+    #[doc(hidden)]
+    fn mark_differences(&self, other: &Self, marks: &mut [bool]) {
+        marks[0] = self.read(0) != other.read(0);
+    }
+
     /// Lists its parameters, with the present values as their defaults.
     #[doc(hidden)]
     fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>);
@@ -233,6 +239,12 @@ impl<T: Fields, const N: usize> Fields for [T; N] {
 
     fn write(&mut self, index: usize, value: f32) {
         self[index / T::COUNT].write(index % T::COUNT, value);
+    }
+
+    fn mark_differences(&self, other: &Self, marks: &mut [bool]) {
+        for ((item, other), marks) in self.iter().zip(other).zip(marks.chunks_exact_mut(T::COUNT)) {
+            item.mark_differences(other, marks);
+        }
     }
 
     fn declare(&self, spec: Spec, help: &'static str, place: &Place, params: &mut Vec<Param>) {
@@ -299,6 +311,14 @@ macro_rules! settings {
                         if index < end {
                             return self.$field.write(index - start, value);
                         }
+                    )*
+                }
+
+                fn mark_differences(&self, other: &Self, marks: &mut [bool]) {
+                    let end = 0;
+                    $(
+                        let (start, end) = (end, end + <$type>::COUNT);
+                        self.$field.mark_differences(&other.$field, &mut marks[start..end]);
                     )*
                 }
 

@@ -1,5 +1,6 @@
 //! Parameters, each declared once. Hosts, editors, flags, presets and the reference page all read these.
 
+pub(crate) mod changes;
 pub(crate) mod declare;
 mod scale;
 pub(crate) mod table;

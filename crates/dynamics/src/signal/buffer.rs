@@ -74,6 +74,16 @@ impl AudioBuffer {
         (&mut before[first * self.stride..][..padded(self.frames)], &mut after[..padded(self.frames)])
     }
 
+    /// The real samples of the first `N` channels.
+    #[inline(always)]
+    pub fn samples_mut<const N: usize>(&mut self) -> [&mut [f32]; N] {
+        let mut rest = &mut self.data[self.start..];
+        std::array::from_fn(|_| {
+            let stride = self.stride.min(rest.len());
+            &mut rest.split_off_mut(..stride).unwrap_or_default()[..self.frames]
+        })
+    }
+
     #[inline]
     pub fn view(&self) -> AudioView<'_> {
         self.view_from(self.start)
@@ -160,6 +170,12 @@ impl<'a> AudioView<'a> {
     #[inline]
     pub fn samples(self, channel: usize) -> &'a [f32] {
         &self.onward(channel)[..self.frames]
+    }
+
+    /// The real samples of the first `N` channels.
+    #[inline(always)]
+    pub fn each_channel<const N: usize>(self) -> [&'a [f32]; N] {
+        std::array::from_fn(|channel| self.samples(channel))
     }
 
     /// A channel with no end set. In a delay line it runs on into newer samples.

@@ -12,6 +12,7 @@ pub struct Delay {
 }
 
 /// Twice the history bounds the cost of moving it to one copy for each sample.
+#[inline]
 fn span(history_frames: usize, chunk_frames: usize) -> usize {
     2 * padded(history_frames) + chunk_frames
 }
@@ -38,18 +39,27 @@ impl Delay {
     }
 
     /// Moves on to a new chunk, for the caller to fill.
+    #[inline]
     pub fn advance(&mut self, channels: usize, frames: usize) -> &mut AudioBuffer {
-        let kept = padded(self.history_frames);
         let mut at = self.newest.start - self.origin + self.newest.frames();
-        if at + frames > span(self.history_frames, self.chunk_frames) {
-            for channel in 0..channels {
-                self.newest.storage_mut(channel, self.origin).copy_within(at - kept..at, 0);
-            }
-            at = kept;
+        if self.history_frames == 0 {
+            at = 0;
+        } else if at + frames > span(self.history_frames, self.chunk_frames) {
+            at = self.move_history_back(channels, at);
         }
         self.newest.start = self.origin + at;
         self.newest.resize(channels, frames);
         &mut self.newest
+    }
+
+    /// Gives where it now ends.
+    #[inline(never)]
+    fn move_history_back(&mut self, channels: usize, end: usize) -> usize {
+        let kept = padded(self.history_frames);
+        for channel in 0..channels {
+            self.newest.storage_mut(channel, self.origin).copy_within(end - kept..end, 0);
+        }
+        kept
     }
 
     pub fn push(&mut self, chunk: AudioView) {

@@ -20,8 +20,8 @@ const HYSTERESIS: f64 = 5e-5;
 /// The way that the gain goes in an attack.
 #[derive(Clone, Copy)]
 pub enum Direction {
-    Up = 1,
-    Down = -1,
+    Up,
+    Down,
 }
 
 #[derive(Clone, Copy)]
@@ -46,8 +46,8 @@ enum Law {
 #[derive(Clone, Copy, Default)]
 pub struct Ballistics {
     law: Law,
-    /// 1 if an attack raises the gain, and -1 if it lowers it.
-    direction: f64,
+    /// Whether an attack raises the gain.
+    rises: bool,
     attack: f64,
     hold_blocks: usize,
     release: f64,
@@ -57,7 +57,7 @@ impl Ballistics {
     pub fn one_pole(attack: Direction, times: Times, block_rate_hz: f64) -> Self {
         Self {
             law: Law::OnePole,
-            direction: f64::from(attack as i8),
+            rises: matches!(attack, Direction::Up),
             attack: smoothing_coefficient(times.attack_ms, block_rate_hz),
             hold_blocks: steps_in(times.hold_ms.max(0.0), block_rate_hz),
             release: smoothing_coefficient(times.release_ms, block_rate_hz),
@@ -95,10 +95,12 @@ impl GainSmoother {
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, ballistics: &Ballistics, gains_db: &mut [f32]) {
         match ballistics.law {
-            Law::OnePole if ballistics.hold_blocks == 0 => {
-                self.run_one_pole::<S, false>(simd, ballistics, gains_db)
-            }
-            Law::OnePole => self.run_one_pole::<S, true>(simd, ballistics, gains_db),
+            Law::OnePole => match (ballistics.rises, ballistics.hold_blocks > 0) {
+                (false, false) => self.run_one_pole::<S, false, false>(simd, ballistics, gains_db),
+                (false, true) => self.run_one_pole::<S, false, true>(simd, ballistics, gains_db),
+                (true, false) => self.run_one_pole::<S, true, false>(simd, ballistics, gains_db),
+                (true, true) => self.run_one_pole::<S, true, true>(simd, ballistics, gains_db),
+            },
             Law::Immediate => self.gain_db = gains_db.last().map_or(self.gain_db, |&last| last.into()),
             Law::Opto(opto) => self.run_opto(ballistics, opto, gains_db),
             Law::Feedback(feedback) => self.run_feedback(ballistics, feedback, gains_db),

@@ -1,15 +1,18 @@
 //! The parts of the block controller, put together.
 
-use super::auto_makeup::{AutoMakeup, Chunk};
+mod tiled;
+
+use self::tiled::Tiled;
+use super::auto_makeup::AutoMakeup;
 use super::key_levels::KeyLevels;
 use super::level_history::LevelHistory;
 use super::replay::Replay;
-use super::{ControllerConfig, ControllerParams, GainRamp, RegionBank, Regions, Routing};
+use super::{ControllerConfig, ControllerParams, GainRamp, Peak, RegionBank, Regions, Routing, RunningFold};
 use crate::ControllerReading;
 use crate::settings::{Common, Compressor, DetectorSettings, KeyFilter};
-use crate::signal::decibel::{FLOOR_DB, db_to_gain, fast_db_to_gain};
+use crate::signal::decibel::{FLOOR_DB, db_to_gain, fast_db_to_gain, gain_to_db};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Format, Smoother};
+use crate::signal::{AudioBuffer, AudioView, Format, Smoother, smoothing_coefficient};
 
 pub struct Controller {
     config: ControllerConfig,
@@ -20,7 +23,9 @@ pub struct Controller {
     replay: Replay,
     auto_makeup: AutoMakeup,
     makeup_db: Smoother,
+    makeups_db: AudioBuffer,
     gains: AudioBuffer,
+    tiled: Tiled,
     ramp: GainRamp,
     makeup_ramp: GainRamp,
 }
@@ -42,7 +47,9 @@ impl Controller {
             replay: Replay::new(),
             auto_makeup: AutoMakeup::new(format),
             makeup_db: Smoother::new(format),
+            makeups_db: AudioBuffer::new(format.with_channels(1)),
             gains: AudioBuffer::new(format),
+            tiled: Tiled::new(),
             ramp: GainRamp::new(format),
             makeup_ramp: GainRamp::new(format),
         }
@@ -52,6 +59,7 @@ impl Controller {
         (self.config, self.params) = (config, params);
         let makeup_db = params.regions.compressor.makeup_db;
         self.levels.reset(&config, &params);
+        self.tiled.reset(&config, &params);
         let gain_db = self.bank.reset(config.block_rate_hz(), &params.regions, params.held_ms());
         self.history.reset(&config, params.input_gain_db);
         self.auto_makeup.reset(&self.history, &params);
@@ -85,8 +93,10 @@ impl Controller {
         let calibration = (self.config.auto_makeup && old.config.auto_makeup && hears_the_same)
             .then(|| old.auto_makeup.calibration(&mut self.replay, &old.history, &old.params));
         self.history.copy_state_from(&old.history, &old.params, &self.params);
-        let loudness = self.replay.run(&self.history, &self.params);
-        self.auto_makeup.start_from(loudness, calibration);
+        if self.config.auto_makeup || !hears_the_same || self.params != old.params {
+            let loudness = self.replay.run(&self.history, &self.params);
+            self.auto_makeup.start_from(loudness, calibration);
+        }
         match hears_the_same {
             true if self.params == old.params => self.bank.copy_state_from(&old.bank),
             true => self.bank.copy_state_from(self.replay.bank()),
@@ -95,11 +105,12 @@ impl Controller {
         }
 
         // An envelope follower holds the recent levels, less its release.
-        let fall_db =
-            19.1e3 / (self.params.regions.compressor.release_ms * self.history.entry_rate_hz() as f32);
+        let release =
+            smoothing_coefficient(self.params.regions.compressor.release_ms, self.history.entry_rate_hz());
+        let fall_db = -gain_to_db(1.0 - release);
         let levels_db = self.history.entries(self.params.input_gain_db).map(|entry| entry.level_db);
         let (level_db, envelope_db) =
-            levels_db.fold((FLOOR_DB, FLOOR_DB), |(_, held_db), db| (db, db.max(held_db - fall_db)));
+            levels_db.fold((FLOOR_DB, FLOOR_DB), |(_, held_db), db| (db, Peak::with(db, held_db - fall_db)));
         // A quick detector finds the level by itself before it is heard, and a wrong one could open the gate.
         let is_quick = !hears_the_same && self.params.detector_ms() < Smoother::TIME_MS;
         self.levels
@@ -107,9 +118,18 @@ impl Controller {
     }
 
     /// Works out the gains for a chunk from its key. Of the audio it takes only the power.
+    #[inline(always)]
+    pub fn process<S: Simd>(&mut self, simd: S, key: AudioView, audio: AudioView) {
+        match self.tiled_channels(key.frames()) {
+            Some(2) => self.process_tiles::<S, 2>(simd, key.each_channel(), audio.each_channel(), None),
+            Some(1) => self.process_tiles::<S, 1>(simd, key.each_channel(), audio.each_channel(), None),
+            _ => self.process_any(simd, key, audio),
+        }
+    }
+
     #[simd]
     #[inline(never)]
-    pub fn process<S: Simd>(&mut self, simd: S, key: AudioView, audio: AudioView) {
+    fn process_any<S: Simd>(&mut self, simd: S, key: AudioView, audio: AudioView) {
         let routing = self.config.routing;
         let levels = self.levels.process(simd, key.first_channels(routing.processed));
         self.bank.process(simd, levels);
@@ -118,13 +138,38 @@ impl Controller {
         let readings = self.history.measure(simd, audio.first_channels(routing.processed));
         let mut makeups_db = self.makeup_db.next(blocks);
         if self.config.auto_makeup {
-            let chunk = Chunk { readings, levels_db, compressor_db: self.bank.compressor_db(), routing };
-            let totals_db =
-                self.auto_makeup.process(simd, chunk, &mut self.history, &mut self.replay, &self.params);
+            self.makeups_db.resize(1, blocks);
+            let (totals_db, compressor_db, mut done) =
+                (self.makeups_db.channel_mut(0), self.bank.compressor_db(), 0);
+            for index in 0..readings.count {
+                let (reading, last) =
+                    (self.history.reading(readings, index, levels_db), readings.last_block(index));
+                self.auto_makeup.interpolate(&mut totals_db[done..=last], readings.blocks_each);
+                for gain in routing.main_channels().take(compressor_db.channels()) {
+                    let power = if routing.fully_linked {
+                        reading.power
+                    } else {
+                        self.history.powers().onward(gain)[index]
+                    };
+                    self.auto_makeup.hear(simd, gain, power, compressor_db.onward(gain)[last]);
+                }
+                let reduction_db = -compressor_db.onward(0)[last];
+                self.auto_makeup.end_reading(
+                    reading,
+                    reduction_db,
+                    &mut self.history,
+                    &mut self.replay,
+                    &self.params,
+                );
+                done = last + 1;
+            }
+            self.auto_makeup.interpolate(&mut totals_db[done..blocks], readings.blocks_each);
             lanewise!(simd, auto in totals_db, makeup in makeups_db => auto + makeup);
             makeups_db = totals_db;
         } else {
-            (0..readings.count).for_each(|reading| _ = self.history.record(readings, reading, levels_db));
+            for index in 0..readings.count {
+                self.history.record(self.history.reading(readings, index, levels_db));
+            }
         }
 
         if self.config.has_makeup_ramp {
