@@ -16,8 +16,6 @@ use crate::{Audio, memory, slowest_call};
 const COMPRESSOR: &str = "threshold=-30; ratio=4; knee=0";
 const LIMITER: &str = "compressor=off; limiter=on";
 
-const TIMED_PRESETS: [&str; 5] = ["Vocal", "Drum Bus", "Snare Gate", "Bass", "Mix Glue"];
-
 fn against_peers(
     name: &str,
     (bundle, settings): (&Path, impl Settings),
@@ -64,15 +62,14 @@ fn beside_the_peers([dynamics, deesser, multiband]: [&Path; 3]) -> Result<()> {
         against_peers(name, (multiband, four_bands(more)), &peers::MULTIBANDS, &mix, BUFFER_FRAMES)
     };
     let mut rows = Vec::new();
-    for preset in
-        factory::<DynamicsSettings>().iter().filter(|preset| TIMED_PRESETS.contains(&preset.name.as_str()))
-    {
+    for preset in factory::<DynamicsSettings>() {
         let name = format!("{}, 128-frame buffers", preset.name);
         rows.push(against_peers(&name, (dynamics, preset.settings), &peers::COMPRESSORS, &mix, 128)?);
     }
     rows.extend([
         compressor("Bare compressor", "", BUFFER_FRAMES)?,
         compressor("The same, 64-frame buffers", "", 64)?,
+        compressor("The same, 120-frame buffers", "", 120)?,
         compressor("The same, `Block Size` 1", "block-size=1", BUFFER_FRAMES)?,
         compressor("The same, oversampled 4x", "oversampling=4x", BUFFER_FRAMES)?,
         limiter("Limiter", "", &peers::LIMITERS)?,

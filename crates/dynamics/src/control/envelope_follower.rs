@@ -44,10 +44,17 @@ impl EnvelopeFollower {
     #[inline(never)]
     pub fn measure<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) {
         self.envelopes.resize(key.channels(), key.frames());
-        for (index, follower) in self.channels[..key.channels()].iter_mut().enumerate() {
-            let envelope = self.envelopes.channel_mut(index);
-            lanewise!(simd, _ in envelope, x in key.channel(index) => x.abs());
-            follower.process(simd, &self.ballistics, &mut envelope[..key.frames()]);
+        for index in 0..key.channels() {
+            lanewise!(simd, _ in self.envelopes.channel_mut(index), x in key.channel(index) => x.abs());
+        }
+        // Each step waits for the one before, so two channels side by side cost no more than one.
+        let paired = if self.ballistics.is_plain() { key.channels() / 2 * 2 } else { 0 };
+        for (index, pair) in self.channels[..paired].as_chunks_mut().0.iter_mut().enumerate() {
+            let (left, right) = self.envelopes.pair_mut(2 * index, 2 * index + 1);
+            GainSmoother::run_side_by_side(simd, pair, &self.ballistics, (&mut left[..key.frames()], right));
+        }
+        for (index, follower) in self.channels[..key.channels()].iter_mut().enumerate().skip(paired) {
+            follower.process(simd, &self.ballistics, &mut self.envelopes.channel_mut(index)[..key.frames()]);
         }
         self.peaks.fold(simd, self.envelopes.view(), levels);
     }

@@ -58,10 +58,6 @@ impl GainStage {
         self.is_open
     }
 
-    pub fn gain_db(&self) -> f32 {
-        self.smoother.gain_db() as f32
-    }
-
     #[inline]
     pub fn is_running(&self, params: &StageParams, is_curve_changing: bool) -> bool {
         !matches!(params.computer, GainComputer::Off)
@@ -88,7 +84,7 @@ impl GainStage {
         }
     }
 
-    /// The lower gain of two stages that have one curve, which is not changing.
+    /// The lower gain of the two halves of auto release. They have one curve, which is not changing.
     #[simd]
     #[inline(never)]
     pub fn process_both<S: Simd>(
@@ -101,9 +97,14 @@ impl GainStage {
     ) {
         params[0].computer.process(simd, input.levels_db, input.blocks, &mut first.is_open, gains_db);
         let ballistics = params.map(|params| &params.ballistics);
-        if ballistics.iter().all(|ballistics| ballistics.is_plain_attack_and_release()) {
+        if ballistics.iter().all(|ballistics| ballistics.is_plain()) {
             let smoothers = [&mut first.smoother, &mut second.smoother];
-            return GainSmoother::run_both(simd, smoothers, ballistics, &mut gains_db[..input.blocks]);
+            return GainSmoother::run_lower_of_two(
+                simd,
+                smoothers,
+                ballistics,
+                &mut gains_db[..input.blocks],
+            );
         }
         scratch.copy_from_slice(gains_db);
         for (stage, (ballistics, gains_db)) in

@@ -162,21 +162,31 @@ impl RegionBank {
     }
 
     pub fn copy_state_from(&mut self, old: &Self) {
-        self.copy_stages_from(old, usize::MAX);
+        self.copy_stages_from(
+            old,
+            Stages {
+                compressor: true,
+                slow_compressor: true,
+                gate: true,
+                expander: true,
+                upward: true,
+                lift_cap: true,
+            },
+        );
     }
 
     /// As [`Self::copy_state_from`], for the two halves of the compressor alone.
     pub fn copy_compressor_from(&mut self, old: &Self) {
-        self.copy_stages_from(old, 2);
+        self.copy_stages_from(old, Stages { compressor: true, slow_compressor: true, ..Stages::default() });
     }
 
-    fn copy_stages_from(&mut self, old: &Self, count: usize) {
+    fn copy_stages_from(&mut self, old: &Self, which: Stages<bool>) {
         let factor = self.block_rate_hz / old.block_rate_hz;
         for (index, channel) in self.channels.iter_mut().enumerate() {
             let old = &old.channels[index.min(old.gains_db.channels() - 1)];
-            let sources = old.stages.each_ref().into_iter().zip(self.params.each_ref()).take(count);
-            for (stage, (old, params)) in channel.stages.each_mut().into_iter().zip(sources) {
-                if params.computer != GainComputer::Off {
+            let sources = old.stages.each_ref().into_iter().zip(self.params.each_ref()).zip(which.each_ref());
+            for (stage, ((old, params), &is_copied)) in channel.stages.each_mut().into_iter().zip(sources) {
+                if is_copied && params.computer != GainComputer::Off {
                     stage.copy_state_from(old, factor);
                 }
             }

@@ -11,3 +11,4 @@ mod limiter;
 mod multiband;
 mod params;
 mod precision;
+mod usual_buffers;

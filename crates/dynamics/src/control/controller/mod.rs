@@ -1,4 +1,4 @@
-//! The parts of the block controller, put together.
+//! The parts of the block controller, put together for any chunk. `tiled` has a quicker way for the usual one.
 
 mod tiled;
 
@@ -131,6 +131,7 @@ impl Controller {
     #[inline(never)]
     fn process_any<S: Simd>(&mut self, simd: S, key: AudioView, audio: AudioView) {
         let routing = self.config.routing;
+        self.tiled.blocks = None;
         let levels = self.levels.process(simd, key.first_channels(routing.processed));
         self.bank.process(simd, levels);
 
@@ -199,7 +200,8 @@ impl Controller {
     }
 
     pub fn reading(&self) -> ControllerReading {
-        let (level_db, reduction_db) = self.bank.extremes_db(self.levels.compressor_db());
+        let (level_db, reduction_db) =
+            self.tiled.extremes_db().unwrap_or_else(|| self.bank.extremes_db(self.levels.compressor_db()));
         let auto_makeup_db = if self.config.auto_makeup { self.auto_makeup.gain_db() } else { 0.0 };
         ControllerReading {
             level_db,

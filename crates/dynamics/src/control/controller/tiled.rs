@@ -1,8 +1,9 @@
 //! The controller as it is most often used, at a cost that suits a short buffer.
 //!
-//! That is a compressor with one gain for one or two channels, the RMS detector and no lookahead, on a chunk of whole [tiles](Tile). Every
-//! length is then known in advance, and no part has to look for its buffers, which otherwise costs as much as 200
-//! frames of audio do. The parts and the arithmetic are those of any other chunk, so the gains are the same to the bit.
+//! That is a compressor with one gain for one or two channels, the RMS detector and no lookahead, on a chunk of whole
+//! [tiles](Tile). Every length is then known in advance, and no part has to look for its buffers, which in a short chunk
+//! costs more than the audio does. The parts and the arithmetic are those of any other chunk, and so are the gains, to
+//! the bit.
 
 use super::Controller;
 use crate::control::level_history::{Entry, reading_frames};
@@ -13,35 +14,45 @@ use crate::signal::decibel::{Quantity, fast_db_to_gain, fast_level_to_db};
 use crate::signal::vector::*;
 
 const MOST_TILES: usize = CHUNK_FRAMES / LARGEST_BLOCK;
-const MOST_BLOCKS: usize = CHUNK_FRAMES / 8;
+const SMALLEST_BLOCK: usize = 8;
 
 /// One number for each block, and a vector to spare.
-#[repr(align(64))]
-struct Blocks([f32; MOST_BLOCKS + LANES]);
+type Blocks = [f32; CHUNK_FRAMES / SMALLEST_BLOCK + LANES];
 
+#[repr(C, align(64))]
 pub struct Tiled {
-    suits_config: bool,
-    levels: Blocks,
-    gains: Blocks,
+    levels_db: Blocks,
+    gains_db: Blocks,
     auto_makeups_db: Blocks,
+    /// The linear gains start with its second vector.
+    points: Blocks,
+    /// How many blocks the last chunk had, if it came this way.
+    pub blocks: Option<usize>,
+    suits_config: bool,
 }
 
 impl Tiled {
     pub fn new() -> Self {
-        let blocks = || Blocks([0.0; MOST_BLOCKS + LANES]);
-        Self { suits_config: false, levels: blocks(), gains: blocks(), auto_makeups_db: blocks() }
+        let [levels_db, gains_db, auto_makeups_db, points] = [[0.0; _]; 4];
+        Self { levels_db, gains_db, auto_makeups_db, points, blocks: None, suits_config: false }
     }
 
     pub fn reset(&mut self, config: &ControllerConfig, params: &ControllerParams) {
-        self.suits_config = config.routing.fully_linked
+        let suits_config = config.routing.fully_linked
             && params.detector == Detector::Rms
             && config.style != Style::Classic
             && config.lookahead_frames == 0
-            && matches!(config.block_frames, 8 | 16 | 32)
+            && matches!(config.block_frames, SMALLEST_BLOCK | 16 | 32)
             && !config.lifts
             && !config.has_makeup_ramp
             && reading_frames(config.rate_hz) == LARGEST_BLOCK;
-        self.auto_makeups_db.0.fill(0.0);
+        *self = Self { suits_config, ..Self::new() };
+    }
+
+    /// The highest level and the deepest reduction in the last chunk, if it came this way.
+    pub fn extremes_db(&self) -> Option<(f32, f32)> {
+        let level_db = self.levels_db[..self.blocks?].iter().copied().reduce(f32::max)?;
+        Some((level_db, -self.gains_db[..self.blocks?].iter().copied().reduce(f32::min)?))
     }
 }
 
@@ -49,9 +60,9 @@ impl Controller {
     /// How many channels it processes, if the next chunk can go this way.
     #[inline]
     pub fn tiled_channels(&self, frames: usize) -> Option<usize> {
-        let is_tiles =
-            frames.is_multiple_of(LARGEST_BLOCK) && frames <= CHUNK_FRAMES && self.history.is_on_grid();
-        (self.tiled.suits_config && is_tiles && self.bank.is_plain() && self.makeup_db.steps_left() == 0)
+        let is_tiles = frames.is_multiple_of(LARGEST_BLOCK) && (1..=CHUNK_FRAMES).contains(&frames);
+        let is_steady = self.bank.is_plain() && self.makeup_db.steps_left() == 0;
+        (self.tiled.suits_config && is_tiles && self.history.is_on_grid() && is_steady)
             .then_some(self.config.routing.processed)
     }
 
@@ -65,7 +76,7 @@ impl Controller {
         output: Option<&mut [&mut [f32]; N]>,
     ) {
         match self.config.block_frames {
-            8 => self.process_blocks::<S, N, 8>(simd, &key, &audio, output),
+            SMALLEST_BLOCK => self.process_blocks::<S, N, SMALLEST_BLOCK>(simd, &key, &audio, output),
             16 => self.process_blocks::<S, N, 16>(simd, &key, &audio, output),
             _ => self.process_blocks::<S, N, 32>(simd, &key, &audio, output),
         }
@@ -79,66 +90,61 @@ impl Controller {
         audio: &[&[f32]; N],
         output: Option<&mut [&mut [f32]; N]>,
     ) {
-        let Tiled {
-            levels: Blocks(levels),
-            gains: Blocks(points),
-            auto_makeups_db: Blocks(auto_makeups_db),
-            ..
-        } = &mut self.tiled;
-        let (tiles, blocks_each) =
-            ((key[0].len() / LARGEST_BLOCK).clamp(1, MOST_TILES), LARGEST_BLOCK / SIZE);
-        let (key_tiles, audio_tiles) = (tiles_of(key, tiles), tiles_of(audio, tiles));
-        let mut mean_squares = self.levels.detector().mean_squares().channels::<S, N>(simd, 0);
-        for index in 0..tiles {
-            let mut loudest =
-                mean_squares.next(0, fold_tile::<S, Power, SIZE>(simd, &key_tiles[0][index]), blocks_each);
-            if let Some(second) = key_tiles.get(1) {
-                loudest = loudest.max(mean_squares.next(
-                    1,
-                    fold_tile::<S, Power, SIZE>(simd, &second[index]),
-                    blocks_each,
-                ));
-            }
-            loudest.store_slice(&mut levels[index * blocks_each..][..8]);
-        }
-        mean_squares.finish();
-        let blocks = tiles * blocks_each;
-        let (levels, gains) = (&mut levels[..padded(blocks)], &mut points[LANES..][..padded(blocks)]);
-        lanewise!(simd, level in levels => fast_level_to_db(level, Quantity::Power));
-        self.bank.process_plain(simd, levels, blocks, gains);
+        let tiles = (key[0].len() / LARGEST_BLOCK).clamp(1, MOST_TILES);
+        let blocks = tiles * (LARGEST_BLOCK / SIZE);
+        self.detect_tiles::<S, N, SIZE>(simd, tiles_of(key, tiles));
+        let levels_db = &mut self.tiled.levels_db[..padded(blocks)];
+        lanewise!(simd, level in levels_db => fast_level_to_db(level, Quantity::Power));
+        self.bank.process_plain(simd, levels_db, blocks, &mut self.tiled.gains_db[..padded(blocks)]);
+        self.record_tiles::<S, N, SIZE>(simd, tiles_of(audio, tiles));
 
-        for index in 0..tiles {
-            let last = (index + 1) * blocks_each - 1;
-            let power = self.history.measure_tile(simd, 0, &audio_tiles[0][index]);
-            let mut reading = Entry { level_db: levels[last], power };
-            if let Some(second) = audio_tiles.get(1) {
-                reading.power += self.history.measure_tile(simd, 1, &second[index]);
-            }
-            if self.config.auto_makeup {
-                self.auto_makeup
-                    .interpolate(&mut auto_makeups_db[index * blocks_each..][..blocks_each], blocks_each);
-                self.auto_makeup.hear(simd, 0, reading.power, gains[last]);
-                self.auto_makeup.end_reading(
-                    reading,
-                    -gains[last],
-                    &mut self.history,
-                    &mut self.replay,
-                    &self.params,
-                );
-            } else {
-                self.history.record(reading);
-            }
-        }
-        let makeup_db = self.makeup_db.target();
-        lanewise!(simd, db in gains, auto in auto_makeups_db => fast_db_to_gain(db + (auto + makeup_db)));
+        let (Tiled { gains_db, auto_makeups_db, points, .. }, makeup_db) =
+            (&mut self.tiled, self.makeup_db.target());
+        lanewise!(simd, _ in points[LANES..][..padded(blocks)], db in gains_db, auto in auto_makeups_db
+            => fast_db_to_gain(db + (auto + makeup_db)));
+        let points = &mut points[LANES - 2..LANES + blocks];
         match output {
-            Some(output) => self.ramp.apply_whole_blocks::<S, N, SIZE>(
-                simd,
-                &mut points[LANES - 2..LANES + blocks],
-                audio,
-                output,
-            ),
-            None => self.ramp.interpolate_whole_blocks::<S, SIZE>(simd, &gains[..blocks]),
+            Some(output) => self.ramp.apply_whole_blocks::<S, N, SIZE>(simd, points, audio, output),
+            None => self.ramp.interpolate_whole_blocks::<S, SIZE>(simd, &points[2..]),
+        }
+        self.tiled.blocks = Some(blocks);
+    }
+
+    /// The mean square of the louder channel, for each block.
+    #[inline(always)]
+    fn detect_tiles<S: Simd, const N: usize, const SIZE: usize>(&mut self, simd: S, key: [&[Tile]; N]) {
+        let (mut poles, count) =
+            (self.levels.detector().mean_squares().channels::<S, N>(simd, 0), LARGEST_BLOCK / SIZE);
+        for (index, tile) in key[0].iter().enumerate() {
+            let mut loudest = poles.next(0, fold_tile::<S, Power, SIZE>(simd, tile), count);
+            if let Some(second) = key.get(1) {
+                loudest =
+                    loudest.max(poles.next(1, fold_tile::<S, Power, SIZE>(simd, &second[index]), count));
+            }
+            loudest.store_slice(&mut self.tiled.levels_db[index * count..][..8]);
+        }
+        poles.finish();
+    }
+
+    /// Each tile is one reading for the history, and for Auto Makeup.
+    #[inline(always)]
+    fn record_tiles<S: Simd, const N: usize, const SIZE: usize>(&mut self, simd: S, audio: [&[Tile]; N]) {
+        let (Self { config, tiled, history, auto_makeup, replay, params, .. }, count) =
+            (self, LARGEST_BLOCK / SIZE);
+        for (index, tile) in audio[0].iter().enumerate() {
+            let last = (index + 1) * count - 1;
+            let mut reading =
+                Entry { level_db: tiled.levels_db[last], power: history.measure_tile(simd, 0, tile) };
+            if let Some(second) = audio.get(1) {
+                reading.power += history.measure_tile(simd, 1, &second[index]);
+            }
+            if config.auto_makeup {
+                auto_makeup.interpolate(&mut tiled.auto_makeups_db[index * count..][..count], count);
+                auto_makeup.hear(simd, 0, reading.power, tiled.gains_db[last]);
+                auto_makeup.end_reading(reading, -tiled.gains_db[last], history, replay, params);
+            } else {
+                history.record(reading);
+            }
         }
     }
 }

@@ -27,10 +27,10 @@ impl<S: Simd> Steps<S> {
 }
 
 impl Ballistics {
-    /// Whether it is a compressor's two one-poles, with no hold.
+    /// Whether it is two one-poles and no hold, so that two smoothers can share a vector.
     #[inline]
-    pub fn is_plain_attack_and_release(&self) -> bool {
-        matches!(self.law, Law::OnePole) && self.hold_blocks == 0 && !self.rises
+    pub fn is_plain(&self) -> bool {
+        matches!(self.law, Law::OnePole) && self.hold_blocks == 0
     }
 }
 
@@ -62,9 +62,9 @@ impl GainSmoother {
         (self.gain_db, self.hold_left) = (now[0] * direction, hold_left);
     }
 
-    /// The lower gain of two [plain](Ballistics::is_plain_attack_and_release) smoothers, one in each lane.
+    /// The lower gain of two [plain](Ballistics::is_plain) smoothers whose attacks fall, with the same targets.
     #[inline(always)]
-    pub fn run_both<S: Simd>(
+    pub fn run_lower_of_two<S: Simd>(
         simd: S,
         [first, second]: [&mut Self; 2],
         ballistics: [&Ballistics; 2],
@@ -80,5 +80,25 @@ impl GainSmoother {
             *gain_db = -(now.reduce_max() as f32);
         }
         (first.gain_db, first.hold_left, second.gain_db, second.hold_left) = (-now[0], 0, -now[1], 0);
+    }
+
+    /// Two [plain](Ballistics::is_plain) smoothers whose attacks rise, each with its own targets.
+    #[inline(always)]
+    pub fn run_side_by_side<S: Simd>(
+        simd: S,
+        [first, second]: &mut [Self; 2],
+        ballistics: &Ballistics,
+        values: (&mut [f32], &mut [f32]),
+    ) {
+        let (attack, release) =
+            (f64x2::splat(simd, ballistics.attack), f64x2::splat(simd, ballistics.release));
+        let mut now = f64x2::load_array(simd, [first.gain_db, second.gain_db]);
+        for (left, right) in values.0.iter_mut().zip(values.1) {
+            let target = f64x2::load_array(simd, [(*left).into(), (*right).into()]) + NEVER_ZERO_DB;
+            let Steps { risen, fallen, .. } = Steps::new(now, target, attack, release);
+            now = risen.max(fallen);
+            (*left, *right) = (now[0] as f32, now[1] as f32);
+        }
+        (first.gain_db, first.hold_left, second.gain_db, second.hold_left) = (now[0], 0, now[1], 0);
     }
 }
