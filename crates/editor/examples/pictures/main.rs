@@ -17,7 +17,8 @@ use plimsoll_test_support::with;
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const USAGE: &str = "Usage: pictures FOLDER [only=dynamics|deesser|multiband] [size=WxH] [scale=N] \
-                     [tab=NAME] [sound=FILE.wav] [until=SECONDS] [click=X,Y].. [hover=X,Y]  [PARAMETER=VALUE]..";
+                     [tab=NAME] [sound=FILE.wav] [until=SECONDS] [click=X,Y].. [right-click=X,Y].. \
+                     [hover=X,Y] [PARAMETER=VALUE]..";
 const FRAME_SECONDS: f64 = 1.0 / 30.0;
 
 /// What to draw. With no options it is the manual's pictures.
@@ -53,12 +54,18 @@ fn read_wav(path: &Path) -> Result<[Vec<f32>; 2]> {
 }
 
 impl Order {
-    fn all(&self, name: &str) -> impl Iterator<Item = &str> {
-        self.options.iter().filter(move |(key, _)| key == name).map(|(_, value)| value.as_str())
+    fn get(&self, name: &str) -> Option<&str> {
+        self.options.iter().rfind(|(key, _)| key == name).map(|(_, value)| value.as_str())
     }
 
-    fn get(&self, name: &str) -> Option<&str> {
-        self.all(name).last()
+    /// The events of each click, in the order given.
+    fn clicks(&self) -> Result<Vec<Vec<Event>>> {
+        let clicks = self.options.iter().filter_map(|(key, at)| match key.as_str() {
+            "click" => Some((at, PointerButton::Primary)),
+            "right-click" => Some((at, PointerButton::Secondary)),
+            _ => None,
+        });
+        clicks.map(|(at, button)| Ok(click(pair(at, ',')?, button))).collect()
     }
 
     fn draw<P: HasEditor>(&self, scene: Scene) -> Result<()> {
@@ -79,8 +86,7 @@ impl Order {
         let scale: f32 = self.get("scale").unwrap_or("1.5").parse()?;
         let sound = self.get("sound").map_or(Ok(scene.sound), |path| read_wav(path.as_ref()))?;
         let until_seconds = self.get("until").map_or(Ok(scene.until_seconds), str::parse)?;
-        let mut clicks = self.all("click").map(|at| pair(at, ',')).collect::<Result<Vec<_>>>()?.into_iter();
-
+        let mut clicks = self.clicks()?.into_iter();
         let mut hover = self.get("hover").map(|at| pair(at, ',')).transpose()?;
 
         let saved = serde_json::json!({ "presets": [scene.preset, null], "tab": self.get("tab").unwrap_or_default(), "band": 1 });
@@ -94,7 +100,7 @@ impl Order {
             };
             let buffer: [Vec<f32>; 2] = sound.each_ref().map(looped);
             harness.play([&buffer[0], &buffer[1]], &[]);
-            let mut events = (frame % 20 == 19).then(|| clicks.next()).flatten().map_or(Vec::new(), click);
+            let mut events = (frame % 20 == 19).then(|| clicks.next()).flatten().unwrap_or_default();
             if frame % 20 == 0 && clicks.len() == 0 {
                 events.extend(hover.take().map(Event::PointerMoved));
             }
@@ -112,14 +118,9 @@ impl Order {
     }
 }
 
-fn click(pos: Pos2) -> Vec<Event> {
-    let button = |pressed| Event::PointerButton {
-        pos,
-        button: PointerButton::Primary,
-        pressed,
-        modifiers: Modifiers::NONE,
-    };
-    vec![Event::PointerMoved(pos), button(true), button(false)]
+fn click(pos: Pos2, button: PointerButton) -> Vec<Event> {
+    let event = |pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE };
+    vec![Event::PointerMoved(pos), event(true), event(false)]
 }
 
 fn main() -> Result<()> {
