@@ -1,17 +1,22 @@
 //! The output's loudness and true peak, after ITU-R BS.1770.
 
+use std::collections::VecDeque;
+
 use ebur128::{Channel, EbuR128, Mode};
 
 use super::to_db;
 
-const MOMENTARY_MS: u32 = 400;
-const SHORT_TERM_MS: u32 = 3000;
+const BLOCK_MS: u32 = 100;
+const MOMENTARY_BLOCKS: usize = 4;
+const SHORT_TERM_BLOCKS: usize = 30;
 
 #[derive(Default)]
 pub struct Loudness {
     meter: Option<EbuR128>,
-    unread_frames: usize,
-    measured_frames: usize,
+    /// How much of the present block has come.
+    block_samples: usize,
+    /// The power of the last blocks, newest first. The meter's own windows would sum every sample again.
+    powers: VecDeque<f64>,
     pub momentary_lufs: Option<f32>,
     pub short_term_lufs: Option<f32>,
     pub integrated_lufs: Option<f32>,
@@ -35,28 +40,60 @@ fn new_meter(rate_hz: u32, channels: u32) -> Option<EbuR128> {
 
 impl Loudness {
     /// Takes interleaved frames. A new format starts a new measurement.
-    pub fn add(&mut self, samples: &[f32], rate_hz: f64, channels: usize) {
+    pub fn add(&mut self, mut samples: &[f32], rate_hz: f64, channels: usize) {
         let format = (rate_hz as u32, channels as u32);
         if self.meter.as_ref().is_none_or(|meter| (meter.rate(), meter.channels()) != format) {
             *self = Self { meter: new_meter(format.0, format.1), ..Self::default() };
         }
-        let Some(meter) = &mut self.meter else { return };
-        self.has_gap |= meter.add_frames_f32(samples).is_err();
-        self.unread_frames += samples.len() / channels;
-        self.measured_frames = self.measured_frames.saturating_add(samples.len() / channels);
-        // Each reading sums three seconds of sound, so there are only ten a second.
-        if self.unread_frames as f64 >= rate_hz / 10.0 {
-            self.unread_frames = 0;
-            let audible = |db: f64| (db > -99.0).then_some(db as f32);
+        let whole_block = ((format.0 * BLOCK_MS / 1000) as usize).max(1) * channels;
+        while let Some(meter) = self.meter.as_mut().filter(|_| !samples.is_empty()) {
+            let part;
+            (part, samples) = samples.split_at(samples.len().min(whole_block - self.block_samples));
+            self.has_gap |= meter.add_frames_f32(part).is_err();
+            self.block_samples = (self.block_samples + part.len()) % whole_block;
+            if self.block_samples == 0 {
+                self.end_block();
+            }
+        }
+    }
+
+    /// Brings the figures up to date.
+    fn end_block(&mut self) {
+        let Some(meter) = &self.meter else { return };
+        self.powers.truncate(SHORT_TERM_BLOCKS - 1);
+        self.powers.push_front(meter.loudness_window(BLOCK_MS).map_or(0.0, |lufs| 10f64.powf(lufs / 10.0)));
+        let audible = |db: f64| (db > -99.0).then_some(db as f32);
+        [self.momentary_lufs, self.short_term_lufs] = [MOMENTARY_BLOCKS, SHORT_TERM_BLOCKS].map(|blocks| {
             // A window that reached back before the start would count silence that never was.
-            let measured_ms = (self.measured_frames as f64 * 1e3 / rate_hz) as u32;
-            [self.momentary_lufs, self.short_term_lufs] = [MOMENTARY_MS, SHORT_TERM_MS]
-                .map(|ms| meter.loudness_window(ms.min(measured_ms)).ok().and_then(audible));
-            self.range_lu =
-                meter.loudness_range().ok().filter(|_| measured_ms > SHORT_TERM_MS).map(|lu| lu as f32);
-            self.integrated_lufs = meter.loudness_global().ok().and_then(audible);
-            let peak = (0..format.1).filter_map(|channel| meter.true_peak(channel).ok()).fold(0.0, f64::max);
-            self.true_peak_db = audible(to_db(peak as f32).into());
+            let blocks = blocks.min(self.powers.len());
+            audible(10.0 * (self.powers.range(..blocks).sum::<f64>() / blocks as f64).log10())
+        });
+        let has_range = self.powers.len() == SHORT_TERM_BLOCKS;
+        self.range_lu = meter.loudness_range().ok().filter(|_| has_range).map(|lu| lu as f32);
+        self.integrated_lufs = meter.loudness_global().ok().and_then(audible);
+        let peaks = (0..meter.channels()).filter_map(|channel| meter.true_peak(channel).ok());
+        self.true_peak_db = audible(to_db(peaks.fold(0.0, f64::max) as f32).into());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_windows_read_as_the_meters_own_in_buffers_of_any_length() {
+        let [left, right] = plimsoll_test_support::clip::drums(44.1e3);
+        let samples: Vec<f32> = left.iter().zip(&right).take(154_350).flat_map(|(&l, &r)| [l, r]).collect();
+        for frames in [37, 4410, 20_000] {
+            let mut loudness = Loudness::default();
+            samples.chunks(2 * frames).for_each(|buffer| loudness.add(buffer, 44.1e3, 2));
+            let meter = loudness.meter.as_ref().unwrap();
+            for (shown, wanted) in [
+                (loudness.momentary_lufs, meter.loudness_momentary()),
+                (loudness.short_term_lufs, meter.loudness_shortterm()),
+            ] {
+                assert!((shown.unwrap() - wanted.unwrap() as f32).abs() < 1e-3, "in buffers of {frames}");
+            }
         }
     }
 }
