@@ -42,9 +42,9 @@ pub fn show(cx: &mut UiContext<S>, frame: Rect) {
         |_| theme::INPUT,
     );
     let (settings, rate_hz) = (*cx.session.settings(), cx.analysis.rate_hz);
-    let point =
-        |hz: f32| plot.point(hz, settings.key_filter.response_db(rate_hz, hz.min(rate_hz as f32 / 2.0)));
-    plot.paint_response(&painter, plot.frequencies(rate_hz).into_iter().map(point).collect(), theme::SKY);
+    let response_db = |hz: f32| settings.key_filter.response_db(rate_hz, hz.min(rate_hz as f32 / 2.0));
+    let point = |hz: f32| plot.point(hz, response_db(hz));
+    plot.paint_response(&painter, plot.trace(rate_hz, 0.0, response_db), theme::SKY);
     legend(
         cx.ui.painter(),
         frame,

@@ -5,6 +5,7 @@ use plimsoll_dynamics::{Curve, Region};
 
 use super::axis::DbAxis;
 use super::paint::{GUTTER, LEGEND_HEIGHT, dashes, fade, fill, hline, scale_under, vline};
+use super::trace::simplified;
 use crate::theme;
 use crate::widgets::text;
 
@@ -95,7 +96,7 @@ impl CurvePlot {
             }
         }
         for (region, points) in runs {
-            let colour = region_colour(region);
+            let (colour, points) = (region_colour(region), simplified(points));
             let strength = if region == Region::Unity { 0.12 } else { 0.3 };
             fill(
                 painter,

@@ -6,3 +6,4 @@ pub mod history;
 pub mod meters;
 pub mod paint;
 pub mod spectrum;
+pub mod trace;

@@ -49,6 +49,8 @@ pub fn fill(painter: &Painter, trace: &[Pos2], base_y: f32, tone: impl Fn(f32) -
 /// Joins a row of vertical edges, each with a colour at either end.
 pub fn strip(painter: &Painter, edges: impl Iterator<Item = [(Pos2, Color32); 2]>) {
     let mut mesh = Mesh::default();
+    mesh.reserve_vertices(2 * edges.size_hint().0);
+    mesh.reserve_triangles(2 * edges.size_hint().0);
     for (first, edge) in (0..).step_by(2).zip(edges) {
         edge.into_iter().for_each(|(point, colour)| mesh.colored_vertex(point, colour));
         if first > 0 {

@@ -4,6 +4,7 @@ use egui::{Color32, Painter, Pos2, Rect, Stroke, pos2, vec2};
 
 use super::axis::{DbAxis, HzAxis};
 use super::paint::{GUTTER, LEGEND_HEIGHT, fade, fill, hline, scale_left, scale_under, strip, vline};
+use super::trace::{sampled, simplified};
 use crate::analysis::Spectrum;
 use crate::theme;
 use crate::widgets::text;
@@ -91,11 +92,24 @@ impl SpectrumPlot {
         painter.line(trace, Stroke::new(1.0, rim));
     }
 
+    /// How many steps a response takes across the plot.
+    pub fn response_steps(&self) -> f32 {
+        (self.rect.width() / RESPONSE_STEP).ceil()
+    }
+
     /// The frequencies at which responses are drawn, up to Nyquist.
     pub fn frequencies(&self, rate_hz: f64) -> Vec<f32> {
-        let steps = (self.rect.width() / RESPONSE_STEP).ceil();
+        let steps = self.response_steps();
         let hz = |step: usize| self.frequency.hz(egui::lerp(self.frequency.span, step as f32 / steps));
         (0..=steps as usize).map(hz).filter(|&hz| f64::from(hz) <= rate_hz / 2.0).collect()
+    }
+
+    /// The trace of a response that has no peak or dip narrower than `narrowest_octaves`.
+    pub fn trace(&self, rate_hz: f64, narrowest_octaves: f32, db: impl Fn(f32) -> f32) -> Vec<Pos2> {
+        let frequencies = self.frequencies(rate_hz);
+        let octave = self.frequency.at(2e3) - self.frequency.at(1e3);
+        let stride = ((narrowest_octaves * octave / RESPONSE_STEP) as usize).max(1);
+        simplified(sampled(frequencies.len(), stride, |at| self.point(frequencies[at], db(frequencies[at]))))
     }
 
     /// What a place on the plot stands for.
@@ -113,7 +127,12 @@ impl SpectrumPlot {
     }
 
     pub fn point(&self, hz: f32, db: f32) -> Pos2 {
-        pos2(self.frequency.at(hz), self.gain.at(db).min(self.rect.bottom() + 2.0))
+        pos2(self.frequency.at(hz), self.y(db))
+    }
+
+    /// The height of a gain. One that is under the scale rests just out of sight.
+    pub fn y(&self, db: f32) -> f32 {
+        self.gain.at(db).min(self.rect.bottom() + 2.0)
     }
 
     /// A filter's response, filled down to the bottom.

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use egui::{Align2, Pos2, Rect, Response, Role, Stroke, pos2};
-use plimsoll_dynamics::settings::{DeesserMode, Listen};
+use plimsoll_dynamics::settings::{DeesserMode, FilterKind, Listen};
 use plimsoll_dynamics::{DeesserResponse, DeesserSettings, Settings};
 
 use crate::context::{DRAG, UiContext, index};
@@ -20,6 +20,8 @@ type S = DeesserSettings;
 pub const EDGES: [&str; 2] = ["low-edge", "high-edge"];
 /// A press that lasts this long without moving is a hold.
 const HOLD_SECONDS: f64 = 0.25;
+/// No band and no notch is narrower than this. The user's own taps may have any shape.
+const NARROWEST_OCTAVES: f32 = 0.08;
 
 /// The filters' responses, kept until what they depend on changes.
 pub struct Filters {
@@ -109,9 +111,8 @@ pub fn show(cx: &mut UiContext<S>, frame: Rect, kept: &mut Option<Filters>) {
     let followed_hz =
         if settings.adaptive { ((reading.sibilance_hz.log2() * 50.0).round() / 50.0).exp2() } else { 0.0 };
     let made_for = (settings, rate_hz, followed_hz, rect);
-    let trace = |db: &dyn Fn(f32) -> f32| {
-        plot.frequencies(rate_hz).into_iter().map(|hz| plot.point(hz, db(hz))).collect()
-    };
+    let narrowest_octaves = if settings.filter == FilterKind::Custom { 0.0 } else { NARROWEST_OCTAVES };
+    let trace = |db: &dyn Fn(f32) -> f32| plot.trace(rate_hz, narrowest_octaves, db);
     let filters = kept.take().filter(|filters| filters.made_for == made_for).unwrap_or_else(|| {
         let response = DeesserResponse::new(rate_hz, &settings, followed_hz);
         Filters { made_for, detector: trace(&|hz| response.detector_db(hz)), response, cut: None }

@@ -1,6 +1,6 @@
 //! The bands' responses, drawn over the spectrum.
 
-use egui::{Color32, Pos2, Rect, Rgba, Stroke};
+use egui::{Color32, Rect, Rgba, Stroke, pos2};
 use plimsoll_dynamics::settings::{Phase, Split};
 use plimsoll_dynamics::{BandResponse, MultibandSettings};
 
@@ -8,9 +8,24 @@ use crate::analysis::to_db;
 use crate::context::UiContext;
 use crate::plots::paint::strip;
 use crate::plots::spectrum::SpectrumPlot;
+use crate::plots::trace::simplified;
 use crate::theme;
 
 type S = MultibandSettings;
+
+/// A band's share of each frequency.
+#[derive(Clone, Debug, PartialEq)]
+struct Shares {
+    linear: Vec<f32>,
+    db: Vec<f32>,
+}
+
+/// The whole response at each frequency, for one set of the bands' linear gains.
+#[derive(Default)]
+struct Sum {
+    band_gains: Vec<f32>,
+    db: Vec<f32>,
+}
 
 /// The bands' responses, kept until what they depend on changes.
 pub struct BandCurves {
@@ -19,29 +34,48 @@ pub struct BandCurves {
     frequencies: Vec<f32>,
     /// From one frequency to the next, on the screen.
     step: f32,
-    /// For each band, its share at each frequency.
-    bands: Vec<Vec<f32>>,
+    bands: Vec<Shares>,
     /// At each frequency, the colour of the bands that it goes to.
     tints: Vec<Color32>,
+    /// With no reduction, and now.
+    sums: [Sum; 2],
 }
 
 impl BandCurves {
-    fn new(plot: &SpectrumPlot, made_for: (S, f64, Rect)) -> Self {
-        let (settings, rate_hz, _) = &made_for;
-        let (response, frequencies) = (BandResponse::new(*rate_hz, settings), plot.frequencies(*rate_hz));
-        let shares = |band| frequencies.iter().map(|&hz| response.share(band, hz)).collect();
-        let bands: Vec<Vec<f32>> = (0..settings.band_count.get()).map(shares).collect();
+    /// Takes from `old` the bands that have not changed, which is most of them while an edge is dragged.
+    fn new(plot: &SpectrumPlot, made_for: (S, f64, Rect), old: Option<&Self>) -> Self {
+        let (settings, rate_hz, _) = made_for;
+        let (response, frequencies) = (BandResponse::new(rate_hz, &settings), plot.frequencies(rate_hz));
+        let old = old.filter(|old| {
+            let mut with_new_edges = old.made_for;
+            with_new_edges.0.crossovers_hz = settings.crossovers_hz;
+            with_new_edges == made_for
+        });
+        let shares = |band: usize| {
+            // At minimum phase a band has come through every edge below it.
+            let is_cascade = settings.split == Split::Crossover && settings.phase == Phase::Minimum;
+            let lowest = if is_cascade { 0 } else { band.saturating_sub(1) };
+            let edges = lowest..response.edges_hz().len().min(band + 1);
+            match old
+                .filter(|old| old.response.edges_hz()[edges.clone()] == response.edges_hz()[edges.clone()])
+            {
+                Some(old) => old.bands[band].clone(),
+                None => {
+                    let linear: Vec<f32> = frequencies.iter().map(|&hz| response.share(band, hz)).collect();
+                    Shares { db: linear.iter().map(|share| to_db(share.abs())).collect(), linear }
+                }
+            }
+        };
+        let bands: Vec<Shares> = (0..settings.band_count.get()).map(shares).collect();
+        let colours = theme::BANDS.map(Rgba::from);
         let tint = |at: usize| {
-            let parts = bands
-                .iter()
-                .zip(theme::BANDS)
-                .map(|(shares, colour)| Rgba::from(colour) * shares[at].powi(4));
+            let parts = bands.iter().zip(colours).map(|(shares, colour)| colour * shares.linear[at].powi(4));
             let sum = parts.fold(Rgba::TRANSPARENT, |sum, part| sum + part);
             Color32::from(sum * sum.a().recip())
         };
         let tints = (0..frequencies.len()).map(tint).collect();
-        let step = plot.frequency.at(frequencies[1]) - plot.frequency.at(frequencies[0]);
-        Self { made_for, response, frequencies, step, bands, tints }
+        let step = plot.frequency.span.span() / plot.response_steps();
+        Self { made_for, response, frequencies, step, bands, tints, sums: Default::default() }
     }
 
     /// The curves for these settings, which `kept` holds from one frame to the next.
@@ -50,12 +84,12 @@ impl BandCurves {
         plot: &SpectrumPlot,
         settings: &S,
         rate_hz: f64,
-    ) -> &'a Self {
+    ) -> &'a mut Self {
         let (mut split, defaults) = (*settings, S::default());
         (split.bands, split.common, split.sensing) = (defaults.bands, defaults.common, defaults.sensing);
         let made_for = (split, rate_hz, plot.rect);
-        kept.take_if(|curves| curves.made_for != made_for);
-        kept.get_or_insert_with(|| Self::new(plot, made_for))
+        let old = kept.take_if(|curves| curves.made_for != made_for);
+        kept.get_or_insert_with(|| Self::new(plot, made_for, old.as_ref()))
     }
 
     /// The whole response at one of the frequencies. Where the bands are summed, the kept shares give it quickly.
@@ -64,7 +98,16 @@ impl BandCurves {
         if settings.split == Split::Crossover && settings.phase == Phase::Dynamic {
             self.response.gain(band_gains, self.frequencies[at])
         } else {
-            self.bands.iter().zip(band_gains).map(|(shares, gain)| shares[at] * gain).sum()
+            self.bands.iter().zip(band_gains).map(|(shares, gain)| shares.linear[at] * gain).sum()
+        }
+    }
+
+    fn update_sums(&mut self, band_gains: [Vec<f32>; 2]) {
+        for (slot, band_gains) in band_gains.into_iter().enumerate() {
+            if self.sums[slot].band_gains != band_gains {
+                let db = |at| to_db(self.gain(&band_gains, at).abs());
+                self.sums[slot] = Sum { db: (0..self.frequencies.len()).map(db).collect(), band_gains };
+            }
         }
     }
 
@@ -85,7 +128,7 @@ fn is_heard(settings: &S, band: usize) -> bool {
 }
 
 /// The spectrum in the bands' colours, each band's response at its present gain, and their sum.
-pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, selected: usize) {
+pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &mut BandCurves, selected: usize) {
     let (painter, settings, analysis) =
         (plot.paint_grid(cx.ui.painter(), 18.0), *cx.session.settings(), &mut *cx.analysis);
     let tint = |x: f32| {
@@ -98,9 +141,11 @@ pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, se
         tint(x).gamma_multiply(0.5)
     });
 
+    let step = curves.step;
+    let point = |at: usize, db: f32| pos2(plot.rect.left() + step * at as f32, plot.y(db));
     // Each band's linear gain with no reduction, and now.
     let mut band_gains = [Vec::new(), Vec::new()];
-    for (band, band_shares) in curves.bands.iter().enumerate() {
+    for (band, shares) in curves.bands.iter().enumerate() {
         let (control, heard) = (analysis.latest.bands[band], is_heard(&settings, band));
         let makeup_db = settings.bands[band].compressor.makeup_db + control.auto_makeup_db;
         let gains_db = if settings.bands[band].bypass {
@@ -108,8 +153,7 @@ pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, se
         } else {
             [makeup_db, makeup_db - control.reduction_db]
         };
-        let points = curves.frequencies.iter().zip(band_shares);
-        let trace = points.map(|(&hz, share)| plot.point(hz, to_db(share.abs()) + gains_db[1])).collect();
+        let trace = simplified(shares.db.iter().enumerate().map(|(at, db)| point(at, db + gains_db[1])));
         let (width, opacity) = if band == selected { (1.6, 1.0) } else { (1.2, 0.7) };
         painter.line(
             trace,
@@ -119,15 +163,38 @@ pub fn paint(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, se
             gains.push(if heard { 10f32.powf(db / 20.0) } else { 0.0 });
         }
     }
-    let point =
-        |at: usize, gains: &[f32]| plot.point(curves.frequencies[at], to_db(curves.gain(gains, at).abs()));
-    let points: Vec<[Pos2; 2]> =
-        (0..curves.frequencies.len()).map(|at| band_gains.each_ref().map(|gains| point(at, gains))).collect();
-    let edges = points.iter().zip(&curves.tints);
-    strip(
-        &painter,
-        edges
-            .map(|(&[idle, now], tint)| [(idle, tint.gamma_multiply(0.14)), (now, tint.gamma_multiply(0.5))]),
-    );
-    painter.line(points.iter().map(|[_, now]| *now).collect(), Stroke::new(2.0, theme::TEXT));
+    curves.update_sums(band_gains);
+    let [idle, now] = &curves.sums;
+    let edges = curves.tints.iter().enumerate().map(|(at, tint)| {
+        [(idle, 0.14), (now, 0.5)].map(|(sum, opacity)| (point(at, sum.db[at]), tint.gamma_multiply(opacity)))
+    });
+    strip(&painter, edges);
+    let trace = simplified(now.db.iter().enumerate().map(|(at, &db)| point(at, db)));
+    painter.line(trace, Stroke::new(2.0, theme::TEXT));
+}
+
+#[cfg(test)]
+mod tests {
+    use plimsoll_test_support::{typed, with};
+
+    use super::*;
+
+    #[test]
+    fn the_kept_curves_are_those_of_a_fresh_start_after_any_change_of_the_split() {
+        let plot =
+            SpectrumPlot::new(Rect::from_min_max(pos2(0.0, 0.0), pos2(200.0, 100.0)), 18.0, [18.0, -18.0]);
+        let mut kept = None;
+        for split in ["edges=Free", "edges=Octaves", "split=Crossover", "split=Crossover; phase=Minimum"] {
+            let mut settings: S = typed(&format!("bands=6; {split}"));
+            for change in
+                ["", "crossover-1=40", "crossover-5=7k", "crossover-2=19k", "wavelet=Haar", "bands=3"]
+            {
+                settings = with(settings, change);
+                let mut fresh = None;
+                let [kept, fresh] =
+                    [&mut kept, &mut fresh].map(|curves| BandCurves::cached(curves, &plot, &settings, 48e3));
+                assert!(kept.bands == fresh.bands, "{split}, after {change}");
+            }
+        }
+    }
 }
