@@ -3,6 +3,7 @@
 mod canvas;
 #[path = "../../harness/mod.rs"]
 mod harness;
+mod voice;
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -132,9 +133,7 @@ fn main() -> Result<()> {
     let order = Order { folder, options: arguments.map(option).collect::<std::result::Result<_, _>>()? };
     std::fs::create_dir_all(&order.folder)?;
 
-    let (mix, voice) =
-        (plimsoll_test_support::clip::mix(RATE_HZ), plimsoll_test_support::clip::voice(RATE_HZ));
-    let last_ess = plimsoll_test_support::clip::esses_s().pop().ok_or("the voice has no esses")?;
+    let mix = plimsoll_test_support::clip::mix(RATE_HZ);
     order.draw::<Dynamics>(Scene {
         name: "dynamics",
         preset: "Vocal",
@@ -143,13 +142,13 @@ fn main() -> Result<()> {
         sound: mix.clone(),
         until_seconds: 6.62,
     })?;
-    let sound = [voice.clone(), voice];
+    let (voice, last_ess_seconds) = voice::uneven_esses(RATE_HZ);
     order.draw::<Deesser>(Scene {
         name: "deesser",
         preset: "Vocal",
-        changes: "",
-        sound,
-        until_seconds: last_ess.end - 0.02,
+        changes: "range=12",
+        sound: [voice.clone(), voice],
+        until_seconds: last_ess_seconds,
     })?;
     order.draw::<Multiband>(Scene {
         name: "multiband",
