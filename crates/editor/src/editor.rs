@@ -13,7 +13,7 @@ use crate::context::{DragState, UiContext};
 use crate::pages::{Page, PageLayout};
 use crate::plots::paint::shade;
 use crate::session::Session;
-use crate::widgets::panel::TABS_HEIGHT;
+use crate::widgets::panel::{LEAST_ROW_HEIGHT, TABS_HEIGHT};
 use crate::{Feed, HasEditor, Host, Window, theme, widgets};
 
 const HEADER_HEIGHT: f32 = 44.0;
@@ -85,7 +85,8 @@ impl<P: HasEditor> Editor<P> {
         );
         let (header, rest) = whole.split_top_bottom_at_y(whole.top() + HEADER_HEIGHT);
         let (rest, footer) = rest.split_top_bottom_at_y(rest.bottom() - FOOTER_HEIGHT);
-        let knobs_height = egui::remap_clamp(whole.height(), 680.0..=1000.0, 138.0..=172.0).round();
+        let knobs_height =
+            egui::remap_clamp(whole.height(), 680.0..=1000.0, LEAST_ROW_HEIGHT..=172.0).round();
         let (display, panel) = rest.split_top_bottom_at_y(rest.bottom() - knobs_height - TABS_HEIGHT);
         ui.painter().rect_filled(whole, 0.0, theme::BAR);
         shade(ui.painter(), display, theme::SCREEN);

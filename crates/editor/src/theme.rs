@@ -33,6 +33,8 @@ pub const RAISED: Color32 = rgb(palette::RAISED);
 pub const HOVERED: Color32 = rgb(palette::HOVERED);
 pub const RULE: Color32 = rgb(palette::RULE);
 pub const GRID: Color32 = translucent(palette::GRID, 14);
+/// The line between two bands.
+pub const EDGE: Color32 = translucent(palette::TEXT, 64);
 
 pub const TEXT: Color32 = rgb(palette::TEXT);
 pub const MUTED: Color32 = rgb(palette::MUTED);

@@ -38,7 +38,11 @@ pub fn notices<S: Settings>(cx: &mut UiContext<S>) {
     let (painter, display) = (cx.painter(), cx.display);
     if cx.is_on(index::<S>("bypass")) {
         painter.rect_filled(display, 0.0, theme::SCREEN[1].gamma_multiply(0.6));
-        painter.text(display.center(), Align2::CENTER_CENTER, "Bypassed", theme::strong(20.0), theme::TEXT);
+        let galley = painter.layout_no_wrap("Bypassed".to_owned(), theme::strong(20.0), theme::TEXT);
+        let word = Align2::CENTER_CENTER.anchor_size(display.center(), galley.size());
+        let rim = Stroke::new(1.0, theme::AMBER);
+        painter.rect(word.expand2(vec2(20.0, 10.0)), 7.0, theme::RAISED, rim, StrokeKind::Inside);
+        painter.galley(word.min, galley, theme::TEXT);
     }
 
     let (words, until_seconds): (String, f64) =

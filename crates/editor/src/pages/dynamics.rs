@@ -3,7 +3,7 @@
 use plimsoll_dynamics::learn::{Recording, compressor_threshold_db, gate_threshold_db, input_gain_db};
 use plimsoll_dynamics::{Dynamics, DynamicsSettings};
 
-use super::regions::{Regions, captioned};
+use super::regions::Regions;
 use super::{Display, Page, PageLayout, detector_cells, drawing, key_filters, learn, loudness, source_cell};
 use crate::analysis::{AnalysisOptions, Goal, Outcome};
 use crate::context::{UiContext, index};
@@ -107,7 +107,7 @@ impl Page<S> for DynamicsPage {
         let curve = curve_of(cx.session.settings());
         let caption = if regions.drawn { "Drag to draw the curve" } else { "Output against input" };
         let auto_db = settings.compressor.auto_makeup.then_some(reading.auto_makeup_db);
-        display.curve.paint(cx.ui.painter(), &curve, &captioned(caption, auto_db));
+        display.curve.paint(cx.ui.painter(), &curve, caption, auto_db);
         display.curve.paint_dot(cx.ui.painter(), &curve, reading.level_db);
         if regions.drawn {
             let lift_db =

@@ -66,7 +66,7 @@ pub fn threshold_cell<S: Settings>(
         if let Some(row) = cx.flat_menu(place, "Reduction to aim for", &rows[amount], &rows, Some(amount)) {
             cx.preferences().set_learn_amount(row);
         }
-        lower = lower.with_max_x(place.left() - 2.0);
+        lower = lower.with_max_x(place.left() - 4.0);
     }
     button(cx, lower, goal, colour);
 }

@@ -9,7 +9,7 @@ use crate::context::{CLICK, UiContext, index};
 use crate::plots::paint::readout;
 use crate::preferences::Preferences;
 use crate::theme;
-use crate::widgets::buttons::{button_background, field_label, menu};
+use crate::widgets::buttons::{button_background, field_label, menu_under};
 use crate::widgets::icons::Icon;
 use crate::widgets::panel::field_boxes;
 use crate::widgets::text;
@@ -75,7 +75,7 @@ fn target_field<S: Settings>(cx: &mut UiContext<S>, rect: Rect) {
     Icon::Down.paint(&painter, arrow.center(), theme::MUTED);
     let rows = TARGETS.map(|(lufs, purpose)| format!("{} LUFS, {purpose}", text::figure(lufs, 0)));
     if let Some(row) =
-        menu(&response, 190.0, &rows, TARGETS.iter().position(|target| target.0 == target_lufs))
+        menu_under(rect, &response, 190.0, &rows, TARGETS.iter().position(|target| target.0 == target_lufs))
     {
         cx.preferences().set_target_lufs(TARGETS[row].0);
     }

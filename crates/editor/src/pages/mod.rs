@@ -21,7 +21,7 @@ use crate::plots::axis::DbAxis;
 use crate::plots::curve::CurvePlot;
 use crate::plots::history::{CONTROLS_WIDTH, HistoryPlot};
 use crate::plots::meters;
-use crate::plots::paint::{GUTTER, hline};
+use crate::plots::paint::{GUTTER, LEGEND_MIDDLE, hline};
 use crate::theme;
 use crate::widgets::control::Control;
 use crate::widgets::panel::Cell;
@@ -95,7 +95,7 @@ impl Display {
         let scale = |rect: Rect| {
             DbAxis::new(rect.top() + HEADROOM, -depth_db - top_db, rect.bottom() - GUTTER.y).shifted(top_db)
         };
-        meters::show(cx, meter_column, scale(meter_column));
+        meters::show(cx, meter_column, scale(meter_column), top_db);
         if share_above > 0.0 {
             hline(cx.ui.painter(), below.x_range(), below.top() - 0.5, theme::RULE);
         }
@@ -122,7 +122,7 @@ fn scale_menu<S: Settings>(cx: &mut UiContext<S>, history: Rect, automatic_db: f
     let depths: Vec<_> = [None].into_iter().chain(DEPTHS_DB.map(Some)).collect();
     let rows: Vec<_> = depths.iter().copied().map(name).collect();
     let place = Rect::from_center_size(
-        pos2(history.right() - CONTROLS_WIDTH - 30.0, history.top() + 15.0),
+        pos2(history.right() - CONTROLS_WIDTH - 30.0, history.top() + LEGEND_MIDDLE),
         vec2(60.0, 20.0),
     );
     let chosen = depths.iter().position(|&listed| listed == depth_db);

@@ -13,10 +13,13 @@ use crate::plots::paint::dashes;
 use crate::widgets::control::Control;
 use crate::widgets::handle::{Handle, HandleResponse, HandleStyle};
 use crate::widgets::panel::{Cell, Tab};
-use crate::widgets::text;
 
 /// How far from its threshold's handle a knee's bracket stands.
 const KNEE_RISE: f32 = 20.0;
+/// How far left of its threshold a ratio's ring may stand, the best place first.
+const RING_OFFSETS: [f32; 4] = [26.0, 13.0, 39.0, 52.0];
+/// The least distance at which one handle does not cover another.
+const HANDLE_PITCH: f32 = 13.0;
 /// A lift is drawn above the 0 dB line, which leaves this much room for it.
 const LIFT_ROOM_DB: f32 = 12.0;
 
@@ -38,12 +41,6 @@ pub struct Regions<'a, S> {
     pub drawn: bool,
     /// The band is bypassed.
     pub idle: bool,
-}
-
-/// A curve's caption, with the gain that auto makeup has reached if it is on.
-pub fn captioned(name: &str, auto_makeup_db: Option<f32>) -> String {
-    auto_makeup_db
-        .map_or(name.to_owned(), |db| format!("{name}, with auto makeup of {} dB", text::signed(db, 1)))
 }
 
 /// Drags a ratio so that the curve at `level_db` follows the pointer. The engine's curve is searched for it,
@@ -238,18 +235,21 @@ impl<S: Settings> Regions<'_, S> {
         }
     }
 
+    /// The level under a threshold at which its ratio's ring is clear of the other thresholds.
+    fn ring_level_db(&self, cx: &UiContext<S>, plot: &CurvePlot, threshold_db: f32) -> f32 {
+        let others = self.working(cx).into_iter().filter(|&(region, ..)| region != Region::Limiter);
+        let others_db = others.map(|(.., index)| cx.session.get(index)).filter(|&db| db < threshold_db);
+        let taken: Vec<f32> = others_db.map(|db| plot.input.at(db)).collect();
+        let places = RING_OFFSETS.map(|offset| plot.input.at(threshold_db) - offset);
+        let is_clear = |x: &f32| taken.iter().all(|other| (x - other).abs() >= HANDLE_PITCH);
+        plot.input.db(places.into_iter().find(is_clear).unwrap_or(places[0]))
+    }
+
     /// The ratio and the floor. Gives whether either is held.
     fn upward_handles(&self, cx: &mut UiContext<S>, plot: &CurvePlot, threshold_db: f32) -> bool {
         let [ratio, floor] = ["upward-ratio", "upward-floor"].map(|id| self.control(id).index);
-        let colour = region_colour(Region::Upward);
-        let ratio = ratio_handle(
-            cx,
-            plot,
-            self.curve,
-            ratio,
-            plot.input.db(plot.input.at(threshold_db) - 26.0),
-            colour,
-        );
+        let (colour, level_db) = (region_colour(Region::Upward), self.ring_level_db(cx, plot, threshold_db));
+        let ratio = ratio_handle(cx, plot, self.curve, ratio, level_db, colour);
         let at = plot.point(&(self.curve)(cx.session.settings()), cx.session.get(floor));
         let held = cx.handle(plot.field(), Handle::horizontal(floor, at, HandleStyle::Small, colour));
         held.to.inspect(|to| cx.set_from_pointer(floor, plot.input.db(to.x)));
@@ -269,9 +269,11 @@ impl<S: Settings> Regions<'_, S> {
         let [ratio, knee] = ["ratio", "knee"].map(|id| self.control(&format!("{prefix}{id}")).index);
         let (colour, x) = (region_colour(region), plot.input.at(threshold_db));
 
-        let ratio_x =
-            if region == Region::Compressor { (plot.rect.right() - 30.0).max(x + 14.0) } else { x - 22.0 };
-        let ratio = ratio_handle(cx, plot, self.curve, ratio, plot.input.db(ratio_x), colour);
+        let level_db = match region {
+            Region::Compressor => plot.input.db((plot.rect.right() - 30.0).max(x + HANDLE_PITCH)),
+            _ => self.ring_level_db(cx, plot, threshold_db),
+        };
+        let ratio = ratio_handle(cx, plot, self.curve, ratio, level_db, colour);
 
         // The bracket spans the knee. Its handle is at the end that the curve leaves clear.
         let half = cx.session.get(knee) / 2.0 * plot.input.points_per_db;

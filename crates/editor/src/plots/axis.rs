@@ -2,6 +2,9 @@
 
 use egui::Rangef;
 
+/// Any more would crowd a tall plot with figures.
+const MOST_TICKS: f32 = 15.0;
+
 /// A straight scale. It goes on past its ends.
 #[derive(Clone, Copy)]
 pub struct DbAxis {
@@ -30,10 +33,9 @@ impl DbAxis {
 
     /// The round levels inside `span` that stand at least `apart` points from each other, with their places.
     pub fn ticks(self, span: Rangef, apart: f32) -> impl Iterator<Item = (f32, f32)> {
-        let step = [3.0, 6.0, 12.0]
-            .into_iter()
-            .find(|step| step * self.points_per_db.abs() >= apart)
-            .unwrap_or(24.0);
+        let points_per_db = self.points_per_db.abs();
+        let fits = |step: &f32| step * points_per_db >= apart.max(span.span() / MOST_TICKS);
+        let step = [3.0, 6.0, 12.0].into_iter().find(fits).unwrap_or(24.0);
         (-40..=12)
             .map(move |count| (count as f32 * step, self.at(count as f32 * step)))
             .filter(move |(_, at)| span.contains(*at))

@@ -1,10 +1,10 @@
 //! The static curve, as the engine computes it, with a dot at the present level.
 
-use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, pos2, vec2};
+use egui::{Align2, Color32, Painter, Pos2, Rangef, Rect, Stroke, pos2};
 use plimsoll_dynamics::{Curve, Region};
 
 use super::axis::DbAxis;
-use super::paint::{GUTTER, LEGEND_HEIGHT, dashes, fade, fill, hline, scale_under, vline};
+use super::paint::{GUTTER, LEGEND_HEIGHT, LEGEND_MIDDLE, dashes, fade, fill, hline, scale_under, vline};
 use super::trace::simplified;
 use crate::theme;
 use crate::widgets::text;
@@ -60,7 +60,26 @@ impl CurvePlot {
         pos2(self.input.at(level_db), self.output.at(curve.output_db(level_db)).min(self.rect.bottom() + 3.0))
     }
 
-    pub fn paint(&self, painter: &Painter, curve: &Curve, caption: &str) {
+    /// The gain that auto makeup has reached stands at the right. The caption gives way to it in a narrow plot.
+    fn paint_caption(&self, painter: &Painter, caption: &str, auto_makeup_db: Option<f32>) {
+        const GAP: f32 = 12.0;
+        let (span, y) = (self.rect.x_range().shrink(GAP), self.rect.top() + LEGEND_MIDDLE);
+        let write =
+            |x, align, words: &str| painter.text(pos2(x, y), align, words, theme::SMALL, theme::MUTED);
+        let width =
+            |words: &str| painter.layout_no_wrap(words.to_owned(), theme::SMALL, theme::MUTED).size().x;
+        let mut room = span.span();
+        if let Some(db) = auto_makeup_db {
+            write(span.max, Align2::RIGHT_CENTER, &format!("Auto makeup {} dB", text::signed(db, 1)));
+            // By a long figure, so that the caption does not come and go as the gain moves.
+            room -= width("Auto makeup +20.0 dB") + GAP;
+        }
+        if width(caption) <= room {
+            write(span.min, Align2::LEFT_CENTER, caption);
+        }
+    }
+
+    pub fn paint(&self, painter: &Painter, curve: &Curve, caption: &str, auto_makeup_db: Option<f32>) {
         let rect = self.rect;
         let frame = rect.with_max_y(rect.bottom() + GUTTER.y);
         painter.rect_filled(frame, 0.0, Color32::from_black_alpha(46));
@@ -71,13 +90,7 @@ impl CurvePlot {
             vline(painter, x, grid, theme::GRID);
             scale_under(painter, rect, x, text::signed(db, 0));
         }
-        painter.text(
-            rect.left_top() + vec2(12.0, 15.0),
-            Align2::LEFT_CENTER,
-            caption,
-            theme::SMALL,
-            theme::MUTED,
-        );
+        self.paint_caption(painter, caption, auto_makeup_db);
 
         let painter = &painter.with_clip_rect(self.field());
         let unchanged = pos2(rect.right(), self.output.at(self.input.db(rect.right())));

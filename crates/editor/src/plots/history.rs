@@ -1,11 +1,11 @@
 //! The scrolling picture of input, output, the detector's level and the reduction.
 
-use egui::{Align2, Color32, Id, Painter, Pos2, Rect, Role, Stroke, pos2, vec2};
+use egui::{Color32, Id, Painter, Pos2, Rect, Role, Stroke, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
 use super::axis::DbAxis;
 use super::paint::{
-    GUTTER, LEGEND_HEIGHT, dashes, fade, fill, hline, legend, scale_left, scale_under, strip,
+    GUTTER, LEGEND_HEIGHT, LEGEND_MIDDLE, dashes, fade, fill, hline, legend, scale_left, scale_under, strip,
 };
 use crate::analysis::Point;
 use crate::context::{CLICK, UiContext};
@@ -20,6 +20,9 @@ use crate::widgets::text;
 /// The cut at which an ess is fully lit.
 const FULLY_LIT_DB: f32 = 4.0;
 const GATE_LANE_HEIGHT: f32 = 7.0;
+/// From the dot of one level to that of the next, and the room that five of them take.
+const SLOT_WIDTH: f32 = 20.0;
+const SLOTS_WIDTH: f32 = 5.0 * SLOT_WIDTH + 4.0;
 /// The room at the top right for the zoom and the pause button.
 pub const CONTROLS_WIDTH: f32 = 86.0;
 
@@ -68,7 +71,7 @@ impl HistoryPlot {
 
     /// The zoom, by its menu or by the wheel, and the pause button.
     fn controls<S: Settings>(&self, cx: &mut UiContext<S>) {
-        let (zoom, y) = (cx.preferences().history_zoom(), self.rect.top() + 15.0);
+        let (zoom, y) = (cx.preferences().history_zoom(), self.rect.top() + LEGEND_MIDDLE);
         let rows = Preferences::HISTORY_SECONDS.map(|seconds| format!("{seconds} s"));
         let place = Rect::from_center_size(pos2(self.rect.right() - 59.0, y), vec2(52.0, 20.0));
         if let Some(row) = cx.flat_menu(place, "Length of the history", &rows[zoom], &rows, Some(zoom)) {
@@ -108,7 +111,9 @@ impl HistoryPlot {
             scale_left(painter, field, y, db);
         }
         if self.gate {
-            legend(painter, self.rect.with_min_y(field.bottom() - 2.0), &[("Open", theme::VIOLET)]);
+            // Under the start of its lane, and in line with the times.
+            let corner = field.left_bottom() + vec2(-theme::MARGIN, GUTTER.y / 2.0 - LEGEND_MIDDLE);
+            legend(painter, Rect::from_min_max(corner, self.rect.max), &[("Open", theme::VIOLET)]);
         }
         let step_seconds =
             [0.5, 1.0, 2.0].into_iter().find(|step| seconds as f32 / step <= 6.0).unwrap_or(5.0);
@@ -200,7 +205,7 @@ impl HistoryPlot {
             suffix: " on the history",
             ..Handle::vertical(
                 index,
-                pos2(field.left() + 12.0 + 20.0 * slot as f32, y),
+                pos2(field.left() + 12.0 + SLOT_WIDTH * slot as f32, y),
                 HandleStyle::Solid,
                 colour,
             )
@@ -210,14 +215,13 @@ impl HistoryPlot {
 
     /// Says so across the top, if the detector listens to a key that does not come.
     pub fn warn_of_missing_key<S: Settings>(&self, cx: &UiContext<S>) {
-        const WORDS: &str = "No key arrives. Route a track to the sidechain input.";
+        const WORDS: &str = "No key arrives. Route a track to the sidechain.";
         if cx.analysis.is_key_missing() {
             let painter = cx.ui.painter();
             let galley = painter.layout_no_wrap(WORDS.to_owned(), theme::BODY, theme::SCREEN[1]);
-            let rect = Align2::CENTER_TOP.anchor_size(
-                self.field().center_top() + vec2(0.0, self.field().height() * 0.2),
-                galley.size() + vec2(20.0, 10.0),
-            );
+            let (field, size) = (self.field(), galley.size() + vec2(20.0, 10.0));
+            let left = (field.center().x - size.x / 2.0).max(field.left() + SLOTS_WIDTH);
+            let rect = Rect::from_min_size(pos2(left, field.top() + field.height() * 0.2), size);
             painter.rect_filled(rect, theme::CORNER, theme::AMBER);
             painter.galley(rect.min + vec2(10.0, 5.0), galley, theme::SCREEN[1]);
             cx.area(rect, WORDS, Role::Status, egui::Sense::HOVER);

@@ -1,10 +1,10 @@
 //! The input, reduction and output meters.
 
-use egui::{Align2, Color32, Painter, Rect, Role, pos2, vec2};
+use egui::{Align2, Color32, Painter, Rangef, Rect, Role, pos2, vec2};
 use plimsoll_dynamics::Settings;
 
 use super::axis::DbAxis;
-use super::paint::{GUTTER, fade, fill, hline, scale_left, vline};
+use super::paint::{GUTTER, LEGEND_MIDDLE, fade, fill, hline, scale_left, vline};
 use crate::analysis::MeterBallistics;
 use crate::context::{CLICK, UiContext};
 use crate::theme;
@@ -35,16 +35,19 @@ fn paint_level(painter: &Painter, bar: Rect, levels: DbAxis, meter: &MeterBallis
     painter.rect_filled(mark, 1.5, if meter.highest_db > 0.0 { theme::ALARM } else { theme::RULE });
 }
 
+/// A cut hangs from 0 dB, and a lift stands on it.
 fn paint_reduction(painter: &Painter, bar: Rect, levels: DbAxis, meter: &MeterBallistics) {
-    let y = bar.y_range().clamp(levels.at(-meter.db));
-    painter.rect_filled(bar.with_max_y(y), 0.0, theme::REDUCTION);
-    if meter.held_db > 0.05 {
-        hold_line(painter, bar, levels.at(-meter.held_db).min(bar.bottom() - 2.0), theme::TEXT);
+    let ends = [0.0, -meter.db].map(|db| bar.y_range().clamp(levels.at(db)));
+    let span = Rangef::new(ends[0], ends[1]).as_positive();
+    painter.rect_filled(Rect::from_x_y_ranges(bar.x_range(), span), 0.0, theme::REDUCTION);
+    let held_y = levels.at(-meter.held_db);
+    if meter.held_db.abs() > 0.05 && held_y >= bar.top() {
+        hold_line(painter, bar, held_y.min(bar.bottom() - 2.0), theme::TEXT);
     }
 }
 
-/// Draws the meters on the scale `levels`. A click clears the held peaks and the clip marks.
-pub fn show<S: Settings>(cx: &mut UiContext<S>, rect: Rect, levels: DbAxis) {
+/// Draws the meters on the scale `levels`, up to `top_db`. A click clears the held peaks and the clip marks.
+pub fn show<S: Settings>(cx: &mut UiContext<S>, rect: Rect, levels: DbAxis, top_db: f32) {
     let response = cx.area(rect, "Meters", Role::Button, CLICK);
     cx.help(&response, "Peaks and gain reduction, in dB. Click to clear the clip marks.");
     let (painter, analysis) = (cx.painter(), &mut *cx.analysis);
@@ -55,7 +58,7 @@ pub fn show<S: Settings>(cx: &mut UiContext<S>, rect: Rect, levels: DbAxis) {
     }
     vline(&painter, rect.left() + 0.5, rect.y_range(), theme::RULE);
     let field = Rect::from_min_max(rect.min + vec2(36.0, 0.0), rect.max - vec2(theme::MARGIN, GUTTER.y));
-    for (db, y) in levels.ticks((levels.at(0.0) - 1.0..=field.bottom() + 1.0).into(), 24.0) {
+    for (db, y) in levels.ticks((levels.at(top_db) - 1.0..=field.bottom() + 1.0).into(), 24.0) {
         hline(&painter, field.x_range(), y, theme::GRID);
         scale_left(&painter, field, y, db);
     }
@@ -69,7 +72,7 @@ pub fn show<S: Settings>(cx: &mut UiContext<S>, rect: Rect, levels: DbAxis) {
         let x = (rect.right() - theme::MARGIN - BAR_WIDTH / 2.0 + (place - 1.0) * PITCH).round();
         let bar = Rect::from_x_y_ranges(
             x - BAR_WIDTH / 2.0..=x + BAR_WIDTH / 2.0,
-            levels.at(0.0)..=rect.bottom() - GUTTER.y,
+            levels.at(top_db)..=rect.bottom() - GUTTER.y,
         );
         painter.rect_filled(bar, 2.0, theme::PANEL);
         let (figure, text_colour) = if place == 0.0 {
@@ -83,7 +86,7 @@ pub fn show<S: Settings>(cx: &mut UiContext<S>, rect: Rect, levels: DbAxis) {
                 db => (text::figure(db, 1), theme::TEXT),
             }
         };
-        let at = pos2(x, rect.top() + 15.0);
+        let at = pos2(x, rect.top() + LEGEND_MIDDLE);
         cx.ui
             .interact(
                 Rect::from_center_size(at, vec2(PITCH, 16.0)),

@@ -10,6 +10,8 @@ pub const GUTTER: Vec2 = vec2(44.0, 22.0);
 
 /// The room above a plot for its legend. No trace enters that either.
 pub const LEGEND_HEIGHT: f32 = 27.0;
+/// From the top of a plot to the middle of the words above it.
+pub const LEGEND_MIDDLE: f32 = 15.0;
 
 /// Draws one figure of a plot's vertical scale.
 pub fn scale_left(painter: &Painter, field: Rect, y: f32, db: f32) {
@@ -85,7 +87,7 @@ pub fn vline(painter: &Painter, x: f32, span: Rangef, colour: Color32) {
 
 /// Names the traces, in the top left corner of a plot.
 pub fn legend(painter: &Painter, plot: Rect, entries: &[(&str, Color32)]) {
-    let mut at = plot.left_top() + vec2(theme::MARGIN, 15.0);
+    let mut at = plot.left_top() + vec2(theme::MARGIN, LEGEND_MIDDLE);
     for &(name, colour) in entries {
         painter.rect_filled(Align2::LEFT_CENTER.anchor_size(at, vec2(10.0, 3.0)), 1.5, colour);
         at.x =

@@ -68,7 +68,18 @@ pub fn menu(
     rows: &[impl AsRef<str>],
     chosen: Option<usize>,
 ) -> Option<usize> {
-    show_menu(Popup::menu(response).gap(4.0), width, rows, chosen)
+    menu_under(response.rect, response, width, rows, chosen)
+}
+
+/// As [`menu`], for an arrow that is only a part of its `field`.
+pub fn menu_under(
+    field: Rect,
+    arrow: &Response,
+    width: f32,
+    rows: &[impl AsRef<str>],
+    chosen: Option<usize>,
+) -> Option<usize> {
+    show_menu(Popup::menu(arrow).anchor(field).gap(4.0), width, rows, chosen)
 }
 
 /// A menu at the pointer, which opens on a right-click. Gives the row that was picked.

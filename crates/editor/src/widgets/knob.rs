@@ -72,7 +72,7 @@ impl<S: Settings> UiContext<'_, S> {
         let centre = rect.center() + vec2(0.0, 3.0);
 
         let dial = Rect::from_center_size(centre, Vec2::splat(2.0 * radius + 8.0));
-        let pill = Rect::from_center_size(centre + vec2(0.0, radius + 2.0), vec2(32.0, 14.0));
+        let pill = Rect::from_center_size(centre + vec2(0.0, radius + 4.0), vec2(32.0, 14.0));
         let dial = if control.auto.is_some() { dial.with_max_y(pill.top() - 3.0) } else { dial };
         let response = self.area(dial, param.name(), Role::Slider, DRAG);
         let normalized = |cx: &Self| param.to_normalized(cx.session.get(index)) as f32;

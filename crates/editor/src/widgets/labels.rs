@@ -28,7 +28,12 @@ impl<S: Settings> UiContext<'_, S> {
         }
         let (rect, display) = (response.rect, self.display);
         let (at, align) = if rect.top() >= display.bottom() {
-            (pos2(rect.center().x, rect.top().min(display.bottom() + TABS_HEIGHT + 2.0)), RectAlign::TOP)
+            let width = self.ui.painter().layout_no_wrap(words.to_owned(), theme::BODY, theme::TEXT).size().x;
+            let x = display
+                .x_range()
+                .shrink(width.min(self.ui.spacing().tooltip_width) / 2.0 + theme::MARGIN)
+                .clamp(rect.center().x);
+            (pos2(x, rect.top().min(display.bottom() + TABS_HEIGHT + 2.0)), RectAlign::TOP)
         } else if rect.center().x > display.center().x {
             (
                 pos2(

@@ -11,7 +11,10 @@ use crate::context::{CLICK, UiContext};
 use crate::theme;
 
 pub const TABS_HEIGHT: f32 = 34.0;
+pub const LEAST_ROW_HEIGHT: f32 = 138.0;
+/// A field's size in a row of the least height.
 const FIELD_HEIGHT: f32 = 26.0;
+const WIDEST_FIELD: f32 = 168.0;
 /// Cells grow to fill a row, up to this many times their least width.
 const MOST_STRETCH: f32 = 1.7;
 
@@ -30,7 +33,7 @@ impl Cell {
         match self {
             Self::Knob(control) if control.large => 92.0,
             Self::Knob(_) => 70.0,
-            Self::Fields(control, _) if control.large => 160.0,
+            Self::Fields(control, _) if control.large => 140.0,
             Self::Fields(control, _) if control.segmented => 132.0,
             Self::Fields(..) => 108.0,
             Self::Custom => 132.0,
@@ -39,22 +42,21 @@ impl Cell {
     }
 }
 
-/// The boxes of the upper and the lower field in a cell.
+/// The boxes of the upper and the lower field in a cell. They grow with the row, as the knobs do.
 pub fn field_boxes(cell: Rect) -> [Rect; 2] {
-    let size = vec2((cell.width() - 14.0).min(168.0), FIELD_HEIGHT);
-    [cell.top() + TEXT_INSET + 11.0, cell.bottom() - TEXT_INSET + 7.0 - FIELD_HEIGHT]
-        .map(|top| Rect::from_min_size(pos2((cell.center().x - size.x / 2.0).round(), top), size.round()))
+    let size = (vec2(WIDEST_FIELD, FIELD_HEIGHT) * cell.height() / LEAST_ROW_HEIGHT).round();
+    let size = vec2(size.x.min(cell.width() - 14.0).round(), size.y);
+    [cell.top() + TEXT_INSET + 11.0, cell.bottom() - TEXT_INSET + 7.0 - size.y]
+        .map(|top| Rect::from_min_size(pos2((cell.center().x - size.x / 2.0).round(), top), size))
 }
 
-/// A cell as a stack of buttons.
-pub fn button_boxes<const COUNT: usize>(cell: Rect) -> [Rect; COUNT] {
-    const GAP: f32 = 8.0;
-    let [upper, lower] = field_boxes(cell);
-    let top = cell.top() + 12.0;
-    let pitch = ((lower.bottom() - top + GAP) / COUNT as f32).round();
-    std::array::from_fn(|index| {
-        Rect::from_min_size(pos2(upper.left(), top + pitch * index as f32), vec2(upper.width(), pitch - GAP))
-    })
+/// A cell as a stack of three buttons, from the top of the names to the foot of the lower field.
+pub fn button_boxes(cell: Rect) -> [Rect; 3] {
+    let [_, lower] = field_boxes(cell);
+    let size = lower.size() + vec2(0.0, 6.0);
+    let tops = cell.top() + 12.0..=lower.bottom() - size.y;
+    [0.0, 0.5, 1.0]
+        .map(|place| Rect::from_min_size(pos2(lower.left(), egui::lerp(tops.clone(), place).round()), size))
 }
 
 fn more_button<S: Settings>(cx: &mut UiContext<S>, cell: Rect) {
@@ -68,11 +70,12 @@ fn more_button<S: Settings>(cx: &mut UiContext<S>, cell: Rect) {
     cx.preferences().more_knobs ^= response.clicked();
 }
 
-/// Draws the cells side by side, and gives the place of each [`Cell::Custom`].
+/// Draws the cells from the left, so that the main knob keeps its place, and
+/// gives the place of each [`Cell::Custom`].
 pub fn row<S: Settings>(cx: &mut UiContext<S>, rect: Rect, colour: Color32, cells: &[Cell]) -> Vec<Rect> {
     let least: f32 = cells.iter().map(Cell::least_width).sum();
-    let stretch = (rect.width() / least).min(MOST_STRETCH * rect.height() / 138.0);
-    let mut left = rect.center().x - least * stretch / 2.0;
+    let stretch = (rect.width() / least).min(MOST_STRETCH * rect.height() / LEAST_ROW_HEIGHT);
+    let mut left = rect.left();
     let mut rooms = Vec::new();
     for cell in cells {
         let place = Rect::from_x_y_ranges(left..=left + cell.least_width() * stretch, rect.y_range());

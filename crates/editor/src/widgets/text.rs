@@ -23,7 +23,7 @@ pub fn label(param: &Param) -> &str {
         return if rest == "Frequency" { bell } else { rest };
     }
     let name = [" Gain", " Frequency"].iter().find_map(|word| name.strip_suffix(word)).unwrap_or(name);
-    ["Gate ", "Expander ", "Upward ", "Limiter ", "Sidechain "]
+    ["Gate ", "Expander ", "Upward ", "Limiter ", "Sidechain ", "Notch "]
         .iter()
         .find_map(|word| name.strip_prefix(word))
         .unwrap_or(name)

@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use egui_kittest::kittest::{NodeT, Queryable};
 use plimsoll_dynamics::{Deesser, Dynamics, Multiband, Settings};
-use plimsoll_editor::egui::Shape;
 use plimsoll_editor::egui::{Event, Key, Modifiers, Rect, Role, vec2};
 use plimsoll_editor::{HasEditor, Window, wants_keys};
 use plimsoll_test_support::typed;
@@ -178,6 +177,10 @@ fn help_covers_no_value() {
         user.wait(1.0);
         let tooltip = user.0.get_by_label_contains(help).rect();
         assert_eq!(values.iter().find(|value| value.2.intersects(tooltip)), None, "under the help of {name}");
+        assert!(
+            user.0.ctx.content_rect().shrink(12.0).contains_rect(tooltip),
+            "the help of {name} is at the edge"
+        );
     }
 }
 
@@ -190,11 +193,7 @@ fn controls<P: HasEditor>(user: &User<P>) -> Vec<(String, Role, Rect)> {
 }
 
 fn assert_no_words_collide<P: HasEditor>(user: &User<P>) {
-    let words = user.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
-        Shape::Text(text) => Some((text.galley.text(), text.visual_bounding_rect())),
-        _ => None,
-    });
-    let words: Vec<_> = words.collect();
+    let words = user.words();
     assert!(words.len() > 30);
     for (at, (text, place)) in words.iter().enumerate() {
         let touched = words[..at].iter().find(|other| other.1.intersects(place.expand2(vec2(3.0, 0.0))));

@@ -6,6 +6,8 @@ mod displays;
 #[path = "../../harness/mod.rs"]
 mod harness;
 mod jobs;
+mod layout;
 mod memory;
+mod overlaps;
 mod plots;
 mod user;

@@ -4,8 +4,8 @@ use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use plimsoll_dynamics::Settings;
 use plimsoll_editor::egui::{
-    Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, Pos2, Rect, TouchPhase, Vec2,
-    vec2,
+    Event, Key, Modifiers, MouseWheelSource, MouseWheelUnit, PointerButton, Pos2, Rect, Shape, TouchPhase,
+    Vec2, vec2,
 };
 use plimsoll_editor::{HasEditor, Window};
 use plimsoll_test_support::typed;
@@ -69,6 +69,22 @@ impl<P: HasEditor> User<P> {
 
     pub fn place(&self, name: &str) -> Rect {
         self.0.get_by_label(name).rect()
+    }
+
+    /// Every piece of text that is drawn, with the place of its glyphs.
+    pub fn words(&self) -> Vec<(&str, Rect)> {
+        let words = self.0.output().shapes.iter().filter_map(|clipped| match &clipped.shape {
+            Shape::Text(text) => Some((text.galley.text(), text.visual_bounding_rect())),
+            _ => None,
+        });
+        words.collect()
+    }
+
+    /// The place of the first text that starts so.
+    #[track_caller]
+    pub fn written(&self, start: &str) -> Rect {
+        let found = self.words().into_iter().find(|(text, _)| text.starts_with(start));
+        found.unwrap_or_else(|| panic!("`{start}` is not written")).1
     }
 
     pub fn wait(&mut self, seconds: f32) {

@@ -133,7 +133,7 @@ fn curve(cx: &mut UiContext<S>, plot: &mut CurvePlot) {
     }
     let (curve, threshold_db) = (settings.curve(), settings.curve_threshold_db());
     let caption = if is_relative { "The band against the voice" } else { "The band's level" };
-    plot.paint(cx.ui.painter(), &curve, caption);
+    plot.paint(cx.ui.painter(), &curve, caption, None);
     plot.paint_dot(cx.ui.painter(), &curve, cx.analysis.latest.control.level_db);
 
     let far_db = plot.input.db(plot.rect.right() - 12.0);

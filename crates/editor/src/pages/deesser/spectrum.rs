@@ -8,7 +8,7 @@ use plimsoll_dynamics::{DeesserResponse, DeesserSettings, Settings};
 
 use crate::context::{DRAG, UiContext, index};
 use crate::pages::source_name;
-use crate::plots::paint::{dashes, fill, legend, vline};
+use crate::plots::paint::{LEGEND_MIDDLE, dashes, fill, legend, vline};
 use crate::plots::spectrum::SpectrumPlot;
 use crate::session::{Edit, EditKind};
 use crate::theme;
@@ -144,7 +144,7 @@ pub fn show(cx: &mut UiContext<S>, frame: Rect, kept: &mut Option<Filters>) {
         dashes(&painter, pos2(x, rect.top()), pos2(x, rect.bottom()), theme::TEXT.gamma_multiply(0.5));
         let words = format!("Esses at {:.1} kHz", reading.sibilance_hz / 1e3);
         cx.ui.painter().text(
-            pos2(x.clamp(frame.left() + 360.0, rect.right() - 56.0), frame.top() + 15.0),
+            pos2(x.clamp(frame.left() + 360.0, rect.right() - 56.0), frame.top() + LEGEND_MIDDLE),
             Align2::CENTER_CENTER,
             words,
             theme::SMALL,

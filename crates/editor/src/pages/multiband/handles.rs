@@ -1,9 +1,10 @@
 //! What the pointer does on the spectrum: each band's threshold and makeup, and the edges.
 
-use egui::{Align2, Color32, CursorIcon, Rect, Role, pos2, vec2};
+use egui::{Align2, Color32, Rect, Role, pos2, vec2};
 use plimsoll_dynamics::MultibandSettings;
 
 use super::curves::BandCurves;
+use super::edge_labels::LEADER_HEIGHT;
 use super::editing::{Bands, band_index, crossover_index};
 use super::tabs::band_menu;
 use crate::context::{CLICK, UiContext};
@@ -21,7 +22,6 @@ type S = MultibandSettings;
 
 /// The level at the foot of a band's meter.
 const METER_FLOOR_DB: f32 = -60.0;
-const EDGE_LABEL: egui::Vec2 = vec2(56.0, 17.0);
 
 /// The edge that the pointer asks for at `x`: a round figure, or where the split puts it.
 fn edge_hz(cx: &UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, x: f32) -> f32 {
@@ -33,7 +33,7 @@ fn edge_hz(cx: &UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves, x: f32) 
 
 /// A meter of the band's level, with the compressor's threshold as a handle on it. Gives whether that is held.
 fn threshold_meter(cx: &mut UiContext<S>, plot: Rect, x: f32, band: usize, colour: Color32) -> bool {
-    let bar = Rect::from_x_y_ranges(x - 2.5..=x + 2.5, plot.top() + 30.0..=plot.bottom() - 26.0);
+    let bar = Rect::from_x_y_ranges(x - 2.5..=x + 2.5, plot.top() + 10.0..=plot.bottom() - 26.0);
     let (levels, threshold) =
         (DbAxis::new(bar.top(), METER_FLOOR_DB, bar.bottom()), band_index(band, "threshold"));
     let y = |db: f32| bar.y_range().clamp(levels.at(db));
@@ -107,44 +107,16 @@ pub fn bands(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves) {
     }
 }
 
-/// An edge's frequency, which a click turns into a field to type in.
-fn edge_label(cx: &mut UiContext<S>, rect: Rect, crossover: usize, hz: f32) {
-    let name = format!("{} label", cx.session.param(crossover).name());
-    if cx.value_entry(rect.expand2(vec2(8.0, 2.0)), &name, crossover) {
-        return;
-    }
-    let response = cx.area(rect, &name, Role::Button, CLICK);
-    cx.ui.painter().rect_filled(
-        rect,
-        theme::CORNER,
-        if response.hovered() { theme::HOVERED } else { theme::RAISED },
-    );
-    cx.ui.painter().text(
-        rect.center(),
-        Align2::CENTER_CENTER,
-        text::frequency(hz),
-        theme::SMALL,
-        theme::TEXT,
-    );
-    if response.clicked() {
-        cx.start_typing_value(&name, crossover);
-    }
-    cx.control_menu(&response, crossover, Some(&name));
-    let help = "Click to type this edge. Double-click the spectrum to add an edge, or an edge to remove it.";
-    cx.help(&response.on_hover_cursor(CursorIcon::Text), help);
-}
-
 /// Each crossover stands at its true edge, which in a split by octaves is the nearest of them.
 pub fn edges(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves) {
     let (painter, rect, settings) =
         (cx.painter().with_clip_rect(plot.rect), plot.rect, *cx.session.settings());
-    let mut labels: Vec<Rect> = Vec::new();
     for edge in 0..settings.band_count.get() - 1 {
         let (crossover, hz) =
             (crossover_index(edge), curves.response.snapped_hz(settings.crossovers_hz[edge]));
         let x = plot.frequency.at(hz);
         let line = Rect::from_x_y_ranges(x - 4.0..=x + 4.0, rect.y_range());
-        vline(&painter, x, line.y_range(), theme::TEXT.gamma_multiply(0.25));
+        vline(&painter, x, (rect.top() + LEADER_HEIGHT..=rect.bottom()).into(), theme::EDGE);
         let dot =
             Handle::horizontal(crossover, pos2(x, rect.bottom() - 10.0), HandleStyle::Solid, theme::MUTED);
         let held = cx.handle(rect, Handle { line: Some(line), resets: false, ..dot });
@@ -156,14 +128,5 @@ pub fn edges(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves) {
             bands.remove_edge(bands.edge_at(settings.crossovers_hz[edge]));
             return cx.session.set_all(&bands.applied_to(settings));
         }
-
-        // A label that would touch another goes under it.
-        let centre_x = rect.x_range().shrink(EDGE_LABEL.x / 2.0 + 2.0).clamp(x).round();
-        let mut label = Rect::from_center_size(pos2(centre_x, rect.top() + 13.0), EDGE_LABEL);
-        while labels.iter().any(|other| other.intersects(label)) {
-            label = label.translate(vec2(0.0, EDGE_LABEL.y + 2.0));
-        }
-        labels.push(label);
-        edge_label(cx, label, crossover, hz);
     }
 }

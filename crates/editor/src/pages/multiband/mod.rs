@@ -2,6 +2,7 @@
 //! for editing them.
 
 mod curves;
+mod edge_labels;
 mod editing;
 mod handles;
 mod tabs;
@@ -13,7 +14,7 @@ use plimsoll_dynamics::learn::{LearnError, Recording, band_thresholds_db, input_
 use plimsoll_dynamics::settings::Split;
 use plimsoll_dynamics::{Multiband, MultibandSettings};
 
-use super::regions::{Regions, captioned};
+use super::regions::Regions;
 use super::{Display, Page, PageLayout, detector_cells, learn, loudness, source_cell};
 use crate::analysis::{AnalysisOptions, Goal, Outcome};
 use crate::context::{CLICK, UiContext, index};
@@ -149,11 +150,13 @@ impl Page<S> for MultibandPage {
         let shown_db = regions.shown_db(cx);
         let mut display = Display::new(cx, &settings.common, 0.61, 48.0, shown_db);
         let (band_tabs, rect) = display.above.split_top_bottom_at_y(display.above.top() + BAND_TABS_HEIGHT);
+        let rect = rect.with_min_y(rect.top() + edge_labels::LANE_HEIGHT);
         let plot = SpectrumPlot::new(rect, LOWEST_HZ, [18.0, -18.0]);
         let curves = BandCurves::cached(&mut self.curves, &plot, &settings, cx.analysis.rate_hz);
         curves::paint(cx, &plot, curves, band);
         handles::bands(cx, &plot, curves);
         handles::edges(cx, &plot, curves);
+        edge_labels::show(cx, &plot, curves);
         cx.pointer_readout(plot.rect, |at| plot.readout(at));
         tabs::show(cx, band_tabs, curves, band);
 
@@ -162,7 +165,7 @@ impl Page<S> for MultibandPage {
         display.history.show(cx);
         let curve = curve_of(cx.session.settings());
         let auto_db = settings.bands[band].compressor.auto_makeup.then_some(reading.auto_makeup_db);
-        display.curve.paint(cx.ui.painter(), &curve, &captioned(&format!("Band {}", band + 1), auto_db));
+        display.curve.paint(cx.ui.painter(), &curve, &format!("Band {}", band + 1), auto_db);
         display.curve.paint_dot(cx.ui.painter(), &curve, reading.level_db);
         regions.handles(cx, &display);
         display.finish(cx, &settings.common);
