@@ -4,6 +4,7 @@ mod ballistics;
 mod history;
 mod learning;
 mod loudness;
+mod loudness_range;
 mod spectrum;
 
 use std::collections::VecDeque;
