@@ -17,7 +17,7 @@ use crate::widgets::panel::{Cell, Tab};
 /// How far from its threshold's handle a knee's bracket stands.
 const KNEE_RISE: f32 = 20.0;
 /// How far left of its threshold a ratio's ring may stand, the best place first.
-const RING_OFFSETS: [f32; 4] = [26.0, 13.0, 39.0, 52.0];
+const RING_OFFSETS: [f32; 4] = [22.0, 13.0, 35.0, 48.0];
 /// The least distance at which one handle does not cover another.
 const HANDLE_PITCH: f32 = 13.0;
 /// A lift is drawn above the 0 dB line, which leaves this much room for it.
