@@ -94,9 +94,11 @@ fn main() {
     measure::<Multiband>(case("six bands", six));
     measure::<Multiband>(case("six bands, dynamic phase", shelves));
     measure::<Multiband>(Case { saved: longest, ..case("six bands, 30 s of history", six) });
-    measure::<Multiband>(Case { moving: Some("crossover-2"), ..case("six bands, an edge moving", six) });
-    measure::<Multiband>(Case {
-        moving: Some("crossover-2"),
-        ..case("dynamic phase, an edge moving", shelves)
-    });
+    for (name, values) in [
+        ("six bands, an edge moving", six),
+        ("dynamic phase, an edge moving", shelves),
+        ("minimum phase, an edge moving", "bands=6; split=Crossover; phase=Minimum"),
+    ] {
+        measure::<Multiband>(Case { moving: Some("crossover-2"), ..case(name, values) });
+    }
 }

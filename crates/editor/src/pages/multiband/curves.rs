@@ -14,10 +14,16 @@ use crate::theme;
 type S = MultibandSettings;
 
 /// A band's share of each frequency.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone)]
 struct Shares {
     linear: Vec<f32>,
     db: Vec<f32>,
+}
+
+impl Shares {
+    fn new(linear: Vec<f32>) -> Self {
+        Self { db: linear.iter().map(|share| to_db(share.abs())).collect(), linear }
+    }
 }
 
 /// The whole response at each frequency, for one set of the bands' linear gains.
@@ -41,8 +47,36 @@ pub struct BandCurves {
     sums: [Sum; 2],
 }
 
+/// A share is costly, and a dragged edge changes only two. The others come from `old`, which differs in its edges alone.
+fn band_shares(
+    settings: &S,
+    response: &BandResponse,
+    frequencies: &[f32],
+    old: Option<&BandCurves>,
+) -> Vec<Shares> {
+    let edges_hz = response.edges_hz();
+    // At minimum phase a band has come through every edge below it.
+    let is_cascade = settings.split == Split::Crossover && settings.phase == Phase::Minimum;
+    let unchanged = |band: usize| {
+        let edges = if is_cascade { 0 } else { band.saturating_sub(1) }..edges_hz.len().min(band + 1);
+        old.filter(|old| old.response.edges_hz()[edges.clone()] == edges_hz[edges])
+            .map(|old| old.bands[band].clone())
+    };
+    let mut bands: Vec<_> = (0..settings.band_count.get()).map(unchanged).collect();
+    // The shares sum to one, so the last that is missing is what the others leave.
+    if let Some(last) = bands.iter().rposition(Option::is_none) {
+        for (band, shares) in bands[..last].iter_mut().enumerate() {
+            shares.get_or_insert_with(|| {
+                Shares::new(frequencies.iter().map(|&hz| response.share(band, hz)).collect())
+            });
+        }
+        let rest = |at: usize| 1.0 - bands.iter().flatten().map(|shares| shares.linear[at]).sum::<f32>();
+        bands[last] = Some(Shares::new((0..frequencies.len()).map(rest).collect()));
+    }
+    bands.into_iter().flatten().collect()
+}
+
 impl BandCurves {
-    /// Takes from `old` the bands that have not changed, which is most of them while an edge is dragged.
     fn new(plot: &SpectrumPlot, made_for: (S, f64, Rect), old: Option<&Self>) -> Self {
         let (settings, rate_hz, _) = made_for;
         let (response, frequencies) = (BandResponse::new(rate_hz, &settings), plot.frequencies(rate_hz));
@@ -51,22 +85,7 @@ impl BandCurves {
             with_new_edges.0.crossovers_hz = settings.crossovers_hz;
             with_new_edges == made_for
         });
-        let shares = |band: usize| {
-            // At minimum phase a band has come through every edge below it.
-            let is_cascade = settings.split == Split::Crossover && settings.phase == Phase::Minimum;
-            let lowest = if is_cascade { 0 } else { band.saturating_sub(1) };
-            let edges = lowest..response.edges_hz().len().min(band + 1);
-            match old
-                .filter(|old| old.response.edges_hz()[edges.clone()] == response.edges_hz()[edges.clone()])
-            {
-                Some(old) => old.bands[band].clone(),
-                None => {
-                    let linear: Vec<f32> = frequencies.iter().map(|&hz| response.share(band, hz)).collect();
-                    Shares { db: linear.iter().map(|share| to_db(share.abs())).collect(), linear }
-                }
-            }
-        };
-        let bands: Vec<Shares> = (0..settings.band_count.get()).map(shares).collect();
+        let bands = band_shares(&settings, &response, &frequencies, old);
         let colours = theme::BANDS.map(Rgba::from);
         let tint = |at: usize| {
             let parts = bands.iter().zip(colours).map(|(shares, colour)| colour * shares.linear[at].powi(4));
@@ -180,7 +199,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_kept_curves_are_those_of_a_fresh_start_after_any_change_of_the_split() {
+    fn the_kept_shares_are_the_engines_after_any_change_of_the_split() {
         let plot =
             SpectrumPlot::new(Rect::from_min_max(pos2(0.0, 0.0), pos2(200.0, 100.0)), 18.0, [18.0, -18.0]);
         let mut kept = None;
@@ -190,10 +209,16 @@ mod tests {
                 ["", "crossover-1=40", "crossover-5=7k", "crossover-2=19k", "wavelet=Haar", "bands=3"]
             {
                 settings = with(settings, change);
-                let mut fresh = None;
-                let [kept, fresh] =
-                    [&mut kept, &mut fresh].map(|curves| BandCurves::cached(curves, &plot, &settings, 48e3));
-                assert!(kept.bands == fresh.bands, "{split}, after {change}");
+                let (curves, engine) = (
+                    BandCurves::cached(&mut kept, &plot, &settings, 48e3),
+                    BandResponse::new(48e3, &settings),
+                );
+                assert_eq!(curves.count(), settings.band_count.get());
+                for (band, shares) in curves.bands.iter().enumerate() {
+                    for (share, &hz) in shares.linear.iter().zip(&curves.frequencies) {
+                        assert!((share - engine.share(band, hz)).abs() < 1e-5, "{split}, after {change}");
+                    }
+                }
             }
         }
     }
