@@ -33,7 +33,7 @@ impl Cell {
         match self {
             Self::Knob(control) if control.large => 92.0,
             Self::Knob(_) => 70.0,
-            Self::Fields(control, _) if control.large => 140.0,
+            Self::Fields(control, _) if control.large => 146.0,
             Self::Fields(control, _) if control.segmented => 132.0,
             Self::Fields(..) => 108.0,
             Self::Custom => 132.0,

@@ -54,6 +54,15 @@ pub fn frequency(hz: f32) -> String {
     format!("{} kHz", (hz / steps).round() * steps / 1e3)
 }
 
+/// Two frequencies, with their unit once if they share it: `140–600 Hz`.
+pub fn frequency_range(low_hz: f32, high_hz: f32) -> String {
+    let (low, high) = (frequency(low_hz), frequency(high_hz));
+    match low.split_once(' ') {
+        Some((figure, unit)) if high.split(' ').next_back() == Some(unit) => format!("{figure}–{high}"),
+        _ => format!("{low}–{high}"),
+    }
+}
+
 /// A frequency with its nearest note: `440 Hz  A4`.
 pub fn frequency_and_note(hz: f32) -> String {
     const NAMES: [&str; 12] = ["C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B"];

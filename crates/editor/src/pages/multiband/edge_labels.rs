@@ -32,18 +32,14 @@ fn spread(places: &[f32], span: Rangef) -> Vec<f32> {
 }
 
 /// An edge's frequency, which a click turns into a field to type in.
-fn label(cx: &mut UiContext<S>, rect: Rect, crossover: usize, hz: f32) {
-    let name = format!("{} label", cx.session.param(crossover).name());
-    if cx.value_entry(rect.expand2(vec2(PITCH - SIZE.x, 2.0)), &name, crossover) {
-        return;
-    }
-    let (painter, response) = (cx.painter(), cx.area(rect, &name, Role::Button, CLICK));
+fn label(cx: &mut UiContext<S>, rect: Rect, name: &str, crossover: usize, hz: f32) {
+    let (painter, response) = (cx.painter(), cx.area(rect, name, Role::Button, CLICK));
     painter.rect_filled(rect, theme::CORNER, if response.hovered() { theme::HOVERED } else { theme::RAISED });
     painter.text(rect.center(), Align2::CENTER_CENTER, text::frequency(hz), theme::SMALL, theme::TEXT);
     if response.clicked() {
-        cx.start_typing_value(&name, crossover);
+        cx.start_typing_value(name, crossover);
     }
-    cx.control_menu(&response, crossover, Some(&name));
+    cx.control_menu(&response, crossover, Some(name));
     let help = "Click to type this edge. Double-click the spectrum to add an edge, or an edge to remove it.";
     cx.help(&response.on_hover_cursor(CursorIcon::Text), help);
 }
@@ -57,10 +53,18 @@ pub fn show(cx: &mut UiContext<S>, plot: &SpectrumPlot, curves: &BandCurves) {
     edges.sort_by(|a, b| a.1.total_cmp(&b.1));
     let places: Vec<f32> = edges.iter().map(|&(_, hz)| plot.frequency.at(hz)).collect();
     let centres = spread(&places, plot.rect.x_range().shrink(SIZE.x / 2.0 + 2.0));
+    let mut labels = Vec::new();
     for (((edge, hz), x), centre) in edges.into_iter().zip(places).zip(centres) {
         let rect = Align2::CENTER_BOTTOM.anchor_size(pos2(centre, top), SIZE);
         let leader = [pos2(rect.x_range().shrink(8.0).clamp(x), top), pos2(x, top + LEADER_HEIGHT)];
         cx.ui.painter().with_clip_rect(plot.rect).line_segment(leader, Stroke::new(1.0, theme::EDGE));
-        label(cx, rect, crossover_index(edge), hz);
+        let crossover = crossover_index(edge);
+        let name = format!("{} label", cx.session.param(crossover).name());
+        label(cx, rect, &name, crossover, hz);
+        labels.push((rect, name, crossover));
+    }
+    // A field is wider than its label, so it goes over the neighbours.
+    for (rect, name, crossover) in labels {
+        cx.value_entry(rect.expand2(vec2(8.0, 2.0)), &name, crossover);
     }
 }

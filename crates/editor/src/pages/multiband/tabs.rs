@@ -60,7 +60,7 @@ pub fn show(cx: &mut UiContext<S>, rect: Rect, curves: &BandCurves, selected: us
 
         band_menu(cx, band, |rows| context_menu(&response, rows));
 
-        let is_wide = place.width() > 176.0;
+        let is_wide = place.width() > 156.0;
         let left = place.left() + if is_wide { theme::MARGIN } else { 9.0 };
         let name = painter.text(
             pos2(left, place.top() + 13.5),
@@ -71,7 +71,7 @@ pub fn show(cx: &mut UiContext<S>, rect: Rect, curves: &BandCurves, selected: us
         );
         let range = match curves.edges_hz(band) {
             (Some(low), Some(high)) if low == high => "Empty".to_owned(),
-            (Some(low), Some(high)) => format!("{} – {}", text::frequency(low), text::frequency(high)),
+            (Some(low), Some(high)) => text::frequency_range(low, high),
             (None, high) => format!("Below {}", text::frequency(high.unwrap_or_default())),
             (Some(low), None) => format!("Above {}", text::frequency(low)),
         };
