@@ -23,7 +23,7 @@ pub fn label(param: &Param) -> &str {
         return if rest == "Frequency" { bell } else { rest };
     }
     let name = [" Gain", " Frequency"].iter().find_map(|word| name.strip_suffix(word)).unwrap_or(name);
-    ["Gate ", "Expander ", "Upward ", "Limiter ", "Sidechain "]
+    ["Gate ", "Expander ", "Upward ", "Limiter ", "Sidechain ", "Notch "]
         .iter()
         .find_map(|word| name.strip_prefix(word))
         .unwrap_or(name)
@@ -52,6 +52,15 @@ pub fn frequency(hz: f32) -> String {
     }
     let steps = if hz < 1e4 { 10.0 } else { 100.0 };
     format!("{} kHz", (hz / steps).round() * steps / 1e3)
+}
+
+/// Two frequencies, with their unit once if they share it: `140–600 Hz`.
+pub fn frequency_range(low_hz: f32, high_hz: f32) -> String {
+    let (low, high) = (frequency(low_hz), frequency(high_hz));
+    match low.split_once(' ') {
+        Some((figure, unit)) if high.split(' ').next_back() == Some(unit) => format!("{figure}–{high}"),
+        _ => format!("{low}–{high}"),
+    }
 }
 
 /// A frequency with its nearest note: `440 Hz  A4`.
