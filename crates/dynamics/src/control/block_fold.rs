@@ -169,12 +169,20 @@ fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: AudioView, o
     }
 }
 
-/// The numbers that a [`BlockFold`] gives for a tile, repeated to fill the vector. `SIZE` is at least 8.
+/// How many frames [`fold_eight`] takes: eight blocks, or a tile if that is less.
+pub const fn eight_blocks(size: usize) -> usize {
+    if 8 * size < LARGEST_BLOCK { 8 * size } else { LARGEST_BLOCK }
+}
+
+/// The numbers that a [`BlockFold`] gives for [`eight_blocks`], repeated to fill the vector.
 #[inline(always)]
-pub fn fold_tile<S: Simd, F: Fold, const SIZE: usize>(simd: S, tile: &Tile) -> f32x8<S> {
-    let block = |index: usize| &tile[index * SIZE % LARGEST_BLOCK..][..SIZE];
+pub fn fold_eight<S: Simd, F: Fold, const SIZE: usize>(simd: S, samples: &[f32]) -> f32x8<S> {
+    if SIZE == 1 {
+        return F::take(f32x8::from_slice(simd, samples));
+    }
+    let block = |index: usize| &samples[index * SIZE % LARGEST_BLOCK..][..SIZE];
     let first = fold_four::<S, F>(simd, [block(0), block(1), block(2), block(3)]);
-    first.combine(if SIZE == 8 {
+    first.combine(if SIZE <= 8 {
         fold_four::<S, F>(simd, [block(4), block(5), block(6), block(7)])
     } else {
         first

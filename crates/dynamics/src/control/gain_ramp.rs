@@ -82,16 +82,15 @@ impl GainRamp {
         (self.offset, self.is_unity) = (0, self.is_at_unity() && are_ones(gains));
         if !self.is_unity {
             self.gains.resize(1, gains.len() * SIZE);
-            interpolate_lines::<S, SIZE>(
-                simd,
-                &mut self.ends[0],
-                gains,
-                self.gains.channel_mut(0).as_chunks_mut().0,
-            );
+            let lines = self.gains.channel_mut(0);
+            match SIZE {
+                1 => lines.copy_from_slice(gains),
+                _ => interpolate_lines::<S, SIZE>(simd, &mut self.ends[0], gains, lines.as_chunks_mut().0),
+            }
         }
     }
 
-    /// Applies the lines that [`Self::interpolate_whole_blocks`] would draw. `SIZE` is at least 8.
+    /// Applies the lines that [`Self::interpolate_whole_blocks`] would draw. `SIZE` is not 4.
     /// The gains come after two spare places in `points`.
     #[inline(always)]
     pub fn apply_whole_blocks<S: Simd, const N: usize, const SIZE: usize>(
@@ -101,6 +100,12 @@ impl GainRamp {
         input: &[&[f32]; N],
         output: &mut [&mut [f32]; N],
     ) {
+        if SIZE == 1 {
+            for (output, input) in output.iter_mut().zip(input) {
+                lanewise!(simd, _ in output, x in input, gain in points[2..] => x * gain);
+            }
+            return;
+        }
         let blocks = points.len() - 2;
         points[..2].copy_from_slice(&self.ends[0]);
         self.ends[0].copy_from_slice(&points[blocks..]);

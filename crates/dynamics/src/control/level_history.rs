@@ -5,7 +5,7 @@
 use super::weighting::Weighting;
 use super::{
     BlockFold, ControllerConfig, ControllerParams, LARGEST_BLOCK, Peak, Power, Routing, RunningFold, Tile,
-    fold_tile, largest_block,
+    fold_eight, largest_block,
 };
 use crate::settings::Detector;
 use crate::signal::decibel::{FLOOR_DB, Quantity, db_to_power, fast_level_to_db};
@@ -170,7 +170,7 @@ impl LevelHistory {
     /// The power that [`Self::measure`] finds for a reading of one tile.
     #[inline(always)]
     pub fn measure_tile<S: Simd>(&mut self, simd: S, channel: usize, tile: &Tile) -> f32 {
-        let power = fold_tile::<S, Power, LARGEST_BLOCK>(simd, tile)[0];
+        let power = fold_eight::<S, Power, LARGEST_BLOCK>(simd, tile)[0];
         if self.is_weighted { self.weighting.weight_tile(simd, channel, tile, power) } else { power }
     }
 

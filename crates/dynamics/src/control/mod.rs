@@ -35,8 +35,8 @@ mod replay;
 mod stereo_link;
 mod weighting;
 
-use block_fold::Tile;
-pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum, fold_tile, largest_block};
+pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum, fold_eight, largest_block};
+use block_fold::{Tile, eight_blocks};
 pub use config::ControllerConfig;
 pub use controller::Controller;
 pub use curve::{Curve, Region};

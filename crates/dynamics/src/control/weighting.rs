@@ -3,7 +3,7 @@
 //! The means of short blocks are the sound below the shelf, and their power is part of the whole. What is left
 //! lies above the shelf, and gets its gain. The high-pass needs to run only on the means.
 
-use super::{BlockFold, LARGEST_BLOCK, Sum, Tile, fold_tile, largest_block};
+use super::{BlockFold, LARGEST_BLOCK, Sum, Tile, fold_eight, largest_block};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format};
 
@@ -114,7 +114,7 @@ impl Weighting {
         tile: &Tile,
         power: f32,
     ) -> f32 {
-        let (mut state, sums) = (self.channels[channel], fold_tile::<S, Sum, SIZE>(simd, tile));
+        let (mut state, sums) = (self.channels[channel], fold_eight::<S, Sum, SIZE>(simd, tile));
         (0..LARGEST_BLOCK / SIZE).for_each(|block| state.add(self.coefficient, sums[block]));
         let weighted = state.weighted(self.coefficient, SIZE, power);
         self.channels[channel] = state;

@@ -11,7 +11,7 @@ use super::powers::KeySignals;
 use super::tuning::Tuning;
 use crate::DeesserSettings;
 use crate::control::{ControllerConfig, GainRamp};
-use crate::engine::{Context, Core, EssLevels, Latency, Report, Reports};
+use crate::engine::{Context, Core, EssLevels, Latency, Output, Report, Reports};
 use crate::filter::Filter;
 use crate::filter::designs::BandPass;
 use crate::settings::{Common, Slope};
@@ -121,27 +121,21 @@ impl Core for DeesserCore {
         is_metered: bool,
     ) {
         self.input.push(audio.view());
-        key.inspect(|&key| self.key.push(key));
-        self.detect(simd, key.is_some());
-        if self.config.adaptive || is_metered {
-            let (processed, levels_db) = (self.config.detector.routing.processed, self.detector.levels_db());
-            self.tracker.process(simd, &self.band, processed, levels_db, self.detector.threshold_db());
-        } else {
-            self.tracker.skip(audio.frames());
-        }
-        let band = self.band.view(self.config.lookahead_frames);
-        if self.config.listens {
-            if self.config.has_tracking_filter {
-                self.tracking_filter.process(simd, Some(band), audio);
-            } else {
-                audio.copy_from(band);
-            }
-        } else {
-            self.cut_filter.process(simd, &self.input, band, self.detector.ramp(), audio);
-        }
-        if self.config.adaptive {
-            self.follow_tracker(audio.frames());
-        }
+        self.process_input(simd, key, audio, is_metered);
+    }
+
+    #[inline(always)]
+    fn process_whole<'a, S: Simd>(
+        &'a mut self,
+        simd: S,
+        input: AudioView<'a>,
+        key: Option<AudioView>,
+        scratch: &'a mut AudioBuffer,
+    ) -> Output<'a> {
+        self.input.push(input);
+        scratch.resize(input.channels(), input.frames());
+        self.process_input(simd, key, scratch, false);
+        Output::Done(scratch.view())
     }
 
     fn report(&self, reports: &mut Reports) {
@@ -165,6 +159,38 @@ impl Core for DeesserCore {
 }
 
 impl DeesserCore {
+    /// Fills `audio` from the newest chunk of the input's line.
+    #[simd]
+    fn process_input<S: Simd>(
+        &mut self,
+        simd: S,
+        key: Option<AudioView>,
+        audio: &mut AudioBuffer,
+        is_metered: bool,
+    ) {
+        key.inspect(|&key| self.key.push(key));
+        self.detect(simd, key.is_some());
+        if self.config.adaptive || is_metered {
+            let (processed, levels_db) = (self.config.detector.routing.processed, self.detector.levels_db());
+            self.tracker.process(simd, &self.band, processed, levels_db, self.detector.threshold_db());
+        } else {
+            self.tracker.skip(audio.frames());
+        }
+        let band = self.band.view(self.config.lookahead_frames);
+        if self.config.listens {
+            if self.config.has_tracking_filter {
+                self.tracking_filter.process(simd, Some(band), audio);
+            } else {
+                audio.copy_from(band);
+            }
+        } else {
+            self.cut_filter.process(simd, &self.input, band, self.detector.ramp(), audio);
+        }
+        if self.config.adaptive {
+            self.follow_tracker(audio.frames());
+        }
+    }
+
     #[simd]
     fn detect<S: Simd>(&mut self, simd: S, is_keyed: bool) {
         let key = if is_keyed { &self.key } else { &self.input };

@@ -92,7 +92,6 @@ impl Decimator {
                 deinterleave(simd, corrections.onward(channel), even_corrections.channel_mut(channel), odd);
                 lanewise!(simd, sum in odd, x in halves, change in scratch => x.mul_add(change, sum));
             } else {
-                even_corrections.channel_mut(channel).fill(0.0);
                 lanewise!(simd, _ in odd, x in halves, change in scratch => x * change);
             }
         }
@@ -101,8 +100,14 @@ impl Decimator {
         let changes = self.even_changes.oldest();
         for channel in 0..channels {
             convolve(simd, taps, 1, up.halves.oldest().onward(channel), scratch);
-            lanewise!(simd, odd in self.corrections.channel_mut(channel), x in scratch, change in changes.channel(channel),
-                even in self.even_corrections.oldest().channel(channel) => (even - x.mul_sub(change, odd)) * 0.5);
+            let (out, changes) = (self.corrections.channel_mut(channel), changes.channel(channel));
+            match fast.corrections.map(|_| self.even_corrections.oldest().channel(channel)) {
+                Some(evens) => lanewise!(simd, odd in out, x in scratch, change in changes, even in evens
+                    => (even - x.mul_sub(change, odd)) * 0.5),
+                None => {
+                    lanewise!(simd, odd in out, x in scratch, change in changes => x.mul_sub(change, odd) * -0.5)
+                }
+            }
         }
         Change { changes, corrections: Some(self.corrections.view()) }
     }

@@ -1,7 +1,7 @@
 //! The high-pass, the low-pass and the two bells on what the detector hears.
 
-use crate::filter::designs::{Butterworth, Peaking, PeakingParams};
-use crate::filter::{Cutoff, Design, Filter, prewarp};
+use crate::filter::designs::{Butterworth, ButterworthBand, Peaking, PeakingParams};
+use crate::filter::{BandEdges, Cutoff, Design, Filter, prewarp};
 use crate::settings::{Bell, KeyFilter};
 use crate::signal::decibel::{db_to_gain, gain_to_db};
 use crate::signal::vector::*;
@@ -34,6 +34,10 @@ impl KeyFilter {
         }
     }
 
+    fn edges(&self, rate_hz: f64) -> BandEdges {
+        BandEdges { low: prewarp(self.high_pass_hz, rate_hz), high: prewarp(self.low_pass_hz, rate_hz) }
+    }
+
     /// The gain of all the filters together at a frequency.
     pub fn response_db(&self, rate_hz: f64, hz: f32) -> f32 {
         let config = self.config();
@@ -58,6 +62,7 @@ pub struct KeyFilters {
     config: KeyFilterConfig,
     high_pass: Filter<Butterworth<true>>,
     low_pass: Filter<Butterworth<false>>,
+    both_passes: Filter<ButterworthBand>,
     bells: [Filter<Peaking>; 2],
     filtered: AudioBuffer,
 }
@@ -68,6 +73,7 @@ impl KeyFilters {
             config: KeyFilterConfig::default(),
             high_pass: Filter::new(format),
             low_pass: Filter::new(format),
+            both_passes: Filter::new(format),
             bells: [Filter::new(format), Filter::new(format)],
             filtered: AudioBuffer::new(format),
         }
@@ -75,16 +81,20 @@ impl KeyFilters {
 
     pub fn reset(&mut self, rate_hz: f64, settings: &KeyFilter) {
         self.config = settings.config();
-        self.high_pass.reset(rate_hz, Cutoff::at(settings.high_pass_hz, rate_hz));
-        self.low_pass.reset(rate_hz, Cutoff::at(settings.low_pass_hz, rate_hz));
+        let edges = settings.edges(rate_hz);
+        self.high_pass.reset(rate_hz, Cutoff { frequency: edges.low });
+        self.low_pass.reset(rate_hz, Cutoff { frequency: edges.high });
+        self.both_passes.reset(rate_hz, edges);
         for (filter, bell) in self.bells.iter_mut().zip(&settings.bells) {
             filter.reset(rate_hz, bell.params(rate_hz));
         }
     }
 
     pub fn set_target(&mut self, rate_hz: f64, settings: &KeyFilter) {
-        self.high_pass.set_target(Cutoff::at(settings.high_pass_hz, rate_hz));
-        self.low_pass.set_target(Cutoff::at(settings.low_pass_hz, rate_hz));
+        let edges = settings.edges(rate_hz);
+        self.high_pass.set_target(Cutoff { frequency: edges.low });
+        self.low_pass.set_target(Cutoff { frequency: edges.high });
+        self.both_passes.set_target(edges);
         for (filter, bell) in self.bells.iter_mut().zip(&settings.bells) {
             filter.set_target(bell.params(rate_hz));
         }
@@ -103,11 +113,11 @@ impl KeyFilters {
     fn filter<S: Simd>(&mut self, simd: S, key: &AudioView) {
         // The first filter reads the key, and the others work in place.
         let mut key = Some(*key);
-        if self.config.high_pass {
-            self.high_pass.process(simd, key.take(), &mut self.filtered);
-        }
-        if self.config.low_pass {
-            self.low_pass.process(simd, key.take(), &mut self.filtered);
+        match (self.config.high_pass, self.config.low_pass) {
+            (true, true) => self.both_passes.process(simd, key.take(), &mut self.filtered),
+            (true, false) => self.high_pass.process(simd, key.take(), &mut self.filtered),
+            (false, true) => self.low_pass.process(simd, key.take(), &mut self.filtered),
+            (false, false) => {}
         }
         for (bell, is_on) in self.bells.iter_mut().zip(self.config.bells) {
             if is_on {

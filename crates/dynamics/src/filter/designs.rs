@@ -26,6 +26,25 @@ impl<const HIGH: bool> Design for Butterworth<HIGH> {
     }
 }
 
+/// A [`Butterworth`] high-pass and then a low-pass, which cost less as one filter than as two.
+#[derive(Clone, Copy)]
+pub struct ButterworthBand([Svf; 2]);
+
+impl Design for ButterworthBand {
+    type Params = BandEdges;
+
+    const SECTIONS: usize = 2;
+
+    fn new(BandEdges { low, high }: BandEdges) -> Self {
+        Self([low, high].map(|corner| Svf::new(corner, SQRT_2)))
+    }
+
+    fn signal_flow<T: Signal>(&self, x: T, mut through: impl FnMut(&Svf, T) -> Outputs<T>) -> [T; 2] {
+        let high_passed = through(&self.0[0], x).high;
+        [through(&self.0[1], high_passed).low; 2]
+    }
+}
+
 /// A band-pass with unity gain and no phase shift at its centre.
 #[derive(Clone, Copy)]
 pub struct BandPass(Svf);

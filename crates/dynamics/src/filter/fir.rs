@@ -76,7 +76,7 @@ fn all_tiles<S: Simd, const SHARES: bool>(simd: S, kernel: Kernel, past: &[f32],
 }
 
 /// Fills as many whole tiles of the CPU's own `VECTORS` as fit, and says how many frames that was. Unaligned loads cost
-/// more than the arithmetic, so the taps are laid out in rows, and up to three that lie one under another share each load.
+/// more than the arithmetic, so the taps are laid out in rows, and up to four that lie one under another share each load.
 #[inline(always)]
 fn tiles<S: Simd, const SHARES: bool, const VECTORS: usize>(
     simd: S,
@@ -92,17 +92,26 @@ fn tiles<S: Simd, const SHARES: bool, const VECTORS: usize>(
                 *sum = S::f32s::from_slice(simd, &out[index * lanes..][..lanes]);
             }
         }
-        let (mut taps, mut past) = (kernel.taps, &past[tile * width..]);
+        let past = &past[tile * width..];
         if !SHARES {
-            add_columns::<S, VECTORS, 1>(simd, kernel, 0..taps.len(), past, &mut sums);
-        }
-        while SHARES && !taps.is_empty() {
-            let [threes, twos, ones] = [2, 1, 0].map(|rows| taps.len().saturating_sub(rows * row).min(row));
-            add_columns::<S, VECTORS, 3>(simd, Kernel { taps, ..kernel }, 0..threes, past, &mut sums);
-            add_columns::<S, VECTORS, 2>(simd, Kernel { taps, ..kernel }, threes..twos, past, &mut sums);
-            add_columns::<S, VECTORS, 1>(simd, Kernel { taps, ..kernel }, twos..ones, past, &mut sums);
-            (taps, past) =
-                (taps.get(3 * row..).unwrap_or_default(), past.get(3 * lanes..).unwrap_or_default());
+            add_columns::<S, VECTORS, 1>(simd, kernel, 0..kernel.taps.len(), past, &mut sums);
+        } else {
+            // The last row may be short, so the first columns have one more than the others.
+            let (rows, long_columns) =
+                (kernel.taps.len() >> row.trailing_zeros(), kernel.taps.len() & (row - 1));
+            for (columns, rows) in [(0..long_columns, rows + 1), (long_columns..row, rows)] {
+                let mut done = if columns.is_empty() { rows } else { 0 };
+                while done < rows {
+                    let (columns, past) = (columns.clone(), &past[done * lanes..]);
+                    let kernel = Kernel { taps: &kernel.taps[done * row..], ..kernel };
+                    done += match rows - done {
+                        1 => add_columns::<S, VECTORS, 1>(simd, kernel, columns, past, &mut sums),
+                        2 => add_columns::<S, VECTORS, 2>(simd, kernel, columns, past, &mut sums),
+                        3 | 5 | 6 | 9 => add_columns::<S, VECTORS, 3>(simd, kernel, columns, past, &mut sums),
+                        _ => add_columns::<S, VECTORS, 4>(simd, kernel, columns, past, &mut sums),
+                    };
+                }
+            }
         }
         for (index, &sum) in sums.iter().enumerate() {
             sum.store_slice(&mut out[index * lanes..][..lanes]);
@@ -111,6 +120,7 @@ fn tiles<S: Simd, const SHARES: bool, const VECTORS: usize>(
     out.len() / width * width
 }
 
+/// Gives `ROWS`.
 #[inline(always)]
 fn add_columns<S: Simd, const VECTORS: usize, const ROWS: usize>(
     simd: S,
@@ -118,25 +128,25 @@ fn add_columns<S: Simd, const VECTORS: usize, const ROWS: usize>(
     columns: Range<usize>,
     past: &[f32],
     sums: &mut [S::f32s; VECTORS],
-) {
-    if columns.is_empty() {
-        return;
+) -> usize {
+    let (lanes, mut rows) = (S::f32s::LEN, [taps; ROWS]);
+    for (down, taps) in rows.iter_mut().enumerate() {
+        *taps = &taps[columns.start + down * row..][..columns.len()];
     }
-    let lanes = S::f32s::LEN;
-    let (mut rows, count, mut at) = ([taps; ROWS], columns.len(), columns.start * spacing);
-    for (index, taps) in rows.iter_mut().enumerate() {
-        *taps = &taps[columns.start + index * row..][..count];
-    }
-    for column in 0..count {
-        let past = &past[at..][..(VECTORS + ROWS - 1) * lanes];
-        for (down, taps) in rows.iter().enumerate() {
-            let tap = S::f32s::splat(simd, taps[column]);
-            for (along, sum) in sums.iter_mut().enumerate() {
-                *sum = S::f32s::from_slice(simd, &past[(down + along) * lanes..][..lanes]).mul_add(tap, *sum);
+    for column in 0..columns.len() {
+        let past = &past[(columns.start + column) * spacing..][..(VECTORS + ROWS - 1) * lanes];
+        let mut taps = [S::f32s::splat(simd, 0.0); ROWS];
+        for down in 0..ROWS {
+            taps[down] = S::f32s::splat(simd, rows[down][column]);
+        }
+        // In this order each load is soon used up, so that all stays in registers.
+        for (along, sum) in sums.iter_mut().enumerate() {
+            for (down, &tap) in taps.iter().enumerate() {
+                *sum = S::f32s::from_slice(simd, &past[(along + down) * lanes..][..lanes]).mul_add(tap, *sum);
             }
         }
-        at += spacing;
     }
+    ROWS
 }
 
 /// The response at `normalized_frequency`, a fraction of the sample rate, taken about the middle tap. It is real for symmetric taps.
@@ -176,8 +186,18 @@ mod tests {
     #[test]
     fn the_kernel_gives_the_plain_sum_at_any_length_and_spacing() {
         let (past, taps) = (noise(1, 2000), noise(2, 93));
-        let cases =
-            [(16, 1, 93), (496, 7, 21), (496, 1, 49), (208, 1, 21), (80, 4, 20), (144, 16, 8), (64, 32, 2)];
+        let cases = [
+            (16, 1, 93),
+            (112, 1, 56),
+            (48, 1, 70),
+            (176, 2, 9),
+            (496, 7, 21),
+            (496, 1, 49),
+            (208, 1, 21),
+            (80, 4, 20),
+            (144, 16, 8),
+            (64, 32, 2),
+        ];
         for (cpu, (frames, spacing, length)) in
             every_cpu().into_iter().flat_map(|cpu| cases.map(|case| (cpu, case)))
         {

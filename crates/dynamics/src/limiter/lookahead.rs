@@ -10,7 +10,7 @@ use super::true_peak::TruePeak;
 use super::{LimiterConfig, LimiterParams};
 use crate::control::{
     BlockFold, GainRamp, LARGEST_BLOCK, MovingMax, MovingSum, OnePoles, Peak, Routing, RunningFold,
-    StereoLink, Sum, fold_tile,
+    StereoLink, Sum, fold_eight,
 };
 use crate::signal::decibel::{ERROR_DB, Quantity, db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
@@ -227,8 +227,8 @@ impl Limiter {
 fn follow_bass<S: Simd, const SIZE: usize>(simd: S, bass: &mut OnePoles, samples: &AudioView) {
     for channel in 0..samples.channels() {
         let mut bass = bass.channels::<S, 1>(simd, channel);
-        for tile in samples.samples(channel).as_chunks().0 {
-            bass.next(0, fold_tile::<S, Sum, SIZE>(simd, tile), LARGEST_BLOCK / SIZE);
+        for tile in samples.samples(channel).as_chunks::<LARGEST_BLOCK>().0 {
+            bass.next(0, fold_eight::<S, Sum, SIZE>(simd, tile), LARGEST_BLOCK / SIZE);
         }
         bass.finish();
     }

@@ -59,7 +59,7 @@ proptest! {
         rate_hz in prop::sample::select(&[44.1e3, 48e3, 96e3, 192e3][..]),
         channels in 1..3usize,
         tiles in 1..10usize,
-        block in prop::sample::select(&[8, 16, 32][..]),
+        block in prop::sample::select(&[1, 8, 16, 32][..]),
         has_hold: bool,
     ) {
         let hold_ms = if has_hold { 5 } else { 0 };

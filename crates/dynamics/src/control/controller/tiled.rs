@@ -7,17 +7,18 @@
 
 use super::Controller;
 use crate::control::level_history::{Entry, reading_frames};
-use crate::control::{ControllerConfig, ControllerParams, LARGEST_BLOCK, Power, Tile, fold_tile};
+use crate::control::{
+    ControllerConfig, ControllerParams, LARGEST_BLOCK, Power, Tile, eight_blocks, fold_eight,
+};
 use crate::settings::{Detector, Style};
 use crate::signal::CHUNK_FRAMES;
 use crate::signal::decibel::{Quantity, fast_db_to_gain, fast_level_to_db};
 use crate::signal::vector::*;
 
 const MOST_TILES: usize = CHUNK_FRAMES / LARGEST_BLOCK;
-const SMALLEST_BLOCK: usize = 8;
 
 /// One number for each block, and a vector to spare.
-type Blocks = [f32; CHUNK_FRAMES / SMALLEST_BLOCK + LANES];
+type Blocks = [f32; CHUNK_FRAMES + LANES];
 
 #[repr(C, align(64))]
 pub struct Tiled {
@@ -38,15 +39,16 @@ impl Tiled {
     }
 
     pub fn reset(&mut self, config: &ControllerConfig, params: &ControllerParams) {
-        let suits_config = config.routing.fully_linked
+        self.suits_config = config.routing.fully_linked
             && params.detector == Detector::Rms
             && config.style != Style::Classic
             && config.lookahead_frames == 0
-            && matches!(config.block_frames, SMALLEST_BLOCK | 16 | 32)
+            && matches!(config.block_frames, 1 | 8 | 16 | 32)
             && !config.lifts
             && !config.has_makeup_ramp
             && reading_frames(config.rate_hz) == LARGEST_BLOCK;
-        *self = Self { suits_config, ..Self::new() };
+        self.blocks = None;
+        self.auto_makeups_db.fill(0.0);
     }
 
     /// The highest level and the deepest reduction in the last chunk, if it came this way.
@@ -76,7 +78,8 @@ impl Controller {
         output: Option<&mut [&mut [f32]; N]>,
     ) {
         match self.config.block_frames {
-            SMALLEST_BLOCK => self.process_blocks::<S, N, SMALLEST_BLOCK>(simd, &key, &audio, output),
+            1 => self.process_blocks::<S, N, 1>(simd, &key, &audio, output),
+            8 => self.process_blocks::<S, N, 8>(simd, &key, &audio, output),
             16 => self.process_blocks::<S, N, 16>(simd, &key, &audio, output),
             _ => self.process_blocks::<S, N, 32>(simd, &key, &audio, output),
         }
@@ -113,13 +116,13 @@ impl Controller {
     /// The mean square of the louder channel, for each block.
     #[inline(always)]
     fn detect_tiles<S: Simd, const N: usize, const SIZE: usize>(&mut self, simd: S, key: [&[Tile]; N]) {
-        let (mut poles, count) =
-            (self.levels.detector().mean_squares().channels::<S, N>(simd, 0), LARGEST_BLOCK / SIZE);
-        for (index, tile) in key[0].iter().enumerate() {
-            let mut loudest = poles.next(0, fold_tile::<S, Power, SIZE>(simd, tile), count);
-            if let Some(second) = key.get(1) {
-                loudest =
-                    loudest.max(poles.next(1, fold_tile::<S, Power, SIZE>(simd, &second[index]), count));
+        let mut poles = self.levels.detector().mean_squares().channels::<S, N>(simd, 0);
+        let (frames, count) = (eight_blocks(SIZE), eight_blocks(SIZE) / SIZE);
+        let [first, second] = [key[0], key[N - 1]].map(|tiles| tiles.as_flattened().chunks_exact(frames));
+        for (index, (first, second)) in first.zip(second).enumerate() {
+            let mut loudest = poles.next(0, fold_eight::<S, Power, SIZE>(simd, first), count);
+            if N > 1 {
+                loudest = loudest.max(poles.next(1, fold_eight::<S, Power, SIZE>(simd, second), count));
             }
             loudest.store_slice(&mut self.tiled.levels_db[index * count..][..8]);
         }
