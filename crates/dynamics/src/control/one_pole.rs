@@ -75,7 +75,7 @@ impl OnePoles {
             for values in whole {
                 pole.next(0, f32x8::load_array(simd, *values), STEP).store_slice(values);
             }
-            if let Some(values) = rest.first_mut().filter(|_| count % STEP > 0) {
+            if let Some(values) = rest.first_mut().filter(|_| !count.is_multiple_of(STEP)) {
                 pole.next(0, f32x8::load_array(simd, *values), count % STEP).store_slice(values);
             }
             pole.finish();

@@ -3,8 +3,7 @@
 use super::edges::Edges;
 use crate::filter::designs::Elliptic;
 use crate::filter::equiripple::{Prototype, reach_for};
-use crate::filter::fir::filter_delay_line;
-use crate::filter::{BandEdges, Cutoff, Filter};
+use crate::filter::{BandEdges, Cutoff, Filter, Fir};
 use crate::settings::Slope;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother};
@@ -82,9 +81,9 @@ impl FirBandPass {
     #[simd]
     pub fn process<S: Simd>(&mut self, simd: S, line: &Delay, delay_frames: usize, out: &mut AudioBuffer) {
         let before = delay_frames - self.taps.len() / 2;
-        filter_delay_line(simd, &self.taps, line, before, out);
+        Fir::new(&self.taps).filter_line(simd, line, before, out);
         if self.new_weight.steps_left() > 0 {
-            filter_delay_line(simd, &self.old_taps, line, before, &mut self.old);
+            Fir::new(&self.old_taps).filter_line(simd, line, before, &mut self.old);
             out.blend(simd, self.new_weight.next(out.frames()), self.old.view());
             self.start_fade();
         }

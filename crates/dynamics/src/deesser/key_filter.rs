@@ -4,7 +4,7 @@ use super::band_pass::{BiquadBandPass, FirBandPass};
 use super::config::{DeesserConfig, group_delay_frames};
 use super::edges::Edges;
 use crate::DeesserSettings;
-use crate::filter::fir::filter_delay_line;
+use crate::filter::Fir;
 use crate::settings::FilterKind;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, Delay, Format};
@@ -57,7 +57,7 @@ impl KeyFilter {
     pub fn process<S: Simd>(&mut self, simd: S, key: &Delay, band: &mut AudioBuffer) {
         match self.kind {
             FilterKind::Fir => self.fir.process(simd, key, self.delay_frames, band),
-            FilterKind::Custom => filter_delay_line(simd, &self.custom_taps, key, self.delay_frames, band),
+            FilterKind::Custom => Fir::new(&self.custom_taps).filter_line(simd, key, self.delay_frames, band),
             FilterKind::Biquad => self.biquad.process(simd, key.view(self.delay_frames), band),
         }
     }

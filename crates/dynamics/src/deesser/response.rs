@@ -8,7 +8,7 @@ use super::tuning::Tuning;
 use crate::DeesserSettings;
 use crate::filter::designs::{BandPass, BandShelf, Elliptic};
 use crate::filter::equiripple::Prototype;
-use crate::filter::fir::response;
+use crate::filter::taps::response;
 use crate::filter::{BandEdges, Cutoff, Design};
 use crate::settings::FilterKind;
 use crate::signal::decibel::{db_to_gain, gain_to_db};

@@ -3,7 +3,7 @@
 //! Its even taps are a plain delay. Its odd ones, `taps`, give the points halfway between the samples, and they are
 //! all the work. Each way delays by half their number, in slow frames.
 
-use crate::filter::fir::{convolve, filter_delay_line};
+use crate::filter::Fir;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
@@ -30,7 +30,7 @@ impl Interpolator {
     pub fn process<S: Simd>(&mut self, simd: S, taps: &[f32], fast: &mut Delay) {
         let samples = self.samples.view(taps.len() / 2);
         let halves = self.halves.advance(samples.channels(), samples.frames());
-        filter_delay_line(simd, taps, &self.samples, 0, halves);
+        Fir::new(taps).filter_line(simd, &self.samples, 0, halves);
         let fast = fast.advance(samples.channels(), 2 * samples.frames());
         for channel in 0..samples.channels() {
             interleave(simd, samples.channel(channel), halves.channel(channel), fast.channel_mut(channel));
@@ -96,10 +96,10 @@ impl Decimator {
             }
         }
         // The changed points, filtered, less the filtered points, changed. Under a steady gain that is nothing.
-        filter_delay_line(simd, taps, &self.odd, 1, &mut self.corrections);
+        Fir::new(taps).filter_line(simd, &self.odd, 1, &mut self.corrections);
         let changes = self.even_changes.oldest();
         for channel in 0..channels {
-            convolve(simd, taps, 1, up.halves.oldest().onward(channel), scratch);
+            Fir::new(taps).convolve(simd, up.halves.oldest().onward(channel), scratch);
             let (out, changes) = (self.corrections.channel_mut(channel), changes.channel(channel));
             match fast.corrections.map(|_| self.even_corrections.oldest().channel(channel)) {
                 Some(evens) => lanewise!(simd, odd in out, x in scratch, change in changes, even in evens

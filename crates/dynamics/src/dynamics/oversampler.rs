@@ -6,7 +6,7 @@
 
 use super::half_band::{Change, Decimator, Interpolator};
 use crate::control::{Controller, GainRamp};
-use crate::filter::fir::half_sample_taps;
+use crate::filter::taps::half_sample_taps;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 

@@ -85,7 +85,7 @@ impl Prototype {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::filter::fir::response;
+    use crate::filter::taps::response;
     use crate::signal::decibel::gain_to_db;
 
     fn worst_db(taps: &[f32], [from, to]: [f64; 2], wanted: f64) -> f32 {

@@ -2,13 +2,15 @@
 
 pub mod designs;
 pub mod equiripple;
-pub mod fir;
+mod fir;
 pub mod params;
 mod recursive;
 mod resample;
 mod state_space;
 mod svf;
+pub mod taps;
 
+pub use fir::Fir;
 pub use params::{BandEdges, Cutoff, FilterParams, Resonance};
 pub use recursive::Filter;
 pub use resample::{Downsampler, Upsampler};

@@ -2,7 +2,7 @@
 //!
 //! Slow sample `m` stands at fast sample `2m`. Chunks may end anywhere.
 
-use super::fir::{convolve, convolve_onto};
+use super::Fir;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
@@ -65,8 +65,8 @@ impl Upsampler {
         let fast = self.fast.advance(input.channels(), 2 * input.frames());
         for channel in 0..input.channels() {
             let past = self.slow.oldest().onward(channel);
-            convolve(simd, &self.phases.0[0], 1, past, even);
-            convolve(simd, &self.phases.0[1], 1, past, odd);
+            Fir::new(&self.phases.0[0]).convolve(simd, past, even);
+            Fir::new(&self.phases.0[1]).convolve(simd, past, odd);
             interleave(simd, even, odd, fast.channel_mut(channel));
         }
         let surplus = self.surplus;
@@ -119,8 +119,8 @@ impl Downsampler {
         out.resize(input.channels(), frames);
         for channel in 0..input.channels() {
             let [even, odd] = self.polyphase.each_ref().map(|line| line.oldest().onward(channel));
-            convolve(simd, &self.phases.0[0], 1, even, out.channel_mut(channel));
-            convolve_onto(simd, &self.phases.0[1], 1, odd, out.channel_mut(channel));
+            Fir::new(&self.phases.0[0]).convolve(simd, even, out.channel_mut(channel));
+            Fir::new(&self.phases.0[1]).onto_output().convolve(simd, odd, out.channel_mut(channel));
         }
     }
 }

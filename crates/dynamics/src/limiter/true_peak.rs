@@ -8,7 +8,8 @@
 //! very top of the spectrum, of which a still longer filter would find more.
 
 use super::peak_bound::PeakBound;
-use crate::filter::fir::{convolve, half_sample_taps, windowed_sinc};
+use crate::filter::Fir;
+use crate::filter::taps::{half_sample_taps, windowed_sinc};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format};
 
@@ -130,9 +131,9 @@ impl Interpolator {
         // The half points start two frames early, and the last quarter points one.
         let ((halves, last_quarters), (short, longer)) =
             (self.points.pair_mut(0, 1), self.metered.pair_mut(0, 1));
-        convolve(simd, &self.half_taps, 1, &past[1..], &mut halves[..frames + LANES]);
+        Fir::new(&self.half_taps).convolve(simd, &past[1..], &mut halves[..frames + LANES]);
         for (taps, out) in self.meter_taps.iter().zip([&mut *short, &mut *longer]) {
-            convolve(simd, taps, 1, &past[REACH + 1 - taps.len() / 2..], out);
+            Fir::new(taps).convolve(simd, &past[REACH + 1 - taps.len() / 2..], out);
         }
         let whole = &past[REACH - 2..];
         for at in (0..frames + LANES).step_by(LANES) {

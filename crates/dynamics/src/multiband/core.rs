@@ -55,11 +55,10 @@ impl MultibandCore {
             if bank == Bank::Decimated || self.config.listen == Listen::Delta {
                 chain.dry.push(band.view());
             }
-            chain.strip.process(simd, strip, band, key);
+            chain.strip.process(simd, strip, band.view(), key, out);
             if bank == Bank::Decimated {
-                band.subtract(simd, chain.dry.oldest());
+                out.subtract(simd, chain.dry.oldest());
             }
-            std::mem::swap(band, out);
         }
     }
 

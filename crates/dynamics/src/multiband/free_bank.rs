@@ -6,7 +6,7 @@
 use super::free_design::{FreeDesign, HALF_BAND, LEVEL_DELAY_FRAMES, LowPass};
 use super::layout::{BANDS, EDGES};
 use super::undecimated::run_cascade;
-use crate::filter::fir::convolve;
+use crate::filter::Fir;
 use crate::settings::Wavelet;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother};
@@ -120,9 +120,6 @@ fn filter<S: Simd>(
     out: &mut AudioBuffer,
 ) {
     let (level, taps) = (low_pass.level, low_pass.taps());
-    let past = approximations[level].view(design.centre_frames(level) + ((taps.len() / 2) << level));
-    out.resize(past.channels(), past.frames());
-    for channel in 0..past.channels() {
-        convolve(simd, taps, 1 << level, past.onward(channel), out.channel_mut(channel));
-    }
+    let delay_frames = design.centre_frames(level) - ((taps.len() / 2) << level);
+    Fir::new(taps).spaced(1 << level).filter_line(simd, &approximations[level], delay_frames, out);
 }

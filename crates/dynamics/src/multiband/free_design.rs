@@ -6,7 +6,7 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::undecimated::cascade_response;
-use crate::filter::fir::response;
+use crate::filter::taps::response;
 use crate::settings::Wavelet;
 
 /// The odd taps of the cascade's filter. It is the minimax half-band of 15 taps that is exactly one at 0 Hz: it

@@ -151,17 +151,29 @@ impl Strip {
         self.controller.copy_state_from(&old.controller);
     }
 
+    /// Puts the treated `band` in `audio`.
     #[simd]
     pub fn process<S: Simd>(
         &mut self,
         simd: S,
         config: &StripConfig,
-        audio: &mut AudioBuffer,
+        band: AudioView,
         key: Option<AudioView>,
+        audio: &mut AudioBuffer,
     ) {
-        self.controller.process(simd, key.unwrap_or(audio.view()), audio.view());
-        self.delay.shift(audio);
-        self.controller.ramp().apply(simd, audio);
+        let key = key.unwrap_or(band);
+        if band.channels() == 2 && self.controller.tiled_channels(band.frames()) == Some(2) {
+            audio.resize(2, band.frames());
+            self.controller.process_tiles::<S, 2>(
+                simd,
+                key.each_channel(),
+                band.each_channel(),
+                Some(&mut audio.samples_mut()),
+            );
+        } else {
+            self.controller.process(simd, key, band);
+            self.controller.ramp().apply_into(simd, self.delay.pass(band), audio);
+        }
         if config.limiter.is_some() {
             self.limiter.process(simd, audio);
         }

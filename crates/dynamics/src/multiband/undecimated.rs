@@ -2,7 +2,8 @@
 //! as far apart. A band is the difference of two levels, so the bands sum to the input whatever the filter.
 
 use super::layout::{BANDS, EdgeLevels, Layout};
-use crate::filter::fir::{convolve_onto, response};
+use crate::filter::Fir;
+use crate::filter::taps::response;
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Delay};
 
@@ -20,13 +21,8 @@ pub fn run_cascade<S: Simd>(
     for level in 0..approximations.len() - 1 {
         let (above, below) = approximations.split_at_mut(level + 1);
         let (line, low) = (&above[level], below[0].advance(input.channels(), input.frames()));
-        let centre = line.view(delay_frames << level);
-        let oldest = line.view((delay_frames + odd_taps.len() - 1) << level);
-        for channel in 0..input.channels() {
-            let out = low.channel_mut(channel);
-            lanewise!(simd, _ in out, x in centre.channel(channel) => x * 0.5);
-            convolve_onto(simd, odd_taps, 2 << level, oldest.onward(channel), out);
-        }
+        let wait_frames = (delay_frames + 1 - odd_taps.len()) << level;
+        Fir::half_band(odd_taps, 2 << level).filter_line(simd, line, wait_frames, low);
     }
 }
 
