@@ -10,24 +10,21 @@ use lofty::flac::FlacFile;
 use lofty::mp4::Mp4File;
 use lofty::mpeg::MpegFile;
 use lofty::ogg::{OggPictureStorage, OpusFile, VorbisFile};
-use lofty::probe::Probe;
 use lofty::tag::Tag;
 
 use super::model::Metadata;
 
 /// A cover of 3000 by 3000 pixels can be a PNG of over 20 MiB.
-const MAX_TAG_BYTES: usize = 64 << 20;
+pub const MAX_TAG_BYTES: usize = 64 << 20;
 
 impl Metadata {
-    /// With no `kind`, it is told from the content.
-    pub fn read_file(file: &mut (impl Read + Seek), kind: Option<FileType>) -> Result<Self> {
+    pub fn read_file(file: &mut (impl Read + Seek), kind: FileType) -> Result<Self> {
         apply_global_options(GlobalOptions::new().allocation_limit(MAX_TAG_BYTES));
         let options = ParseOptions::new().read_properties(false).parsing_mode(ParsingMode::Relaxed);
-        let kind = kind.or_else(|| Probe::new(&mut *file).guess_file_type().ok()?.file_type());
         let generic = |tag: Tag| Metadata::from_tag(&tag);
         // The fullest kind of tag comes first.
         let sources = match kind {
-            Some(FileType::Mpeg) => {
+            FileType::Mpeg => {
                 let mut file = MpegFile::read_from(file, options)?;
                 vec![
                     file.remove_id3v2().map(Metadata::from_id3),
@@ -35,14 +32,14 @@ impl Metadata {
                     file.remove_id3v1().map(Tag::from).map(generic),
                 ]
             }
-            Some(FileType::Aac) => {
+            FileType::Aac => {
                 let mut file = AacFile::read_from(file, options)?;
                 vec![
                     file.remove_id3v2().map(Metadata::from_id3),
                     file.remove_id3v1().map(Tag::from).map(generic),
                 ]
             }
-            Some(FileType::Flac) => {
+            FileType::Flac => {
                 let mut file = FlacFile::read_from(file, options)?;
                 let pictures = file.pictures().iter().map(|(picture, _)| picture.clone()).collect();
                 vec![
@@ -51,13 +48,13 @@ impl Metadata {
                     file.remove_id3v2().map(Metadata::from_id3),
                 ]
             }
-            Some(FileType::Vorbis) => {
+            FileType::Vorbis => {
                 vec![Some(Metadata::from_comments(VorbisFile::read_from(file, options)?.vorbis_comments()))]
             }
-            Some(FileType::Opus) => {
+            FileType::Opus => {
                 vec![Some(Metadata::from_comments(OpusFile::read_from(file, options)?.vorbis_comments()))]
             }
-            Some(FileType::Mp4) => {
+            FileType::Mp4 => {
                 vec![Mp4File::read_from(file, options)?.remove_ilst().map(Tag::from).map(generic)]
             }
             _ => Vec::new(),

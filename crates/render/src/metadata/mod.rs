@@ -8,4 +8,5 @@ mod id3;
 mod model;
 mod vorbis;
 
+pub use files::MAX_TAG_BYTES;
 pub use model::{Chapter, Chunk, Metadata};

@@ -1,6 +1,6 @@
 //! Tells a file's format from its content, and chooses its reader.
 
-use std::io::BufReader;
+use std::io::{BufReader, Cursor, Read, Seek};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -14,7 +14,7 @@ use super::local_file::LocalFile;
 use super::mpeg_frames::Coding;
 use super::pcm::{Contents, PcmReader};
 use super::reader::{Findings, Reader};
-use super::{aiff, caf, flac, mp4, mpeg, ogg, wav};
+use super::{aiff, caf, flac, mp4, mpeg, ogg, ogg_pages, wav};
 use crate::audio::Header;
 use crate::ffmpeg;
 use crate::metadata::Metadata;
@@ -84,24 +84,27 @@ fn open_compressed(mut file: LocalFile, findings: &mut Findings) -> Result<Opene
         return open_mp4(file, findings);
     }
     if start.starts_with(b"OggS") {
-        let metadata = read_tags(&mut file, None, findings)?;
+        let metadata = match ogg_pages::audio_headers(&mut file.bytes()?)? {
+            Some((kind, headers)) => read_tags(Cursor::new(headers), kind, findings),
+            None => Metadata::default(),
+        };
         let mut bytes = file.bytes()?;
-        if ogg::is_built_in(&mut bytes)? {
+        if ogg_pages::is_built_in(&mut bytes)? {
             return Ok(with_metadata(ogg::open(bytes, findings)?, metadata));
         }
-        ogg::check_pages(&mut bytes, findings)?;
+        ogg_pages::check_pages(&mut bytes, findings)?;
         let opened = external::open(Demuxer { id: "ogg", name: "Opus" }, file, findings)?;
         return Ok(with_metadata(opened, metadata));
     }
     if past_tags(&mut file)?.peek(4)? == b"fLaC" {
-        let metadata = read_tags(&mut file, Some(FileType::Flac), findings)?;
+        let metadata = read_tags(file.rewound()?, FileType::Flac, findings);
         return Ok(with_metadata(flac::open(past_tags(&mut file)?, findings)?, metadata));
     }
 
     let survey = mpeg::Survey::new(file.bytes()?, findings)?.context(NOT_AUDIO)?;
     let format = survey.format();
     let is_aac = matches!(format.coding, Coding::AacLc | Coding::OtherAac);
-    let metadata = read_tags(&mut file, Some(if is_aac { FileType::Aac } else { FileType::Mpeg }), findings)?;
+    let metadata = read_tags(file.rewound()?, if is_aac { FileType::Aac } else { FileType::Mpeg }, findings);
     let is_external = matches!(format.coding, Coding::OtherAac | Coding::OtherMp2)
         || is_aac && format.rate_hz <= MAX_HE_AAC_CORE_HZ && is_ffmpeg_here_for_he_aac(findings);
     let opened = if is_external {
@@ -114,11 +117,11 @@ fn open_compressed(mut file: LocalFile, findings: &mut Findings) -> Result<Opene
 }
 
 /// Tags that are damaged do not stop a render.
-fn read_tags(file: &mut LocalFile, kind: Option<FileType>, findings: &mut Findings) -> Result<Metadata> {
-    Ok(Metadata::read_file(&mut BufReader::new(file.rewound()?), kind).unwrap_or_else(|error| {
+fn read_tags(file: impl Read + Seek, kind: FileType, findings: &mut Findings) -> Metadata {
+    Metadata::read_file(&mut BufReader::new(file), kind).unwrap_or_else(|error| {
         findings.lose(format!("its tags could not be read, and were left out ({error:#})"));
         Metadata::default()
-    }))
+    })
 }
 
 fn past_tags(file: &mut LocalFile) -> Result<ByteReader> {
@@ -143,7 +146,7 @@ fn open_mp4(mut file: LocalFile, findings: &mut Findings) -> Result<Opened> {
         movie.context("it has no audio track, or it is cut short before the index that lists its tracks")?;
     ensure!(!movie.is_joined, "it is several MP4 files joined; render them one by one");
     findings.lose_tracks(movie.audio_tracks, movie.has_video);
-    let mut metadata = read_tags(&mut file, Some(FileType::Mp4), findings)?;
+    let mut metadata = read_tags(file.rewound()?, FileType::Mp4, findings);
     metadata.chapters.clone_from(&movie.chapters);
     // The box holds at most 255, and Apple's programs write only the track.
     if movie.has_chapter_track && matches!(metadata.chapters.len(), 0 | 255) {

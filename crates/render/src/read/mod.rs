@@ -23,6 +23,7 @@ mod mp4;
 mod mpeg;
 mod mpeg_frames;
 mod ogg;
+mod ogg_pages;
 mod packets;
 mod pcm;
 mod reader;

@@ -1,115 +1,17 @@
 //! Ogg, holding Vorbis or FLAC. Each page has a checksum and a time, so damage is found and its length is known.
 
-use std::io;
-
 use anyhow::{Result, bail, ensure};
-use symphonia::core::checksum::Crc32;
-use symphonia::core::io::Monitor;
 
-use super::byte_reader::{ByteReader, TAG_PEEK_BYTES, field, tag_bytes};
+use super::byte_reader::{ByteReader, field};
 use super::codec::Codec;
 use super::flac::FrameDecoder;
+use super::ogg_pages::{AUDIO_CODECS, FLAC, Page, VORBIS};
 use super::packets::{PacketDecoder, PacketReader, Queue};
 use super::reader::{Findings, Reader};
 use crate::audio::{Block, Header, Spec};
 use crate::flac_format::StreamInfo;
 
-const PAGE_HEADER_BYTES: usize = 27;
 const MAX_PACKET_BYTES: usize = 32 << 20;
-const VORBIS: &[u8] = b"\x01vorbis";
-const FLAC: &[u8] = b"\x7fFLAC";
-const AUDIO_CODECS: [&[u8]; 4] = [VORBIS, FLAC, b"OpusHead", b"Speex   "];
-
-struct Page {
-    serial: u32,
-    sequence: u32,
-    /// The time at the end of the last packet that ends here, in frames.
-    granule: i64,
-    continues_packet: bool,
-    is_first: bool,
-    is_last: bool,
-    /// A segment of less than 255 bytes ends a packet.
-    segments: Vec<u8>,
-    body: Vec<u8>,
-}
-
-impl Page {
-    /// The page that starts here, if it is whole and sound.
-    fn read(bytes: &mut ByteReader) -> io::Result<Option<Self>> {
-        let head = bytes.peek(PAGE_HEADER_BYTES + 255)?;
-        let body_start = PAGE_HEADER_BYTES + usize::from(field::<1>(head, 26)[0]);
-        let Some(segments) = head.get(PAGE_HEADER_BYTES..body_start).filter(|_| head.starts_with(b"OggS"))
-        else {
-            return Ok(None);
-        };
-        let length = body_start + segments.iter().map(|&size| usize::from(size)).sum::<usize>();
-        let all = bytes.peek(length)?;
-        let mut checksum = Crc32::new(0);
-        [&all[..22], &[0; 4], &all[26..]].iter().for_each(|part| checksum.process_buf_bytes(part));
-        if all.len() < length || checksum.crc() != u32::from_le_bytes(field(all, 22)) {
-            return Ok(None);
-        }
-        let page = Self {
-            serial: u32::from_le_bytes(field(all, 14)),
-            sequence: u32::from_le_bytes(field(all, 18)),
-            granule: i64::from_le_bytes(field(all, 6)),
-            continues_packet: all[5] & 1 != 0,
-            is_first: all[5] & 2 != 0,
-            is_last: all[5] & 4 != 0,
-            segments: all[PAGE_HEADER_BYTES..body_start].to_vec(),
-            body: all[body_start..].to_vec(),
-        };
-        bytes.skip(length)?;
-        Ok(Some(page))
-    }
-
-    /// How many bytes are junk, and the page after them.
-    fn find(bytes: &mut ByteReader) -> io::Result<(u64, Option<Self>)> {
-        let mut junk_bytes = 0;
-        loop {
-            let (page, start) = (Self::read(bytes)?, bytes.peek(TAG_PEEK_BYTES)?);
-            if page.is_some() || start.is_empty() {
-                return Ok((junk_bytes, page));
-            }
-            let tag = tag_bytes(start).filter(|_| junk_bytes == 0);
-            junk_bytes += u64::from(tag.is_none());
-            bytes.skip(tag.unwrap_or(1))?;
-        }
-    }
-
-    fn starts(&self, codecs: &[&[u8]]) -> bool {
-        self.is_first && codecs.iter().any(|codec| self.body.starts_with(codec))
-    }
-}
-
-/// Whether the first audio is Vorbis or FLAC. The file is left at its start.
-pub fn is_built_in(bytes: &mut ByteReader) -> io::Result<bool> {
-    let mut page = Page::read(bytes)?;
-    while page.as_ref().is_some_and(|page| page.is_first && !page.starts(&AUDIO_CODECS)) {
-        page = Page::read(bytes)?;
-    }
-    bytes.go_to(0)?;
-    Ok(page.is_some_and(|page| page.starts(&[VORBIS, FLAC])))
-}
-
-/// Looks for damage in a file that FFmpeg will decode, since FFmpeg passes over some in silence.
-pub fn check_pages(bytes: &mut ByteReader, findings: &mut Findings) -> io::Result<()> {
-    let (mut all_junk_bytes, mut open_streams) = (0, 0i64);
-    loop {
-        let (junk_bytes, page) = Page::find(bytes)?;
-        let Some(page) = page else {
-            findings.is_cut_short |= open_streams > 0;
-            all_junk_bytes += if open_streams > 0 { 0 } else { junk_bytes };
-            break;
-        };
-        all_junk_bytes += junk_bytes;
-        open_streams += i64::from(page.is_first) - i64::from(page.is_last);
-    }
-    if all_junk_bytes > 0 {
-        findings.lose(format!("{all_junk_bytes} of its bytes are damaged or are not its audio"));
-    }
-    Ok(())
-}
 
 enum State {
     /// It holds the first of Vorbis's three headers.
@@ -190,7 +92,7 @@ impl Stream {
         (self.next_sequence, self.has_ended) = (page.sequence.wrapping_add(1), page.is_last);
         let mut packet = if page.continues_packet { self.unfinished.take() } else { Some(Vec::new()) };
         let (mut rest, mut decoded) = (&page.body[..], Vec::new());
-        for &size in &page.segments {
+        for &size in page.segments() {
             let segment;
             (segment, rest) = rest.split_at(size.into());
             packet.iter_mut().for_each(|packet| packet.extend_from_slice(segment));

@@ -145,6 +145,13 @@ fn the_sound_of_a_video() {
 }
 
 #[test]
+fn an_ogg_is_not_taken_for_aac_when_its_serial_number_looks_like_a_frame() {
+    let input = format!("{} -f lavfi -i testsrc=s=32x32:d=0.5", tones("stereo", 2));
+    let serial = format!("-fflags +bitexact -serial_offset {}", u32::from_le_bytes([0xff, 0xf1, 0xfc, 0x7f]));
+    check(&input, &[&format!("ogv {serial}"), &format!("oga -vn -c:a flac {serial}")]);
+}
+
+#[test]
 fn surround_keeps_its_order_and_its_speakers() {
     let everywhere = ["wav", "w64", "aiff", "caf", "flac", "ogg", "m4a -c:a alac", "m4a"];
     for (layout, channels, files) in [

@@ -97,6 +97,22 @@ fn tags_are_found_in_each_kind_of_input() {
 }
 
 #[test]
+fn tags_are_found_in_each_kind_of_ogg() {
+    let folder = episode();
+    let video = "-f lavfi -i testsrc=s=32x32:d=1";
+    for (name, video, codec) in [
+        ("in.ogg", "", "libvorbis"),
+        ("in.oga", "", "flac"),
+        ("in.ogv", video, "libvorbis"),
+        ("opus.ogv", video, "libopus"),
+    ] {
+        folder.ffmpeg(&format!("-i take.wav -i tags.txt {video} -map_metadata 1 -c:a {codec} {name}"));
+        folder.run(&format!("deesser {name} -o out.flac -f")).succeeds_quietly();
+        assert_eq!(tag(&folder.probe("out.flac"), "title").as_deref(), Some(TITLE), "{name}");
+    }
+}
+
+#[test]
 fn what_itunes_keeps_in_a_comment_does_not_replace_the_comment() {
     let frame = |description: &str, text: &str| {
         let body = format!("\0eng{description}\0{text}");
