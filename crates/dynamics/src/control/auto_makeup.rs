@@ -8,12 +8,12 @@
 //! low for seconds. A second estimate leaves that onset out. It would be too high for a drum that meets the
 //! compressor at rest every time, so it counts only as far as the present reduction goes.
 
+use super::ControllerParams;
 use super::level_history::{Entry, LevelHistory, SILENT_POWER};
 use super::replay::{Loudness, Replay};
-use super::{ControllerParams, Peak, RunningFold};
 use crate::signal::decibel::fast_db_to_gain;
 use crate::signal::vector::*;
-use crate::signal::{Format, Smoother, smoothing_coefficient, steps_in};
+use crate::signal::{Format, Smoother, max, smoothing_coefficient, steps_in};
 
 /// Keeps the makeup from undoing the compression. It is shorter while the memory is.
 const SMOOTHING_MS: f32 = 1000.0;
@@ -174,7 +174,7 @@ impl AutoMakeup {
     pub fn hear<S: Simd>(&mut self, simd: S, gain_index: usize, power: f32, end_db: f32) {
         // As a ratio of powers, this is the gain halfway through the reading.
         let db = std::mem::replace(&mut self.last_gains_db[gain_index], end_db) + end_db;
-        self.pending_after += fast_db_to_gain(f32x16::splat(simd, db))[0] * Peak::with(power, 1e-20);
+        self.pending_after += fast_db_to_gain(f32x16::splat(simd, db))[0] * max(power, 1e-20);
     }
 
     /// Records the reading that was just [heard](Self::hear), and sets out for the makeup at the end of the next.

@@ -24,9 +24,6 @@ impl<S: Simd, V: SimdFloat<S, Element = f32>> Floats<S> for V {}
 
 /// How samples become one number.
 pub trait Fold {
-    /// What joins to any value and leaves it as it is.
-    const IDENTITY: f32 = 0.0;
-
     #[inline(always)]
     fn take<S: Simd, V: Floats<S>>(samples: V) -> V {
         samples
@@ -65,8 +62,6 @@ impl Fold for Power {
 }
 
 impl Fold for Peak {
-    const IDENTITY: f32 = f32::NEG_INFINITY;
-
     #[inline(always)]
     fn take<S: Simd, V: Floats<S>>(samples: V) -> V {
         samples.abs()
@@ -169,20 +164,15 @@ fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: AudioView, o
     }
 }
 
-/// How many frames [`fold_eight`] takes: eight blocks, or a tile if that is less.
-pub const fn eight_blocks(size: usize) -> usize {
-    if 8 * size < LARGEST_BLOCK { 8 * size } else { LARGEST_BLOCK }
-}
-
-/// The numbers that a [`BlockFold`] gives for [`eight_blocks`], repeated to fill the vector.
+/// The numbers that a [`BlockFold`] gives for eight blocks. Those of one [`Tile`] with fewer are repeated.
 #[inline(always)]
 pub fn fold_eight<S: Simd, F: Fold, const SIZE: usize>(simd: S, samples: &[f32]) -> f32x8<S> {
     if SIZE == 1 {
         return F::take(f32x8::from_slice(simd, samples));
     }
-    let block = |index: usize| &samples[index * SIZE % LARGEST_BLOCK..][..SIZE];
+    let block = |index: usize| &samples[index * SIZE % samples.len()..][..SIZE];
     let first = fold_four::<S, F>(simd, [block(0), block(1), block(2), block(3)]);
-    first.combine(if SIZE <= 8 {
+    first.combine(if samples.len() > 4 * SIZE {
         fold_four::<S, F>(simd, [block(4), block(5), block(6), block(7)])
     } else {
         first
@@ -202,12 +192,25 @@ fn narrowed<S: Simd, F: Fold>(simd: S, block: &[f32]) -> f32x4<S> {
     if block.len() == 4 {
         return F::take(f32x4::from_slice(simd, block));
     }
-    let mut eight = F::take(f32x8::from_slice(simd, &block[..8]));
-    for more in &block.as_chunks::<8>().0[1..] {
-        eight = F::add(eight, f32x8::from_slice(simd, more));
-    }
+    let eights = block.as_chunks::<8>().0;
+    // A long block is folded in two halves, so that neither waits long for itself.
+    let eight = match eights.split_at(eights.len() / 2) {
+        (early, late) if early.len() > 2 => {
+            F::join(fold_lanes::<S, F>(simd, early), fold_lanes::<S, F>(simd, late))
+        }
+        _ => fold_lanes::<S, F>(simd, eights),
+    };
     let (low, high) = eight.split();
     F::join(low, high)
+}
+
+#[inline(always)]
+fn fold_lanes<S: Simd, F: Fold>(simd: S, eights: &[[f32; 8]]) -> f32x8<S> {
+    let mut folded = F::take(f32x8::load_array(simd, eights[0]));
+    for &more in &eights[1..] {
+        folded = F::add(folded, f32x8::load_array(simd, more));
+    }
+    folded
 }
 
 #[inline(always)]

@@ -137,6 +137,12 @@ impl GainRamp {
         }
     }
 
+    /// Whether each of this many channels has the same gains.
+    #[inline]
+    pub fn is_shared_by(&self, channels: usize) -> bool {
+        self.routing.fully_linked && self.routing.processed == channels
+    }
+
     /// The gains last drawn for a channel, unless it passes unchanged.
     #[inline]
     pub fn gains(&self, channel: usize) -> Option<&[f32]> {

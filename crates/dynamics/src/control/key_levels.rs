@@ -20,7 +20,7 @@ const CREST_OVER_PEAK_DB: f32 = 6.0;
 struct LinkAndHold {
     link: StereoLink,
     /// A level counts until the sound that had it has left the lookahead's delay.
-    holds: Vec<MovingMax>,
+    hold: MovingMax,
     is_held: bool,
     /// A detector's levels, and then the same in dB and linked.
     levels: AudioBuffer,
@@ -32,7 +32,7 @@ impl LinkAndHold {
         let longest = ControllerConfig::longest_delay_frames(format.rate_hz);
         Self {
             link: StereoLink::new(format),
-            holds: (0..format.channels).map(|_| MovingMax::new(longest)).collect(),
+            hold: MovingMax::new(format, longest),
             is_held: false,
             levels: AudioBuffer::new(format),
             held_db: AudioBuffer::new(format),
@@ -42,7 +42,7 @@ impl LinkAndHold {
     fn reset(&mut self, config: &ControllerConfig, link_percent: f32) {
         let blocks = (config.lookahead_frames + config.block_frames / 2) / config.block_frames;
         self.link.reset(config.routing, config.block_rate_hz(), link_percent);
-        self.holds.iter_mut().for_each(|hold| hold.reset(blocks + 1, FLOOR_DB));
+        self.hold.reset(blocks + 1, FLOOR_DB);
         self.is_held = blocks > 0;
         self.levels.resize(1, 0);
     }
@@ -50,15 +50,10 @@ impl LinkAndHold {
     #[inline(always)]
     fn process<S: Simd>(&mut self, simd: S, quantity: Quantity) -> AudioView<'_> {
         self.link.link(simd, &mut self.levels, quantity);
-        if self.is_held { self.hold() } else { self.levels.view() }
-    }
-
-    #[inline(never)]
-    fn hold(&mut self) -> AudioView<'_> {
-        self.held_db.copy_from(self.levels.view());
-        for (index, hold) in self.holds[..self.levels.channels()].iter_mut().enumerate() {
-            hold.process(&mut self.held_db.channel_mut(index)[..self.levels.frames()]);
+        if !self.is_held {
+            return self.levels.view();
         }
+        self.hold.process(simd, Some(self.levels.view()), &mut self.held_db);
         self.held_db.view()
     }
 }

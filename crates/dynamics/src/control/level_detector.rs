@@ -1,15 +1,11 @@
 //! A level for each block of each channel.
 
-use super::{BlockFold, MovingMax, MovingSum, OnePoles, Peak, Power};
+use super::moving_sum::MovingSum;
+use super::{BlockFold, MovingMax, OnePoles, Peak, Power};
 use crate::settings::Detector;
 use crate::signal::decibel::{Quantity, db_to_power};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, AudioView, Format, smoothing_coefficient, steps_in};
-
-struct Channel {
-    peaks: MovingMax,
-    powers: MovingSum,
-}
 
 pub struct LevelDetector {
     kind: Detector,
@@ -18,7 +14,8 @@ pub struct LevelDetector {
     mean_squares: OnePoles,
     peaks: BlockFold<Peak>,
     powers: BlockFold<Power>,
-    channels: Vec<Channel>,
+    hold: MovingMax,
+    windows: Vec<MovingSum>,
 }
 
 impl LevelDetector {
@@ -27,10 +24,6 @@ impl LevelDetector {
 
     /// `longest_window_ms` is the most that the Window detector will be asked for.
     pub fn new(format: Format, longest_window_ms: f32) -> Self {
-        let channel = |_| Channel {
-            peaks: MovingMax::new(steps_in(Self::LONGEST_PEAK_MS, format.rate_hz)),
-            powers: MovingSum::new(steps_in(longest_window_ms, format.rate_hz)),
-        };
         Self {
             kind: Detector::Rms,
             block_frames: 1,
@@ -38,7 +31,10 @@ impl LevelDetector {
             mean_squares: OnePoles::new(format),
             peaks: BlockFold::new(format),
             powers: BlockFold::new(format),
-            channels: (0..format.channels).map(channel).collect(),
+            hold: MovingMax::new(format, steps_in(Self::LONGEST_PEAK_MS, format.rate_hz)),
+            windows: (0..format.channels)
+                .map(|_| MovingSum::new(steps_in(longest_window_ms, format.rate_hz)))
+                .collect(),
         }
     }
 
@@ -48,10 +44,10 @@ impl LevelDetector {
         self.peaks.reset(block_frames);
         self.powers.reset(block_frames);
         self.mean_squares.reset();
-        for channel in &mut self.channels {
-            channel.peaks.reset(1, 0.0);
-            channel.powers.reset(1, 0.0);
+        if kind == Detector::Peak {
+            self.hold.reset(steps_in(Self::LONGEST_PEAK_MS, self.block_rate_hz), 0.0);
         }
+        self.windows.iter_mut().for_each(|window| window.reset(1, 0.0));
         self.set_time(time_ms);
     }
 
@@ -59,11 +55,11 @@ impl LevelDetector {
     pub fn set_time(&mut self, time_ms: f32) {
         let width = steps_in(time_ms, self.block_rate_hz);
         match self.kind {
-            Detector::Peak => self.channels.iter_mut().for_each(|channel| channel.peaks.resize(width)),
+            Detector::Peak => self.hold.set_width(width),
             Detector::Rms => self
                 .mean_squares
                 .tune(smoothing_coefficient(time_ms, self.block_rate_hz), (self.block_frames as f64).recip()),
-            Detector::Window => self.channels.iter_mut().for_each(|channel| channel.powers.resize(width)),
+            Detector::Window => self.windows.iter_mut().for_each(|window| window.resize(width)),
         }
     }
 
@@ -71,8 +67,8 @@ impl LevelDetector {
     pub fn preload(&mut self, level_db: f32) {
         let power = db_to_power(level_db);
         self.mean_squares.preload(power);
-        for Channel { powers, .. } in &mut self.channels {
-            powers.reset(powers.width(), power * self.block_frames as f32);
+        for window in &mut self.windows {
+            window.reset(window.width(), power * self.block_frames as f32);
         }
     }
 
@@ -98,10 +94,7 @@ impl LevelDetector {
     #[inline(never)]
     fn measure_peaks<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) {
         self.peaks.fold(simd, key, levels);
-        let count = levels.frames();
-        for (index, channel) in self.channels[..key.channels()].iter_mut().enumerate() {
-            channel.peaks.process(&mut levels.channel_mut(index)[..count]);
-        }
+        self.hold.process(simd, None, levels);
     }
 
     #[simd]
@@ -109,9 +102,9 @@ impl LevelDetector {
     fn measure_windows<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) {
         self.powers.fold(simd, key, levels);
         let count = levels.frames();
-        for (index, channel) in self.channels[..key.channels()].iter_mut().enumerate() {
-            channel.powers.process(&mut levels.channel_mut(index)[..count]);
-            let weight = ((channel.powers.width() * self.block_frames) as f32).recip();
+        for (index, window) in self.windows[..key.channels()].iter_mut().enumerate() {
+            window.process(&mut levels.channel_mut(index)[..count]);
+            let weight = ((window.width() * self.block_frames) as f32).recip();
             lanewise!(simd, sum in levels.channel_mut(index) => sum * weight);
         }
     }

@@ -4,13 +4,13 @@
 
 use super::weighting::Weighting;
 use super::{
-    BlockFold, ControllerConfig, ControllerParams, LARGEST_BLOCK, Peak, Power, Routing, RunningFold, Tile,
-    fold_eight, largest_block,
+    BlockFold, ControllerConfig, ControllerParams, LARGEST_BLOCK, Power, Routing, Tile, fold_eight,
+    largest_block,
 };
 use crate::settings::Detector;
 use crate::signal::decibel::{FLOOR_DB, Quantity, db_to_power, fast_level_to_db};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Delay, Format, NEVER_DENORMAL, smoothing_coefficient};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, NEVER_DENORMAL, max, smoothing_coefficient};
 
 pub const ENTRIES: usize = 1024;
 const ENTRY_RATE_HZ: f64 = 187.5;
@@ -55,7 +55,7 @@ impl Entry {
 
     #[inline(always)]
     fn add(&mut self, other: Self) {
-        *self = Self { level_db: Peak::with(self.level_db, other.level_db), power: self.power + other.power };
+        *self = Self { level_db: max(self.level_db, other.level_db), power: self.power + other.power };
     }
 }
 

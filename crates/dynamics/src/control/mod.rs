@@ -9,7 +9,7 @@
 //! `key_levels` joins the detectors to the link and the lookahead. `auto_block` chooses the block. `auto_makeup`, and
 //! a change of preset, learn from a `replay` of the `level_history`.
 //!
-//! Each part runs over all the blocks of a chunk. Only the one-pole recursions are serial.
+//! Each part runs over all the blocks of a chunk. Only attack and release are serial.
 
 mod auto_block;
 mod auto_makeup;
@@ -25,7 +25,8 @@ mod gain_stage;
 mod key_levels;
 mod level_detector;
 mod level_history;
-mod moving_window;
+mod moving_max;
+mod moving_sum;
 mod one_pole;
 mod params;
 mod reading;
@@ -35,14 +36,14 @@ mod replay;
 mod stereo_link;
 mod weighting;
 
-pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum, fold_eight, largest_block};
-use block_fold::{Tile, eight_blocks};
+pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum, largest_block};
+use block_fold::{Fold, Tile, fold_eight};
 pub use config::ControllerConfig;
 pub use controller::Controller;
 pub use curve::{Curve, Region};
 pub use gain_ramp::GainRamp;
 pub use level_detector::LevelDetector;
-pub use moving_window::{MovingMax, MovingSum, RunningFold};
+pub use moving_max::MovingMax;
 pub use one_pole::OnePoles;
 pub use params::ControllerParams;
 pub use reading::ControllerReading;

@@ -5,13 +5,14 @@
 
 use fearless_simd::f32x8;
 
+use super::{Fold, LARGEST_BLOCK, fold_eight};
 use crate::signal::vector::*;
 use crate::signal::{AudioBuffer, Format};
 
 const STEP: usize = 8;
 /// Added to the input, and the least that a power of the pole can be short of zero. So no product is denormal.
 const LEAST_INPUT: f32 = 1e-25;
-const LEAST_POLE: f64 = 1e-7;
+const LEAST_POLE: f64 = 1e-9;
 
 /// The last eight values that went into each of the three factors, and the last eight outputs.
 type Past = [[f32; STEP]; 4];
@@ -82,9 +83,31 @@ impl OnePoles {
         }
     }
 
+    /// Folds the blocks of whole [tiles](super::Tile), on one or two channels from `first` on, and filters them. `loudest`
+    /// gets the higher of the two for each block, as far as it has room for a vector.
+    #[inline(always)]
+    pub fn process_tiles<S: Simd, F: Fold, const N: usize, const SIZE: usize>(
+        &mut self,
+        simd: S,
+        first: usize,
+        samples: [&[f32]; N],
+        loudest: &mut [f32],
+    ) {
+        let (mut poles, frames, mut at) = (self.channels::<S, N>(simd, first), samples[0].len(), 0);
+        while at + STEP * SIZE <= frames {
+            poles.fold_and_filter::<F, SIZE>(simd, &samples, at, STEP * SIZE, loudest);
+            at += STEP * SIZE;
+        }
+        while STEP * SIZE > LARGEST_BLOCK && at < frames {
+            poles.fold_and_filter::<F, SIZE>(simd, &samples, at, LARGEST_BLOCK, loudest);
+            at += LARGEST_BLOCK;
+        }
+        poles.finish();
+    }
+
     /// `N` channels from `first` on.
     #[inline(always)]
-    pub fn channels<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> Running<'_, S, N> {
+    fn channels<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> Running<'_, S, N> {
         let (kept, mut pasts) = (&mut self.channels[first..][..N], [[f32x8::splat(simd, 0.0); 4]; N]);
         for index in 0..4 * N {
             pasts[index / 4][index % 4] = f32x8::load_array(simd, kept[index / 4][index % 4]);
@@ -94,7 +117,7 @@ impl OnePoles {
 }
 
 /// Channels whose past is in registers until they are [finished](Self::finish).
-pub struct Running<'a, S: Simd, const N: usize> {
+struct Running<'a, S: Simd, const N: usize> {
     pasts: [[f32x8<S>; 4]; N],
     kept: &'a mut [Past],
     poles: [f32; 4],
@@ -102,9 +125,32 @@ pub struct Running<'a, S: Simd, const N: usize> {
 }
 
 impl<S: Simd, const N: usize> Running<'_, S, N> {
+    #[inline(always)]
+    fn fold_and_filter<F: Fold, const SIZE: usize>(
+        &mut self,
+        simd: S,
+        samples: &[&[f32]; N],
+        at: usize,
+        frames: usize,
+        loudest: &mut [f32],
+    ) {
+        let mut higher =
+            self.next(0, fold_eight::<S, F, SIZE>(simd, &samples[0][at..][..frames]), frames / SIZE);
+        if let Some(second) = samples.get(1) {
+            higher = higher.max(self.next(
+                1,
+                fold_eight::<S, F, SIZE>(simd, &second[at..][..frames]),
+                frames / SIZE,
+            ));
+        }
+        if let Some(out) = loudest.get_mut(at / SIZE..at / SIZE + STEP) {
+            higher.store_slice(out);
+        }
+    }
+
     /// Filters the first `count` of these values.
     #[inline(always)]
-    pub fn next(&mut self, channel: usize, values: f32x8<S>, count: usize) -> f32x8<S> {
+    fn next(&mut self, channel: usize, values: f32x8<S>, count: usize) -> f32x8<S> {
         let (past, [one, two, four, eight]) = (self.pasts[channel], self.poles);
         let inputs = (values + LEAST_INPUT) * self.weight;
         let twos = past[0].slide::<7>(inputs).mul_add(one, inputs);
@@ -120,7 +166,7 @@ impl<S: Simd, const N: usize> Running<'_, S, N> {
     }
 
     #[inline(always)]
-    pub fn finish(self) {
+    fn finish(self) {
         for index in 0..4 * N {
             self.kept[index / 4][index % 4] = self.pasts[index / 4][index % 4].to_array();
         }

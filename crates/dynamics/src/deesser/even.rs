@@ -5,13 +5,13 @@
 //! never less than a multiple of the noise floor. A bright vowel is kept under it by how much of it lies outside
 //! the band.
 
-use super::hiss::{HissFloor, max};
+use super::hiss::HissFloor;
 use super::powers::Powers;
 use super::voice_level::VoiceLevel;
 use crate::control::Routing;
 use crate::signal::decibel::db_to_power;
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, Format};
+use crate::signal::{AudioBuffer, Format, max};
 
 /// At the default threshold, the cut starts 10 dB over the hiss.
 const OVER_HISS_DB: f32 = 23.5;

@@ -1,7 +1,7 @@
 //! The band's noise floor: its quietest recent level, which steady hiss never stands out from.
 
 use crate::signal::decibel::db_to_power;
-use crate::signal::steps_in;
+use crate::signal::{min, steps_in};
 
 const RISE_DB_PER_S: f32 = 10.0;
 /// A steady sound louder than this is no hiss but a held ess.
@@ -50,15 +50,4 @@ impl HissFloor {
         }
         self.power
     }
-}
-
-/// One instruction, where `f32::min` takes three to deal with NaN.
-#[inline(always)]
-pub fn min(a: f32, b: f32) -> f32 {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-pub fn max(a: f32, b: f32) -> f32 {
-    if a > b { a } else { b }
 }

@@ -7,10 +7,10 @@
 //! - a fraction of the voice's recent peak, which a breath does not reach;
 //! - a multiple of the band's noise floor, which steady hiss does not reach.
 
-use super::hiss::{HissFloor, max, min};
+use super::hiss::HissFloor;
 use super::powers::Powers;
 use crate::signal::decibel::db_to_power;
-use crate::signal::{AudioBuffer, Format};
+use crate::signal::{AudioBuffer, Format, max, min};
 
 const UNDER_PEAK_DB: f32 = -30.0;
 const PEAK_FALL_DB_PER_S: f32 = 2.0;

@@ -41,7 +41,7 @@ impl Interpolator {
 /// The change that a moving gain makes to a signal: the signal times `changes`, plus `corrections`.
 #[derive(Clone, Copy)]
 pub struct Change<'a> {
-    /// The gain less one.
+    /// The gain less one: for each channel, or one for all.
     pub changes: AudioView<'a>,
     /// What doing it at a higher rate adds. There are none at the highest.
     pub corrections: Option<AudioView<'a>>,
@@ -83,11 +83,14 @@ impl Decimator {
         let (channels, frames) = (halves.channels(), halves.frames());
         self.scratch.resize(1, frames);
         let (scratch, odd) = (self.scratch.channel_mut(0), self.odd.advance(channels, frames));
-        let even_changes = self.even_changes.advance(channels, frames);
+        let gains = fast.changes.channels();
+        let even_changes = self.even_changes.advance(gains, frames);
         let even_corrections = self.even_corrections.advance(channels, frames);
         for channel in 0..channels {
             let (odd, halves) = (odd.channel_mut(channel), halves.channel(channel));
-            deinterleave(simd, fast.changes.onward(channel), even_changes.channel_mut(channel), scratch);
+            if channel < gains {
+                deinterleave(simd, fast.changes.onward(channel), even_changes.channel_mut(channel), scratch);
+            }
             if let Some(corrections) = fast.corrections {
                 deinterleave(simd, corrections.onward(channel), even_corrections.channel_mut(channel), odd);
                 lanewise!(simd, sum in odd, x in halves, change in scratch => x.mul_add(change, sum));
@@ -100,7 +103,7 @@ impl Decimator {
         let changes = self.even_changes.oldest();
         for channel in 0..channels {
             Fir::new(taps).convolve(simd, up.halves.oldest().onward(channel), scratch);
-            let (out, changes) = (self.corrections.channel_mut(channel), changes.channel(channel));
+            let (out, changes) = (self.corrections.channel_mut(channel), changes.channel(channel % gains));
             match fast.corrections.map(|_| self.even_corrections.oldest().channel(channel)) {
                 Some(evens) => lanewise!(simd, odd in out, x in scratch, change in changes, even in evens
                     => (even - x.mul_sub(change, odd)) * 0.5),

@@ -110,8 +110,9 @@ impl Oversampler {
     #[inline(never)]
     pub fn apply<S: Simd>(&mut self, simd: S, ramp: &GainRamp, audio: &mut AudioBuffer) {
         let cascade = &self.cascades[self.chosen];
-        self.changes.resize(audio.channels(), audio.frames() << cascade.len());
-        for channel in 0..audio.channels() {
+        let gains = if ramp.is_shared_by(audio.channels()) { 1 } else { audio.channels() };
+        self.changes.resize(gains, audio.frames() << cascade.len());
+        for channel in 0..gains {
             match ramp.gains(channel) {
                 Some(gains) => {
                     lanewise!(simd, _ in self.changes.channel_mut(channel), gain in gains => gain - 1.0)
@@ -125,7 +126,7 @@ impl Oversampler {
         }
         let Change { changes, corrections: Some(corrections) } = change else { return };
         for channel in 0..audio.channels() {
-            lanewise!(simd, x in audio.channel_mut(channel), change in changes.channel(channel),
+            lanewise!(simd, x in audio.channel_mut(channel), change in changes.channel(channel % gains),
                 correction in corrections.channel(channel) => x.mul_add(change, x) + correction);
         }
     }

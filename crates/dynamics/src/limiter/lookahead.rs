@@ -6,15 +6,17 @@
 //! 4. a mean over less than the lookahead, all of whose terms are at least what the delayed block needs;
 //! 5. a straight line between two gains that are both low enough.
 
+use fearless_simd::f64x2;
+
 use super::true_peak::TruePeak;
 use super::{LimiterConfig, LimiterParams};
 use crate::control::{
-    BlockFold, GainRamp, LARGEST_BLOCK, MovingMax, MovingSum, OnePoles, Peak, Routing, RunningFold,
-    StereoLink, Sum, fold_eight,
+    BlockFold, GainRamp, LARGEST_BLOCK, MovingMax, OnePoles, Peak, Routing, StereoLink, Sum,
 };
+use crate::filter::Fir;
 use crate::signal::decibel::{ERROR_DB, Quantity, db_to_gain, fast_db_to_gain};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, smoothing_coefficient, steps_in};
+use crate::signal::{AudioBuffer, AudioView, Delay, Format, Smoother, max, smoothing_coefficient, steps_in};
 
 /// Covers the fast logarithm, the fast exponential and rounding, so that no clipper is needed.
 const MARGIN_DB: f32 = 5.0 * ERROR_DB;
@@ -31,13 +33,6 @@ const SHORTEST_HOLD_MS: f32 = 4.0;
 /// A release aims this far past its target and stops there. So it ends, and the limiter can rest.
 const RELEASE_OVERSHOOT_DB: f64 = 1e-4;
 
-struct Channel {
-    hold: MovingMax,
-    bass_hold: MovingMax,
-    released_db: f64,
-    mean: MovingSum,
-}
-
 pub struct Limiter {
     config: LimiterConfig,
     release: f64,
@@ -48,24 +43,23 @@ pub struct Limiter {
     peaks: BlockFold<Peak>,
     sums: BlockFold<Sum>,
     links: [StereoLink; 2],
-    channels: Vec<Channel>,
+    hold: MovingMax,
+    bass_hold: MovingMax,
+    /// The reduction after the release: the last for each gain, and as many as the mean takes.
+    released_db: Vec<f64>,
+    released: Delay,
+    mean_taps: Vec<f32>,
     /// For each block: how far it is over the ceiling, which ends up as the reduction in dB, and how far its bass is.
     overshoots: AudioBuffer,
     bass_overshoots: AudioBuffer,
     ramp: GainRamp,
-    /// The deepest sum of the mean at the last block. At zero, every window holds nothing else.
+    /// The deepest reduction at the last block. At zero, every window holds nothing else.
     reduction_db: f32,
 }
 
 impl Limiter {
     pub fn new(format: Format) -> Self {
         let longest = LimiterConfig::longest_frames(format.rate_hz);
-        let channel = |_| Channel {
-            hold: MovingMax::new(longest),
-            bass_hold: MovingMax::new(longest + steps_in(BASS_HOLD_MS, format.rate_hz)),
-            released_db: 0.0,
-            mean: MovingSum::new(longest),
-        };
         Self {
             config: LimiterConfig::new(format.rate_hz, 0.0, false, Routing::NONE),
             release: 1.0,
@@ -76,7 +70,11 @@ impl Limiter {
             peaks: BlockFold::new(format),
             sums: BlockFold::new(format),
             links: [StereoLink::new(format), StereoLink::new(format)],
-            channels: (0..format.channels).map(channel).collect(),
+            hold: MovingMax::new(format, longest),
+            bass_hold: MovingMax::new(format, steps_in(BASS_HOLD_MS, format.rate_hz)),
+            released_db: vec![0.0; format.channels],
+            released: Delay::new(format, longest),
+            mean_taps: Vec::with_capacity(longest + 1),
             overshoots: AudioBuffer::new(format),
             bass_overshoots: AudioBuffer::new(format),
             ramp: GainRamp::new(format),
@@ -99,12 +97,13 @@ impl Limiter {
         self.peaks.reset(size);
         self.sums.reset(size);
         self.links.iter_mut().for_each(|link| link.reset(config.routing, block_rate_hz, params.link_percent));
-        for channel in &mut self.channels {
-            channel.released_db = 0.0;
-            channel.hold.reset(hold.max(steps_in(SHORTEST_HOLD_MS, block_rate_hz) + 1), 0.0);
-            channel.bass_hold.reset(steps_in(BASS_HOLD_MS, block_rate_hz), 0.0);
-            channel.mean.reset(mean, 0.0);
-        }
+        self.hold.reset(hold.max(steps_in(SHORTEST_HOLD_MS, block_rate_hz) + 1), 0.0);
+        self.bass_hold.reset(steps_in(BASS_HOLD_MS, block_rate_hz), 0.0);
+        self.released_db.fill(0.0);
+        self.released.reset(mean - 1);
+        self.mean_taps.clear();
+        // Each tap has room for the rounding of all of them, so that the mean is never too small.
+        self.mean_taps.resize(mean, (mean as f32).recip() + f32::EPSILON);
         self.overshoots.resize(1, 0);
         self.ramp.reset(size, config.routing, 1.0);
         self.set_params(params);
@@ -157,27 +156,29 @@ impl Limiter {
         if is_at_rest && is_tiles && is_under(peaks) {
             let follow = if size == 16 { follow_bass::<S, 16> } else { follow_bass::<S, 32> };
             follow(simd, &mut self.bass, &samples);
-            return self.rest(frames, frames >> size.trailing_zeros());
+            return self.rest(frames);
         }
         self.peaks.fold(simd, peaks, &mut self.overshoots);
         self.sums.fold(simd, samples, &mut self.bass_overshoots);
         self.bass.process(simd, &mut self.bass_overshoots);
-        let count = self.overshoots.frames();
         if is_at_rest && is_under(self.overshoots.view()) {
-            return self.rest(frames, count);
+            return self.rest(frames);
         }
         self.convert_to_overshoots(simd);
-        let mut reduction_db = if count == 0 { self.reduction_db } else { 0.0 };
-        for (index, channel) in self.channels[..self.overshoots.channels()].iter_mut().enumerate() {
-            let (overshoots_db, bass_db) =
-                (self.overshoots.channel_mut(index), self.bass_overshoots.channel_mut(index));
-            reduction_db =
-                reduction_db.max(channel.smooth(self.release, &mut overshoots_db[..count], bass_db));
-            let weight = -(channel.mean.width() as f32).recip();
-            // The bass's channel is done with, and takes the gains.
-            lanewise!(simd, _ in bass_db, sum in overshoots_db => fast_db_to_gain(sum * weight));
+        self.hold.process(simd, None, &mut self.overshoots);
+        self.bass_hold.process(simd, None, &mut self.bass_overshoots);
+        self.release(simd);
+        Fir::new(&self.mean_taps).filter_line(simd, &self.released, 0, &mut self.overshoots);
+        let reductions_db = self.overshoots.view();
+        if let Some(last) = reductions_db.frames().checked_sub(1) {
+            self.reduction_db =
+                (0..reductions_db.channels()).map(|index| reductions_db.onward(index)[last]).fold(0.0, max);
         }
-        self.reduction_db = reduction_db;
+        // The bass's buffer is done with, and takes the gains.
+        for index in 0..reductions_db.channels() {
+            lanewise!(simd, _ in self.bass_overshoots.channel_mut(index), db in reductions_db.channel(index)
+                => fast_db_to_gain(-db));
+        }
         self.ramp.interpolate(simd, self.bass_overshoots.view(), frames);
     }
 
@@ -191,8 +192,7 @@ impl Limiter {
     }
 
     #[inline(always)]
-    fn rest(&mut self, frames: usize, blocks: usize) {
-        self.channels[0].mean.skip_zeros(blocks);
+    fn rest(&mut self, frames: usize) {
         self.overshoots.resize(1, 0);
         self.ramp.rest(frames);
     }
@@ -211,6 +211,24 @@ impl Limiter {
         self.links[1].link(simd, &mut self.bass_overshoots, Quantity::Amplitude);
     }
 
+    /// Puts the deeper of the two holds through the release, and onto its line.
+    #[inline(always)]
+    fn release<S: Simd>(&mut self, simd: S) {
+        let (held_db, bass_db, release) = (self.overshoots.view(), self.bass_overshoots.view(), self.release);
+        let line = self.released.advance(held_db.channels(), held_db.frames());
+        for (index, last_db) in self.released_db[..held_db.channels()].iter_mut().enumerate() {
+            // It is held in a vector only for the vector's fused multiply-add.
+            let (needs_db, mut now) =
+                (held_db.samples(index).iter().zip(bass_db.onward(index)), f64x2::splat(simd, *last_db));
+            for (out, (&held_db, &bass_db)) in line.channel_mut(index).iter_mut().zip(needs_db) {
+                let need = f64x2::splat(simd, max(held_db, bass_db).into());
+                now = now.mul_add(1.0 - release, (need - RELEASE_OVERSHOOT_DB) * release).max(need);
+                *out = now[0] as f32;
+            }
+            *last_db = now[0];
+        }
+    }
+
     /// The gains for the last chunk.
     pub fn ramp(&self) -> &GainRamp {
         &self.ramp
@@ -218,7 +236,7 @@ impl Limiter {
 
     /// The deepest reduction in the last chunk.
     pub fn reduction_db(&self) -> f32 {
-        self.overshoots.view().highest().unwrap_or(self.reduction_db) / self.channels[0].mean.width() as f32
+        self.overshoots.view().highest().unwrap_or(self.reduction_db)
     }
 }
 
@@ -226,26 +244,6 @@ impl Limiter {
 #[simd]
 fn follow_bass<S: Simd, const SIZE: usize>(simd: S, bass: &mut OnePoles, samples: &AudioView) {
     for channel in 0..samples.channels() {
-        let mut bass = bass.channels::<S, 1>(simd, channel);
-        for tile in samples.samples(channel).as_chunks::<LARGEST_BLOCK>().0 {
-            bass.next(0, fold_eight::<S, Sum, SIZE>(simd, tile), LARGEST_BLOCK / SIZE);
-        }
-        bass.finish();
-    }
-}
-
-impl Channel {
-    /// The holds, the release and the mean's sum. It gives the last sum, or zero if there is none.
-    #[inline(never)]
-    fn smooth(&mut self, release: f64, overshoots_db: &mut [f32], bass_db: &[f32]) -> f32 {
-        let mut sum_db = 0.0;
-        for (overshoot_db, &bass_db) in overshoots_db.iter_mut().zip(bass_db) {
-            let need = f64::from(Peak::with(self.hold.next(*overshoot_db), self.bass_hold.next(bass_db)));
-            let falling = self.released_db * (1.0 - release) + (need - RELEASE_OVERSHOOT_DB) * release;
-            self.released_db = if need > falling { need } else { falling };
-            sum_db = self.mean.next(self.released_db as f32);
-            *overshoot_db = sum_db;
-        }
-        sum_db
+        bass.process_tiles::<S, Sum, 1, SIZE>(simd, channel, [samples.samples(channel)], &mut []);
     }
 }

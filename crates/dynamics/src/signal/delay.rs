@@ -26,11 +26,16 @@ impl Delay {
 
     /// Starts again from silence, keeping this much past. Only that much memory is touched from now on.
     pub fn reset(&mut self, history_frames: usize) {
+        self.reset_to(history_frames, 0.0);
+    }
+
+    /// As [`Self::reset`], with a past of this value.
+    pub fn reset_to(&mut self, history_frames: usize, value: f32) {
         self.history_frames = history_frames;
         self.newest.start = self.origin + padded(history_frames);
         self.newest.resize(self.newest.channels(), 0);
         for channel in 0..self.newest.allocated_channels() {
-            self.newest.storage_mut(channel, self.origin)[..padded(history_frames)].fill(0.0);
+            self.newest.storage_mut(channel, self.origin)[..padded(history_frames)].fill(value);
         }
     }
 

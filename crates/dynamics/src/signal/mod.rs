@@ -47,3 +47,14 @@ pub fn smoothing_coefficient(time_ms: f32, rate_hz: f64) -> f64 {
 
 /// Added to what a one-pole follows, so that it settles here in silence and never reaches denormals.
 pub const NEVER_DENORMAL: f64 = 1e-30;
+
+/// One instruction, where `f32::min` takes three to deal with NaN.
+#[inline(always)]
+pub fn min(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub fn max(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
+}

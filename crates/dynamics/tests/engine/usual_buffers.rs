@@ -35,8 +35,10 @@ fn sound_the_same<P: Processor>(
         changes: vec![(64 * 50, with(settings, turn))],
         ..Harness::of(settings).at(rate_hz)
     };
-    let [mut odd, mut metered] = [take(&[37]).metered(), take(&[usual]).metered()];
-    let wanted = odd.raw(input);
+    // A chunk in which no block ends reads as the block before. With these, no reading starts with such a chunk.
+    let [mut odd, mut metered] = [take(&[91, 37]).metered(), take(&[usual]).metered()];
+    let wanted = take(&[37]).raw(input);
+    assert!(odd.raw(input) == wanted, "meters in odd buffers");
     assert!(take(&[usual]).raw(input) == wanted, "usual buffers");
     assert!(take(&[usual, usual, usual, 21, 43]).raw(input) == wanted, "some cut in two");
     assert!(metered.raw(input) == wanted, "meters");
@@ -44,10 +46,9 @@ fn sound_the_same<P: Processor>(
         let of = |reading: Reading| (reading.control.level_db, reading.control.reduction_db);
         take.readings.into_iter().flatten().map(of).collect()
     };
-    // A chunk in which no block ends repeats the block before, which may lie in the last reading.
     let (got, wanted) = (levels(metered), levels(odd));
-    let differing = got.iter().zip(&wanted).filter(|(got, wanted)| got != wanted).count();
-    assert!(got.len() == wanted.len() && differing <= got.len() / 4, "{differing} of {} readings", got.len());
+    assert_eq!(got.len(), wanted.len());
+    assert_eq!(got.iter().zip(&wanted).enumerate().find(|(_, (got, wanted))| got != wanted), None);
 }
 
 proptest! {

@@ -7,12 +7,12 @@ use super::auto_makeup::AutoMakeup;
 use super::key_levels::KeyLevels;
 use super::level_history::LevelHistory;
 use super::replay::Replay;
-use super::{ControllerConfig, ControllerParams, GainRamp, Peak, RegionBank, Regions, Routing, RunningFold};
+use super::{ControllerConfig, ControllerParams, GainRamp, RegionBank, Regions, Routing};
 use crate::ControllerReading;
 use crate::settings::{Common, Compressor, DetectorSettings, KeyFilter};
 use crate::signal::decibel::{FLOOR_DB, db_to_gain, fast_db_to_gain, gain_to_db};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Format, Smoother, smoothing_coefficient};
+use crate::signal::{AudioBuffer, AudioView, Format, Smoother, max, smoothing_coefficient};
 
 pub struct Controller {
     config: ControllerConfig,
@@ -110,7 +110,7 @@ impl Controller {
         let fall_db = -gain_to_db(1.0 - release);
         let levels_db = self.history.entries(self.params.input_gain_db).map(|entry| entry.level_db);
         let (level_db, envelope_db) =
-            levels_db.fold((FLOOR_DB, FLOOR_DB), |(_, held_db), db| (db, Peak::with(db, held_db - fall_db)));
+            levels_db.fold((FLOOR_DB, FLOOR_DB), |(_, held_db), db| (db, max(db, held_db - fall_db)));
         // A quick detector finds the level by itself before it is heard, and a wrong one could open the gate.
         let is_quick = !hears_the_same && self.params.detector_ms() < Smoother::TIME_MS;
         self.levels

@@ -7,9 +7,7 @@
 
 use super::Controller;
 use crate::control::level_history::{Entry, reading_frames};
-use crate::control::{
-    ControllerConfig, ControllerParams, LARGEST_BLOCK, Power, Tile, eight_blocks, fold_eight,
-};
+use crate::control::{ControllerConfig, ControllerParams, LARGEST_BLOCK, Power, Tile};
 use crate::settings::{Detector, Style};
 use crate::signal::CHUNK_FRAMES;
 use crate::signal::decibel::{Quantity, fast_db_to_gain, fast_level_to_db};
@@ -95,7 +93,9 @@ impl Controller {
     ) {
         let tiles = (key[0].len() / LARGEST_BLOCK).clamp(1, MOST_TILES);
         let blocks = tiles * (LARGEST_BLOCK / SIZE);
-        self.detect_tiles::<S, N, SIZE>(simd, tiles_of(key, tiles));
+        let (mean_squares, key) =
+            (self.levels.detector().mean_squares(), tiles_of(key, tiles).map(<[Tile]>::as_flattened));
+        mean_squares.process_tiles::<S, Power, N, SIZE>(simd, 0, key, &mut self.tiled.levels_db);
         let levels_db = &mut self.tiled.levels_db[..padded(blocks)];
         lanewise!(simd, level in levels_db => fast_level_to_db(level, Quantity::Power));
         self.bank.process_plain(simd, levels_db, blocks, &mut self.tiled.gains_db[..padded(blocks)]);
@@ -111,22 +111,6 @@ impl Controller {
             None => self.ramp.interpolate_whole_blocks::<S, SIZE>(simd, &points[2..]),
         }
         self.tiled.blocks = Some(blocks);
-    }
-
-    /// The mean square of the louder channel, for each block.
-    #[inline(always)]
-    fn detect_tiles<S: Simd, const N: usize, const SIZE: usize>(&mut self, simd: S, key: [&[Tile]; N]) {
-        let mut poles = self.levels.detector().mean_squares().channels::<S, N>(simd, 0);
-        let (frames, count) = (eight_blocks(SIZE), eight_blocks(SIZE) / SIZE);
-        let [first, second] = [key[0], key[N - 1]].map(|tiles| tiles.as_flattened().chunks_exact(frames));
-        for (index, (first, second)) in first.zip(second).enumerate() {
-            let mut loudest = poles.next(0, fold_eight::<S, Power, SIZE>(simd, first), count);
-            if N > 1 {
-                loudest = loudest.max(poles.next(1, fold_eight::<S, Power, SIZE>(simd, second), count));
-            }
-            loudest.store_slice(&mut self.tiled.levels_db[index * count..][..8]);
-        }
-        poles.finish();
     }
 
     /// Each tile is one reading for the history, and for Auto Makeup.
