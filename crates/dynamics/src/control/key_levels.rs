@@ -94,6 +94,7 @@ impl KeyLevels {
             config.delay_frames - GainRamp::delay_frames(config.block_frames, config.lookahead_frames),
         );
         self.detector.reset(params.detector, config.rate_hz, config.block_frames, params.detector_ms());
+        self.detector.set_linked(config.routing.fully_linked);
         self.follower.reset(config.rate_hz, config.block_frames);
         self.peaks.reset(config.block_frames);
         self.peak_gain = db_to_gain(-if params.detector == Detector::Peak {

@@ -1,6 +1,7 @@
 //! A level for each block of each channel.
 
 use super::moving_sum::MovingSum;
+use super::stereo_link::keep_loudest;
 use super::{BlockFold, MovingMax, OnePoles, Peak, Power};
 use crate::settings::Detector;
 use crate::signal::decibel::{Quantity, db_to_power};
@@ -15,6 +16,8 @@ pub struct LevelDetector {
     peaks: BlockFold<Peak>,
     powers: BlockFold<Power>,
     hold: MovingMax,
+    /// Only the loudest channel will be used, so only that needs holding.
+    is_linked: bool,
     windows: Vec<MovingSum>,
 }
 
@@ -32,6 +35,7 @@ impl LevelDetector {
             peaks: BlockFold::new(format),
             powers: BlockFold::new(format),
             hold: MovingMax::new(format, steps_in(Self::LONGEST_PEAK_MS, format.rate_hz)),
+            is_linked: false,
             windows: (0..format.channels)
                 .map(|_| MovingSum::new(steps_in(longest_window_ms, format.rate_hz)))
                 .collect(),
@@ -63,6 +67,11 @@ impl LevelDetector {
         }
     }
 
+    /// Whether it may give the loudest channel alone. This must follow a reset.
+    pub fn set_linked(&mut self, is_linked: bool) {
+        self.is_linked = is_linked;
+    }
+
     /// Starts as if the level had long been this. A peak is held too briefly for that to matter.
     pub fn preload(&mut self, level_db: f32) {
         let power = db_to_power(level_db);
@@ -91,9 +100,13 @@ impl LevelDetector {
         &mut self.mean_squares
     }
 
+    #[simd]
     #[inline(never)]
     fn measure_peaks<S: Simd>(&mut self, simd: S, key: AudioView, levels: &mut AudioBuffer) {
         self.peaks.fold(simd, key, levels);
+        if self.is_linked {
+            keep_loudest(simd, levels);
+        }
         self.hold.process(simd, None, levels);
     }
 

@@ -89,19 +89,19 @@ impl StereoLink {
     }
 }
 
-/// Leaves one channel: the loudest channel, in dB.
+/// Leaves one channel: the loudest.
 #[inline(always)]
-fn merge<S: Simd>(simd: S, levels: &mut AudioBuffer, quantity: Quantity) {
-    let last = levels.channels() - 1;
-    for channel in 1..last {
+pub fn keep_loudest<S: Simd>(simd: S, levels: &mut AudioBuffer) {
+    for channel in 1..levels.channels() {
         let (loudest, other) = levels.pair_mut(0, channel);
         lanewise!(simd, most in loudest, level in other => most.max(level));
     }
-    if last > 0 {
-        let (loudest, other) = levels.pair_mut(0, last);
-        lanewise!(simd, most in loudest, level in other => fast_level_to_db(most.max(level), quantity));
-    } else {
-        lanewise!(simd, level in levels.channel_mut(0) => fast_level_to_db(level, quantity));
-    }
     levels.resize(1, levels.frames());
+}
+
+/// As [`keep_loudest`], in dB.
+#[inline(always)]
+fn merge<S: Simd>(simd: S, levels: &mut AudioBuffer, quantity: Quantity) {
+    keep_loudest(simd, levels);
+    lanewise!(simd, level in levels.channel_mut(0) => fast_level_to_db(level, quantity));
 }
