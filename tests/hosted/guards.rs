@@ -234,6 +234,16 @@ fn a_thread_that_has_used_a_plugin_may_end_after_the_library_is_unloaded() -> Re
     thread.join().expect("the thread ends")
 }
 
+/// A Windows process has 1088 thread-local slots.
+#[cfg(windows)]
+#[test]
+fn a_host_may_load_and_unload_a_plugin_more_often_than_windows_has_thread_local_slots() -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    let copy = folder.path().join("copy.clap");
+    std::fs::copy(clap_path::<plimsoll_dynamics::Deesser>(), &copy)?;
+    (0..1100).try_for_each(|_| plimsoll_host::Plugin::load(&copy)?.start(RATE_HZ, 1, 64))
+}
+
 fn a_fading_sound_leaves_no_denormals<E: Processor>() -> Result<()> {
     let mut input = signal(1, 2, 96_000);
     for channel in &mut input {

@@ -203,7 +203,7 @@ fn the_space_bar_reaches_the_host_except_while_a_value_is_typed<E: Processor>() 
     Ok(())
 }
 
-/// Each library has a hook of its own on the keys, and must take it along when it is unloaded.
+/// Each library has a hook of its own on the keys, and must remove only that.
 #[test]
 fn keys_reach_the_host_with_two_plugins_open_and_after_one_has_gone() -> Result<()> {
     let first = Session::open::<Deesser>(Format::Vst3, None)?;
