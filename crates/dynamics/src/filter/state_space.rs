@@ -10,8 +10,8 @@ use crate::signal::vector::*;
 
 pub const STEP: usize = 8;
 const STATES: usize = 2 * MOST_SECTIONS;
-/// A state below this is zero, so that a dying tail never turns denormal. It is 2⁻⁶³, which has one bit set.
-pub const SMALLEST_STATE: f32 = f32::from_bits(1 << 29);
+/// A state below this is zero, so that a dying tail never turns denormal.
+pub const SMALLEST_STATE: f32 = 1.1e-19;
 
 /// Eight numbers for each of two channels, as two vectors: the first four of each channel, and the last four.
 #[derive(Clone, Copy, Default)]
@@ -87,7 +87,7 @@ impl Matrix {
             let sums = self.add_four::<S, D, STEP>(now[0], early.with_later(late));
             let Sums { outputs, change } = self.add_four::<S, D, { STEP + 4 }>(now[1], sums);
             for half in 0..D::SECTIONS.div_ceil(2) {
-                now[half] = sum_unless_tiny(now[half], change[half]);
+                now[half] = unless_tiny(now[half] + change[half]);
             }
             store_apart(outputs[0], left, right);
             if D::OUTPUTS > 1 {
@@ -146,12 +146,17 @@ impl<S: Simd> Sums<S> {
     }
 }
 
-/// Zero where both are under [`SMALLEST_STATE`]. That is found from their bits while they are being added, since the
-/// next step waits for it.
+/// Zero where it is under [`SMALLEST_STATE`]. That is seldom, and as a branch it does not hold up the next step.
 #[inline(always)]
-fn sum_unless_tiny<S: Simd>(a: f32x8<S>, b: f32x8<S>) -> f32x8<S> {
-    let bits = (a.bitcast::<i32x8<S>>() | b.bitcast::<i32x8<S>>()) & i32::MAX;
-    bits.simd_gt(SMALLEST_STATE.to_bits() as i32 - 1).select(a + b, f32x8::splat(a.simd, 0.0))
+fn unless_tiny<S: Simd>(state: f32x8<S>) -> f32x8<S> {
+    // The bits of a magnitude sort as it does. Shifted so that zero wraps round to the top, one comparison leaves it out.
+    let shifted = state.abs().bitcast::<i32x8<S>>() + i32::MAX;
+    let is_tiny = shifted.simd_lt((SMALLEST_STATE.to_bits() as i32).wrapping_add(i32::MAX));
+    if is_tiny.any_true() {
+        std::hint::cold_path();
+        return is_tiny.select(f32x8::splat(state.simd, 0.0), state);
+    }
+    state
 }
 
 /// The first four samples of each.

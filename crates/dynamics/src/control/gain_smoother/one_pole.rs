@@ -1,29 +1,24 @@
 //! One pole for the attack and one for the release: the `Clean` style, the gate, the expander and the upward lift.
 
+use std::hint::cold_path;
+
 use fearless_simd::f64x2;
 
 use super::{Ballistics, GainSmoother, HYSTERESIS, Law, NEVER_ZERO_DB};
 use crate::signal::vector::*;
 
-/// Both steps are taken, and the one that went the wrong way is dropped. So no step waits for a choice.
-struct Steps<S: Simd> {
-    risen: f64x2<S>,
-    fallen: f64x2<S>,
-    /// The gain at or under which a hold starts again.
-    reached: f64x2<S>,
+/// One step of two gains, which are times the direction so that an attack is always a rise. Each takes an attack and a
+/// release, and the one that went the wrong way is dropped.
+#[inline(always)]
+fn step_both<S: Simd>(now: f64x2<S>, target: f64x2<S>, attack: f64x2<S>, release: f64x2<S>) -> f64x2<S> {
+    let risen = now.mul_add(-attack + 1.0, target * attack).min(target);
+    risen.max(now.mul_add(-release + 1.0, short_of(target) * release).min(now))
 }
 
-impl<S: Simd> Steps<S> {
-    /// Gains are times the direction, so that an attack is always a rise.
-    #[inline(always)]
-    fn new(now: f64x2<S>, target: f64x2<S>, attack: f64x2<S>, release: f64x2<S>) -> Self {
-        let short_of_target = target.abs().mul_add(HYSTERESIS, target);
-        Self {
-            risen: now.mul_add(-attack + 1.0, target * attack).min(target),
-            fallen: now.mul_add(-release + 1.0, short_of_target * release).min(now),
-            reached: short_of_target * 2.0 - target,
-        }
-    }
+/// Where a release stops.
+#[inline(always)]
+fn short_of<S: Simd>(target: f64x2<S>) -> f64x2<S> {
+    target.abs().mul_add(HYSTERESIS, target)
 }
 
 impl Ballistics {
@@ -35,7 +30,8 @@ impl Ballistics {
 }
 
 impl GainSmoother {
-    /// The numbers are held in vectors only for the vectors' fused multiply-add, minimum and maximum.
+    /// A gain goes the same way for many steps. So the choice is a branch, which the next step need not wait for, and
+    /// `cold_path` keeps it one. The numbers are held in vectors only for the vectors' fused multiply-add.
     #[inline(always)]
     pub(super) fn run_one_pole<S: Simd, const RISES: bool, const HOLDS: bool>(
         &mut self,
@@ -45,18 +41,24 @@ impl GainSmoother {
     ) {
         let (Ballistics { attack, hold_blocks, release, .. }, direction) =
             (*ballistics, if RISES { 1.0 } else { -1.0 });
-        let (attack, release) = (f64x2::splat(simd, attack), f64x2::splat(simd, release));
         let mut now = f64x2::splat(simd, self.gain_db * direction);
         let mut hold_left = self.hold_left.min(hold_blocks);
         for gain_db in gains_db {
             let target = f64x2::splat(simd, f64::from(*gain_db) * direction + NEVER_ZERO_DB);
-            let Steps { risen, mut fallen, reached } = Steps::new(now, target, attack, release);
-            if HOLDS && now[0] <= reached[0] {
-                (hold_left, fallen) = (hold_blocks, now);
+            let reached = if HOLDS { short_of(target) * 2.0 - target } else { short_of(target) };
+            if now[0] <= reached[0] {
+                cold_path();
+                hold_left = hold_blocks;
+                if now[0] < target[0] {
+                    now = now.mul_add(1.0 - attack, target * attack);
+                } else {
+                    cold_path();
+                }
             } else if HOLDS && hold_left > 0 {
-                (hold_left, fallen) = (hold_left - 1, now);
+                hold_left -= 1;
+            } else {
+                now = now.mul_add(1.0 - release, short_of(target) * release);
             }
-            now = risen.max(fallen);
             *gain_db = (now[0] * direction) as f32;
         }
         (self.gain_db, self.hold_left) = (now[0] * direction, hold_left);
@@ -75,8 +77,7 @@ impl GainSmoother {
         let mut now = -f64x2::load_array(simd, [first.gain_db, second.gain_db]);
         for gain_db in gains_db {
             let target = f64x2::splat(simd, NEVER_ZERO_DB - f64::from(*gain_db));
-            let Steps { risen, fallen, .. } = Steps::new(now, target, attack, release);
-            now = risen.max(fallen);
+            now = step_both(now, target, attack, release);
             *gain_db = -(now.reduce_max() as f32);
         }
         (first.gain_db, first.hold_left, second.gain_db, second.hold_left) = (-now[0], 0, -now[1], 0);
@@ -95,8 +96,7 @@ impl GainSmoother {
         let mut now = f64x2::load_array(simd, [first.gain_db, second.gain_db]);
         for (left, right) in values.0.iter_mut().zip(values.1) {
             let target = f64x2::load_array(simd, [(*left).into(), (*right).into()]) + NEVER_ZERO_DB;
-            let Steps { risen, fallen, .. } = Steps::new(now, target, attack, release);
-            now = risen.max(fallen);
+            now = step_both(now, target, attack, release);
             (*left, *right) = (now[0] as f32, now[1] as f32);
         }
         (first.gain_db, first.hold_left, second.gain_db, second.hold_left) = (now[0], 0, now[1], 0);
