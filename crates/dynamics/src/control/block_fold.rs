@@ -164,7 +164,7 @@ fn fold_blocks<S: Simd, F: Fold, const SIZE: usize>(simd: S, input: AudioView, o
     }
 }
 
-/// The numbers that a [`BlockFold`] gives for eight blocks. Those of one [`Tile`] with fewer are repeated.
+/// The numbers that a [`BlockFold`] gives for eight blocks. If there are fewer, they are repeated.
 #[inline(always)]
 pub fn fold_eight<S: Simd, F: Fold, const SIZE: usize>(simd: S, samples: &[f32]) -> f32x8<S> {
     if SIZE == 1 {

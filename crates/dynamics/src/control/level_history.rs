@@ -167,11 +167,41 @@ impl LevelHistory {
         self.squares.phase() == 0
     }
 
-    /// The power that [`Self::measure`] finds for a reading of one tile.
+    /// The powers that [`Self::measure`] finds, over all channels, when each reading is one tile.
     #[inline(always)]
-    pub fn measure_tile<S: Simd>(&mut self, simd: S, channel: usize, tile: &Tile) -> f32 {
-        let power = fold_eight::<S, Power, LARGEST_BLOCK>(simd, tile)[0];
-        if self.is_weighted { self.weighting.weight_tile(simd, channel, tile, power) } else { power }
+    pub fn measure_tiles<S: Simd, const N: usize>(
+        &mut self,
+        simd: S,
+        audio: [&[Tile]; N],
+        powers: &mut [f32],
+    ) {
+        powers.fill(0.0);
+        for (channel, tiles) in audio.into_iter().enumerate() {
+            let ((pairs, last), (powers, last_power)) =
+                (tiles.as_chunks::<2>(), powers[..tiles.len()].as_chunks_mut());
+            for (pair, powers) in pairs.iter().zip(powers) {
+                self.add_powers(simd, channel, pair, powers);
+            }
+            if let (Some(tile), Some(power)) = (last.first_chunk::<1>(), last_power.first_chunk_mut()) {
+                self.add_powers(simd, channel, tile, power);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_powers<S: Simd, const T: usize>(
+        &mut self,
+        simd: S,
+        channel: usize,
+        tiles: &[Tile; T],
+        totals: &mut [f32; T],
+    ) {
+        let folded = fold_eight::<S, Power, LARGEST_BLOCK>(simd, tiles.as_flattened());
+        let mut powers = std::array::from_fn(|tile| folded[tile]);
+        if self.is_weighted {
+            self.weighting.weight_tiles(simd, channel, tiles, &mut powers);
+        }
+        totals.iter_mut().zip(powers).for_each(|(total, power)| *total += power);
     }
 
     /// A reading of the last chunk over all channels: the highest level, and the sum of the squares.

@@ -37,7 +37,7 @@ mod stereo_link;
 mod weighting;
 
 pub use block_fold::{BlockFold, LARGEST_BLOCK, Peak, Power, Sum, largest_block};
-use block_fold::{Fold, Tile, fold_eight};
+use block_fold::{Floats, Fold, Tile, fold_eight};
 pub use config::ControllerConfig;
 pub use controller::Controller;
 pub use curve::{Curve, Region};

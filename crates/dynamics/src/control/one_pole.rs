@@ -105,6 +105,15 @@ impl OnePoles {
         poles.finish();
     }
 
+    /// Filters the first `count` of these values, on one channel.
+    #[inline(always)]
+    pub fn next<S: Simd>(&mut self, channel: usize, values: f32x8<S>, count: usize) -> f32x8<S> {
+        let mut pole = self.channels::<S, 1>(values.simd, channel);
+        let outputs = pole.next(0, values, count);
+        pole.finish();
+        outputs
+    }
+
     /// `N` channels from `first` on.
     #[inline(always)]
     fn channels<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> Running<'_, S, N> {

@@ -1,5 +1,7 @@
 //! Runs settings over the [`LevelHistory`], to learn what they would be doing by now and what loudness they take.
 
+use std::f32::consts::LOG10_E;
+
 use super::level_history::{ENTRIES, LevelHistory, SILENT_POWER};
 use super::{ControllerParams, RegionBank};
 use crate::settings::Style;
@@ -30,7 +32,8 @@ impl Loudness {
     }
 
     pub fn loss_db(&self) -> f32 {
-        if self.fullness > 0.0 { 10.0 * ((self.before / self.after) as f32).log10() } else { 0.0 }
+        // The C library's natural logarithm is quicker than its common one.
+        if self.fullness > 0.0 { 10.0 * LOG10_E * ((self.before / self.after) as f32).ln() } else { 0.0 }
     }
 
     /// The same programme with another loss, remembered with this much of its weight.

@@ -3,9 +3,9 @@
 //! The means of short blocks are the sound below the shelf, and their power is part of the whole. What is left
 //! lies above the shelf, and gets its gain. The high-pass needs to run only on the means.
 
-use super::{BlockFold, LARGEST_BLOCK, Sum, Tile, fold_eight, largest_block};
+use super::{BlockFold, Floats, LARGEST_BLOCK, OnePoles, Sum, Tile, fold_eight, largest_block};
 use crate::signal::vector::*;
-use crate::signal::{AudioBuffer, AudioView, Format};
+use crate::signal::{AudioBuffer, AudioView, Format, max};
 
 /// At this rate of blocks, their means hold half the power of a tone at the middle of the shelf.
 const LOWEST_BLOCK_RATE_HZ: f64 = 2400.0;
@@ -15,29 +15,19 @@ const HIGH_PASS_HZ: f64 = 58.0;
 /// Nothing so small is heard, and it keeps every square from being denormal.
 const SUM_OFFSET: f32 = 1e-9;
 
+/// What the square of a block's sum counts for: as it is, and through the high-pass.
 #[derive(Clone, Copy, Default)]
-struct Channel {
-    low_pass: f32,
-    /// The squares of the sums so far in this reading, as they are and through the high-pass.
+struct Weights {
     plain: f32,
     filtered: f32,
 }
 
-impl Channel {
+impl Weights {
+    /// What to add for a block, once all of its power has had the shelf's gain.
     #[inline(always)]
-    fn add(&mut self, coefficient: f32, sum: f32) {
-        let sum = sum + SUM_OFFSET;
-        let difference = sum - self.low_pass;
-        self.low_pass += difference * coefficient;
-        (self.plain, self.filtered) = (self.plain + sum * sum, self.filtered + difference * difference);
-    }
-
-    /// Ends a reading, and weights the sum of its squares.
-    #[inline(always)]
-    fn weighted(&mut self, coefficient: f32, block_frames: usize, power: f32) -> f32 {
-        let (plain, filtered) = (std::mem::take(&mut self.plain), std::mem::take(&mut self.filtered));
-        let (scale, top_gain) = ((block_frames as f32).recip(), 1.0 - coefficient / 2.0);
-        filtered * (top_gain * top_gain * scale) + SHELF_POWER * (power - plain * scale).max(0.0)
+    fn correction<S: Simd, V: Floats<S>>(self, sum: V, low_passed: V) -> V {
+        let (plain, filtered) = (sum + SUM_OFFSET, sum - low_passed + SUM_OFFSET);
+        (filtered * self.filtered).mul_add(filtered, plain * self.plain * plain)
     }
 }
 
@@ -45,10 +35,13 @@ pub struct Weighting {
     block_frames: usize,
     blocks_per_reading: usize,
     blocks_done: usize,
-    coefficient: f32,
+    weights: Weights,
     fold: BlockFold<Sum>,
+    low_pass: OnePoles,
     sums: AudioBuffer,
-    channels: Vec<Channel>,
+    corrections: AudioBuffer,
+    /// For each channel, the corrections so far in this reading.
+    pending: Vec<f32>,
 }
 
 impl Weighting {
@@ -57,10 +50,12 @@ impl Weighting {
             block_frames: 1,
             blocks_per_reading: 1,
             blocks_done: 0,
-            coefficient: 0.0,
+            weights: Weights::default(),
             fold: BlockFold::new(format),
+            low_pass: OnePoles::new(format),
             sums: AudioBuffer::new(format),
-            channels: vec![Channel::default(); format.channels],
+            corrections: AudioBuffer::new(format),
+            pending: vec![0.0; format.channels],
         }
     }
 
@@ -68,10 +63,16 @@ impl Weighting {
         self.block_frames =
             largest_block(|size| size <= reading_frames && rate_hz / size as f64 >= LOWEST_BLOCK_RATE_HZ);
         (self.blocks_per_reading, self.blocks_done) = (reading_frames / self.block_frames, 0);
-        let corner = std::f64::consts::TAU * HIGH_PASS_HZ * self.block_frames as f64 / rate_hz;
-        self.coefficient = -(-corner).exp_m1() as f32;
+        let frames = self.block_frames as f64;
+        let pole = (-std::f64::consts::TAU * HIGH_PASS_HZ * frames / rate_hz).exp();
+        // The high-pass is a sum less its low-pass. This brings it to unity at the top.
+        let gain = (1.0 + pole) / (2.0 * pole);
+        self.weights =
+            Weights { plain: -SHELF_POWER / frames as f32, filtered: (gain * gain / frames) as f32 };
         self.fold.reset(self.block_frames);
-        self.channels.fill(Channel::default());
+        self.low_pass.reset();
+        self.low_pass.tune(1.0 - pole, 1.0);
+        self.pending.fill(0.0);
     }
 
     /// Weights `powers`, the sums of the squares of each reading that `audio` completes.
@@ -79,47 +80,63 @@ impl Weighting {
     #[inline(never)]
     pub fn process<S: Simd>(&mut self, simd: S, audio: AudioView, powers: &mut AudioBuffer) {
         self.fold.fold(simd, audio, &mut self.sums);
-        for (index, channel) in self.channels[..audio.channels()].iter_mut().enumerate() {
-            let (mut state, mut done, mut powers) =
-                (*channel, self.blocks_done, powers.channel_mut(index).iter_mut());
-            for &sum in self.sums.view().samples(index) {
-                state.add(self.coefficient, sum);
-                done += 1;
+        self.corrections.copy_from(self.sums.view());
+        self.low_pass.process(simd, &mut self.corrections);
+        let weights = self.weights;
+        for (index, pending) in self.pending[..audio.channels()].iter_mut().enumerate() {
+            lanewise!(simd, low in self.corrections.channel_mut(index), sum in self.sums.view().channel(index)
+                => weights.correction(sum, low));
+            let (mut total, mut done, mut powers) =
+                (*pending, self.blocks_done, powers.channel_mut(index).iter_mut());
+            for &correction in self.corrections.view().samples(index) {
+                (total, done) = (total + correction, done + 1);
                 if done == self.blocks_per_reading
                     && let Some(power) = powers.next()
                 {
-                    (*power, done) = (state.weighted(self.coefficient, self.block_frames, *power), 0);
+                    (*power, total, done) = (weighted(*power, total), 0.0, 0);
                 }
             }
-            *channel = state;
+            *pending = total;
         }
         self.blocks_done = (self.blocks_done + self.sums.frames()) & (self.blocks_per_reading - 1);
     }
 
-    /// As [`Self::process`], for a reading of one tile. That has at most four blocks.
+    /// As [`Self::process`], for one or two readings of one tile each. A tile has at most four blocks.
     #[inline(always)]
-    pub fn weight_tile<S: Simd>(&mut self, simd: S, channel: usize, tile: &Tile, power: f32) -> f32 {
+    pub fn weight_tiles<S: Simd, const T: usize>(
+        &mut self,
+        simd: S,
+        channel: usize,
+        tiles: &[Tile; T],
+        powers: &mut [f32; T],
+    ) {
         match self.block_frames {
-            16 => self.weight_blocks::<S, 16>(simd, channel, tile, power),
-            32 => self.weight_blocks::<S, 32>(simd, channel, tile, power),
-            _ => self.weight_blocks::<S, 64>(simd, channel, tile, power),
+            16 => self.weight_blocks::<S, T, 16>(simd, channel, tiles, powers),
+            32 => self.weight_blocks::<S, T, 32>(simd, channel, tiles, powers),
+            _ => self.weight_blocks::<S, T, 64>(simd, channel, tiles, powers),
         }
     }
 
     #[inline(always)]
-    fn weight_blocks<S: Simd, const SIZE: usize>(
+    fn weight_blocks<S: Simd, const T: usize, const SIZE: usize>(
         &mut self,
         simd: S,
         channel: usize,
-        tile: &Tile,
-        power: f32,
-    ) -> f32 {
-        let (mut state, sums) = (self.channels[channel], fold_eight::<S, Sum, SIZE>(simd, tile));
-        (0..LARGEST_BLOCK / SIZE).for_each(|block| state.add(self.coefficient, sums[block]));
-        let weighted = state.weighted(self.coefficient, SIZE, power);
-        self.channels[channel] = state;
-        weighted
+        tiles: &[Tile; T],
+        powers: &mut [f32; T],
+    ) {
+        let (sums, each) = (fold_eight::<S, Sum, SIZE>(simd, tiles.as_flattened()), LARGEST_BLOCK / SIZE);
+        let corrections =
+            self.weights.correction(sums, self.low_pass.next(channel, sums, T * each)).to_array();
+        for (power, corrections) in powers.iter_mut().zip(corrections.chunks(each)) {
+            *power = weighted(*power, corrections.iter().sum());
+        }
     }
+}
+
+#[inline(always)]
+fn weighted(power: f32, correction: f32) -> f32 {
+    max(SHELF_POWER * power + correction, 0.0)
 }
 
 #[cfg(test)]

@@ -181,8 +181,9 @@ impl Core for DynamicsCore {
         if self.config.oversampling > 1 || self.controller.tiled_channels(input.frames()) != Some(N) {
             return Some(self.process_whole(simd, input, None, scratch));
         }
-        let audio = input.each_channel();
-        let key = self.key_filters.process(simd, input).map_or(audio, AudioView::each_channel);
+        let (audio, key) =
+            (&input.each_channel(), self.key_filters.process(simd, input).map(AudioView::each_channel));
+        let key = key.as_ref().unwrap_or(audio);
         if self.config.limiter.is_none() {
             self.controller.process_tiles(simd, key, audio, Some(output));
             return None;

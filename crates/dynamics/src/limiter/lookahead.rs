@@ -152,8 +152,7 @@ impl Limiter {
         let size = self.peaks.size();
         let is_tiles =
             self.peaks.phase() == 0 && frames.is_multiple_of(LARGEST_BLOCK) && matches!(size, 16 | 32);
-        let is_under = |peaks: AudioView| peaks.peak(simd) * inverse_ceiling <= 1.0;
-        if is_at_rest && is_tiles && is_under(peaks) {
+        if is_at_rest && is_tiles && is_under(simd, peaks, inverse_ceiling) {
             let follow = if size == 16 { follow_bass::<S, 16> } else { follow_bass::<S, 32> };
             follow(simd, &mut self.bass, &samples);
             return self.rest(frames);
@@ -161,7 +160,7 @@ impl Limiter {
         self.peaks.fold(simd, peaks, &mut self.overshoots);
         self.sums.fold(simd, samples, &mut self.bass_overshoots);
         self.bass.process(simd, &mut self.bass_overshoots);
-        if is_at_rest && is_under(self.overshoots.view()) {
+        if is_at_rest && is_under(simd, self.overshoots.view(), inverse_ceiling) {
             return self.rest(frames);
         }
         self.convert_to_overshoots(simd);
@@ -238,6 +237,11 @@ impl Limiter {
     pub fn reduction_db(&self) -> f32 {
         self.overshoots.view().highest().unwrap_or(self.reduction_db)
     }
+}
+
+#[inline(always)]
+fn is_under<S: Simd>(simd: S, peaks: AudioView, inverse_ceiling: f32) -> bool {
+    (peaks.lane_peaks(simd) * inverse_ceiling).simd_le(1.0).all_true()
 }
 
 /// Keeps the bass's filter up with a chunk of whole tiles, whose bass nobody needs.

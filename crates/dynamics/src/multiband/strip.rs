@@ -166,8 +166,8 @@ impl Strip {
             audio.resize(2, band.frames());
             self.controller.process_tiles::<S, 2>(
                 simd,
-                key.each_channel(),
-                band.each_channel(),
+                &key.each_channel(),
+                &band.each_channel(),
                 Some(&mut audio.samples_mut()),
             );
         } else {

@@ -202,6 +202,12 @@ impl<'a> AudioView<'a> {
     /// The largest magnitude on any channel.
     #[simd]
     pub fn peak<S: Simd>(self, simd: S) -> f32 {
+        self.lane_peaks(simd).reduce_max()
+    }
+
+    /// A vector whose highest lane is the [peak](Self::peak).
+    #[inline(always)]
+    pub fn lane_peaks<S: Simd>(self, simd: S) -> f32x16<S> {
         let mut peaks = f32x16::splat(simd, 0.0);
         let is_real = f32x16::from_fn(simd, |lane| lane as f32).simd_lt((self.frames % LANES) as f32);
         for channel in 0..self.channels {
@@ -213,6 +219,6 @@ impl<'a> AudioView<'a> {
                 peaks = is_real.select(peaks.max(load(simd, vector).abs()), peaks);
             }
         }
-        peaks.reduce_max()
+        peaks
     }
 }

@@ -121,8 +121,8 @@ impl Controller {
     #[inline(always)]
     pub fn process<S: Simd>(&mut self, simd: S, key: AudioView, audio: AudioView) {
         match self.tiled_channels(key.frames()) {
-            Some(2) => self.process_tiles::<S, 2>(simd, key.each_channel(), audio.each_channel(), None),
-            Some(1) => self.process_tiles::<S, 1>(simd, key.each_channel(), audio.each_channel(), None),
+            Some(2) => self.process_tiles::<S, 2>(simd, &key.each_channel(), &audio.each_channel(), None),
+            Some(1) => self.process_tiles::<S, 1>(simd, &key.each_channel(), &audio.each_channel(), None),
             _ => self.process_any(simd, key, audio),
         }
     }

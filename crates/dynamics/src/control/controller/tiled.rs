@@ -71,15 +71,15 @@ impl Controller {
     pub fn process_tiles<S: Simd, const N: usize>(
         &mut self,
         simd: S,
-        key: [&[f32]; N],
-        audio: [&[f32]; N],
+        key: &[&[f32]; N],
+        audio: &[&[f32]; N],
         output: Option<&mut [&mut [f32]; N]>,
     ) {
         match self.config.block_frames {
-            1 => self.process_blocks::<S, N, 1>(simd, &key, &audio, output),
-            8 => self.process_blocks::<S, N, 8>(simd, &key, &audio, output),
-            16 => self.process_blocks::<S, N, 16>(simd, &key, &audio, output),
-            _ => self.process_blocks::<S, N, 32>(simd, &key, &audio, output),
+            1 => self.process_blocks::<S, N, 1>(simd, key, audio, output),
+            8 => self.process_blocks::<S, N, 8>(simd, key, audio, output),
+            16 => self.process_blocks::<S, N, 16>(simd, key, audio, output),
+            _ => self.process_blocks::<S, N, 32>(simd, key, audio, output),
         }
     }
 
@@ -98,8 +98,10 @@ impl Controller {
         mean_squares.process_tiles::<S, Power, N, SIZE>(simd, 0, key, &mut self.tiled.levels_db);
         let levels_db = &mut self.tiled.levels_db[..padded(blocks)];
         lanewise!(simd, level in levels_db => fast_level_to_db(level, Quantity::Power));
+        let mut powers = [0.0; MOST_TILES];
+        self.history.measure_tiles(simd, tiles_of(audio, tiles), &mut powers);
         self.bank.process_plain(simd, levels_db, blocks, &mut self.tiled.gains_db[..padded(blocks)]);
-        self.record_tiles::<S, N, SIZE>(simd, tiles_of(audio, tiles));
+        self.record_tiles::<S, SIZE>(simd, &powers[..tiles]);
 
         let (Tiled { gains_db, auto_makeups_db, points, .. }, makeup_db) =
             (&mut self.tiled, self.makeup_db.target());
@@ -115,16 +117,12 @@ impl Controller {
 
     /// Each tile is one reading for the history, and for Auto Makeup.
     #[inline(always)]
-    fn record_tiles<S: Simd, const N: usize, const SIZE: usize>(&mut self, simd: S, audio: [&[Tile]; N]) {
+    fn record_tiles<S: Simd, const SIZE: usize>(&mut self, simd: S, powers: &[f32]) {
         let (Self { config, tiled, history, auto_makeup, replay, params, .. }, count) =
             (self, LARGEST_BLOCK / SIZE);
-        for (index, tile) in audio[0].iter().enumerate() {
+        for (index, &power) in powers.iter().enumerate() {
             let last = (index + 1) * count - 1;
-            let mut reading =
-                Entry { level_db: tiled.levels_db[last], power: history.measure_tile(simd, 0, tile) };
-            if let Some(second) = audio.get(1) {
-                reading.power += history.measure_tile(simd, 1, &second[index]);
-            }
+            let reading = Entry { level_db: tiled.levels_db[last], power };
             if config.auto_makeup {
                 auto_makeup.interpolate(&mut tiled.auto_makeups_db[index * count..][..count], count);
                 auto_makeup.hear(simd, 0, reading.power, tiled.gains_db[last]);
