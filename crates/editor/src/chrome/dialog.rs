@@ -29,14 +29,13 @@ pub fn text_field(ui: &mut Ui, name: &str, text: &mut String) -> egui::Response 
 }
 
 /// A dialog's last row: what is wrong, if anything, and its two buttons. Gives which was pressed.
-pub fn dialog_ending(ui: &mut Ui, problem: Option<&str>, action: &str) -> (bool, bool) {
+pub fn dialog_ending(ui: &mut Ui, problem: Option<&str>, action: &str, colour: Color32) -> (bool, bool) {
     if let Some(problem) = problem {
         ui.add_space(10.0);
         ui.add(egui::Label::new(egui::RichText::new(problem).color(theme::AMBER)).wrap());
     }
     ui.add_space(14.0);
     let layout = egui::Layout::right_to_left(egui::Align::Center);
-    let buttons =
-        |ui: &mut Ui| (dialog_button(ui, action, Some(theme::SKY)), dialog_button(ui, "Cancel", None));
+    let buttons = |ui: &mut Ui| (dialog_button(ui, action, Some(colour)), dialog_button(ui, "Cancel", None));
     ui.allocate_ui_with_layout(vec2(ui.available_width(), 28.0), layout, buttons).inner
 }

@@ -89,7 +89,7 @@ impl FileChooser {
                 );
             });
             let accepted;
-            (accepted, cancelled) = dialog_ending(ui, self.problem.as_deref(), "Open");
+            (accepted, cancelled) = dialog_ending(ui, self.problem.as_deref(), "Open", theme::SKY);
             if entered || accepted {
                 // File managers copy a path with quotes around it.
                 picked = Some(self.folder.join(self.typed.trim().trim_matches('"')));

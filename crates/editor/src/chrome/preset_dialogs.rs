@@ -43,10 +43,12 @@ impl Naming {
         list: &mut PresetList<S>,
         session: &mut Session<S>,
     ) -> bool {
-        let (title, action) = match &self.old_name {
-            Some(_) => ("Rename the preset", "Rename"),
-            None if self.replacing.as_deref() == Some(self.name.trim()) => ("Save the preset", "Replace"),
-            None => ("Save the preset", "Save"),
+        let (title, action, colour) = match &self.old_name {
+            Some(_) => ("Rename the preset", "Rename", theme::SKY),
+            None if self.replacing.as_deref() == Some(self.name.trim()) => {
+                ("Save the preset", "Replace", theme::ALARM)
+            }
+            None => ("Save the preset", "Save", theme::SKY),
         };
         let (mut accepted, mut cancelled) = (false, false);
         let open = dialog(context, title, 380.0, |ui| {
@@ -63,11 +65,14 @@ impl Naming {
                     RichText::new(format!("In {}", folder.display())).font(theme::SMALL).color(theme::MUTED),
                 );
             }
-            (accepted, cancelled) = dialog_ending(ui, self.problem.as_deref(), action);
+            (accepted, cancelled) = dialog_ending(ui, self.problem.as_deref(), action, colour);
             accepted |= entered;
         });
         if accepted {
-            let Err(problem) = self.accept(list, session) else { return false };
+            let Err(problem) = self.accept(list, session) else {
+                session.message = None;
+                return false;
+            };
             self.problem = Some(problem);
         }
         open && !cancelled
@@ -101,10 +106,8 @@ impl PresetDialog {
             Self::Delete(name) => {
                 let (mut accepted, mut cancelled) = (false, false);
                 let open = dialog(context, "Delete the preset?", 380.0, |ui| {
-                    ui.label(format!(
-                        "The file of {name} will be gone for good. What you hear stays as it is."
-                    ));
-                    (accepted, cancelled) = dialog_ending(ui, None, "Delete");
+                    ui.label(format!("'{name}' will be gone for good. What you hear stays."));
+                    (accepted, cancelled) = dialog_ending(ui, None, "Delete", theme::ALARM);
                 });
                 if accepted {
                     session.message = list.delete(session, name).err();

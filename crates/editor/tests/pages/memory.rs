@@ -148,6 +148,18 @@ fn ones_own_preset_is_saved_in_place_renamed_and_deleted_after_a_question() {
 }
 
 #[test]
+fn an_old_error_ends_when_a_preset_is_saved_or_renamed() {
+    let mut user = User::<Dynamics>::new("");
+    for (item, name) in [("Save As…", "Mine"), ("Rename…", "Anvil")] {
+        user.type_value("Ratio", "banana");
+        assert!(user.sees("banana"));
+        user.pick("Presets", item);
+        user.write(name, Key::Enter);
+        assert!(!user.sees("banana"), "{item}");
+    }
+}
+
+#[test]
 fn a_saved_preset_is_a_file_that_the_command_reads_and_is_replaced_only_when_asked_twice() {
     let mut user = User::<Dynamics>::new("ratio=7");
     let (mine, path) = (user.settings(), user.0.state().folder.path().join("My Bus.toml"));
