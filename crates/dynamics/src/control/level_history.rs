@@ -167,7 +167,7 @@ impl LevelHistory {
         self.squares.phase() == 0
     }
 
-    /// The powers that [`Self::measure`] finds, over all channels, when each reading is one tile.
+    /// Adds to `powers` what [`Self::measure`] finds on each channel, when each reading is one tile.
     #[inline(always)]
     pub fn measure_tiles<S: Simd, const N: usize>(
         &mut self,
@@ -175,7 +175,6 @@ impl LevelHistory {
         audio: [&[Tile]; N],
         powers: &mut [f32],
     ) {
-        powers.fill(0.0);
         for (channel, tiles) in audio.into_iter().enumerate() {
             let ((pairs, last), (powers, last_power)) =
                 (tiles.as_chunks::<2>(), powers[..tiles.len()].as_chunks_mut());
